@@ -1,0 +1,30 @@
+// Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import process from 'node:process';
+
+process.chdir(import.meta.dirname);
+
+const BUILT = 'dist/.built';
+const changed = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const newest = (folder) => Math.max(...readdirSync(folder, { recursive: true }).map((f) => changed(join(folder, f))));
+
+function run(command, ...args) {
+  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const forced = process.argv.includes('--force');
+const installed = existsSync('node_modules/typescript');
+if (!installed || (!forced && changed('package-lock.json') > changed('node_modules/.package-lock.json') + 1000)) {
+  process.stderr.write('Installing dependencies. SQLite may have to be compiled, which takes a minute or two.\n');
+  run('npm', 'ci', '--include=dev');
+}
+if (forced || Math.max(newest('src'), newest('drivers')) > changed(BUILT)) {
+  rmSync('dist', { recursive: true, force: true });
+  run(process.execPath, 'node_modules/typescript/bin/tsc');
+  cpSync('src', 'dist/src', { recursive: true, filter: (path) => !path.endsWith('.ts') });
+  chmodSync('dist/src/cli/main.js', 0o755);
+  writeFileSync(BUILT, '');
+}
