@@ -1,0 +1,41 @@
+// Fluke/Hart 1529: four channels. A query triggers no measurement, so the stamp's flag is what tells a new reading.
+import { Fault } from './fault.js';
+import { type Parser, SKIP } from './line.js';
+import { type Indication, NUMBER, openProbe, type ThermometerDriver } from './thermometer-driver.js';
+
+const UNPROMPTED = /^ *[1-4]:? +\S+ +\S+( +[^,]*)?$/;
+const STAMPED = /^ *([01]), *([1-4]), *([^,]*?) *, *([^,]*?) *(?:, *\d+){6} *$/;
+const RESISTANCE = new RegExp(`^ *(${NUMBER}) *, *${NUMBER} *$`);
+
+export function stampedParser(channel: string): Parser<Indication & { readonly fresh: boolean }> {
+  return (line) => {
+    const match = STAMPED.exec(line);
+    if (!match) return UNPROMPTED.test(line) ? SKIP : undefined;
+    const [, fresh, from, text, label] = match;
+    if (from !== channel) return undefined;
+    if (/^([.-]{2,}|OL)$/i.test(text!)) throw openProbe(`channel ${channel} shows "${text}"`);
+    if (!new RegExp(`^${NUMBER}$`).test(text!)) return undefined;
+    const unit = /^[CFK]$/.test(label!) ? (label as 'C' | 'F' | 'K') : /^o(hms?)?$/i.test(label!) ? 'ohm' : undefined;
+    if (!unit) throw new Fault('refused', `channel ${channel} reads in "${label}"; set it to C, F, K or ohms`);
+    return { text: text!, unit, fresh: fresh === '1' };
+  };
+}
+
+export const parse1529Resistance: Parser<string> = (line) =>
+  RESISTANCE.exec(line)?.[1] ?? (UNPROMPTED.test(line) ? SKIP : undefined);
+
+export const fluke1529: ThermometerDriver = {
+  line: { baud: 9600, framing: '8N1', ending: '\r' },
+  channels: ['1', '2', '3', '4'],
+  channelOptional: false,
+  needsCurve: false,
+  deadline: 2000,
+  model: /1529/,
+  prepare: (io) => io.send('FORM:STAM ON'),
+  async read(io, { channel, nominalOhms, deadline }) {
+    const latest = await io.ask(`FETC? ${channel}`, stampedParser(channel!), deadline);
+    if (!latest.fresh) return undefined;
+    if (nominalOhms === undefined || latest.unit === 'ohm') return latest;
+    return { text: await io.ask(`SENS${channel}:DATA?`, parse1529Resistance, deadline), unit: 'ohm' };
+  },
+};

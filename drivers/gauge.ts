@@ -1,0 +1,221 @@
+import {
+  command,
+  confirmSetup,
+  crystalParser,
+  type GaugeSetup,
+  pressureParser,
+  readSerial,
+  readSetup,
+} from './digiquartz.js';
+import { DigitGuard, type Digits } from './digit-guard.js';
+import { Fault, quote } from './fault.js';
+import { type Exchange, type Line, type Parser, SKIP } from './line.js';
+import { type Health, Sensor } from './sensor.js';
+
+export interface GaugeOptions {
+  readonly address: number;
+  readonly serialNumber?: string;
+  /** Replaces the deadline that is derived from the gauge's settings, in ms. */
+  readonly timeout?: number;
+}
+
+export interface Pressure {
+  readonly pascals: number;
+  /** The middle of the measurement on the monotonic clock, in ms. */
+  readonly at: number;
+  /** Standard deviation due to the gauge's resolution alone, in Pa. */
+  readonly resolution: number;
+  /** It may have lost a leading digit; see DigitGuard. */
+  readonly suspect: boolean;
+}
+
+interface Session {
+  readonly setup: GaugeSetup;
+  readonly parse: Parser<Digits>;
+  readonly opens: number;
+  /** How long a measurement takes. */
+  readonly measurementMs: number;
+  /** A reply sooner than this belongs to an earlier command. */
+  readonly soonestMs: number;
+}
+
+/** How long to wait for a gauge that does not tell its integration time. */
+const UNKNOWN_MEASUREMENT_MS = 6000;
+const CRYSTAL_INTERVAL_MS = 60_000;
+const CONFIRM_INTERVAL_MS = 30_000;
+
+/** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
+export class Gauge extends Sensor {
+  private session?: Session;
+  private connecting?: Promise<void>;
+  private readonly guard = new DigitGuard(0.05);
+  private guardedSetup = '';
+  private lastPascals = 0;
+  private confirmedAt = 0;
+  private crystal?: { kelvin: number; time: Date; at: number };
+
+  constructor(
+    line: Line,
+    readonly options: GaugeOptions,
+  ) {
+    super(line, options.serialNumber);
+  }
+
+  get ready(): boolean {
+    if (this.session && (!this.line.isOpen || this.session.opens !== this.line.opens)) {
+      this.failed(new Fault('port', `${this.line.settings.port} was closed or has gone`));
+    }
+    return this.session !== undefined;
+  }
+
+  get measurementMs(): number {
+    return this.session?.measurementMs ?? 0;
+  }
+
+  get deadlineMs(): number {
+    return this.deadlineFor(this.measurementMs);
+  }
+
+  override health(): Health {
+    const crystal = this.session && this.crystal;
+    return { ...super.health(), crystal_k: crystal?.kelvin, crystal_time: crystal?.time.toISOString() };
+  }
+
+  /** Connects unless connected or backing off. It never rejects: the outcome is in `health`. */
+  connect(): Promise<void> {
+    if (this.connecting || this.ready || !this.mayRetry) return this.connecting ?? Promise.resolve();
+    return (this.connecting = this.attempt((io) => this.identify(io)).finally(() => (this.connecting = undefined)));
+  }
+
+  /** Runs an exchange on the gauge's line. A fault disconnects the gauge and gives `undefined`. */
+  async attempt<T>(work: (io: Exchange) => Promise<T>): Promise<T | undefined> {
+    try {
+      return await this.line.transact(work);
+    } catch (error) {
+      this.failed(error);
+      return undefined;
+    }
+  }
+
+  /** One measurement with P3. */
+  measure(): Promise<Pressure | undefined> {
+    return this.attempt(async (io) => {
+      const { parse, soonestMs, measurementMs } = this.requireSession();
+      const sent = performance.now();
+      const inTime: Parser<Digits> = (line) => (performance.now() - sent < soonestMs ? SKIP : parse(line));
+      const reply = await io.ask(command(this.options.address, 'P3'), inTime, this.deadlineMs);
+      this.replyMs = performance.now() - sent;
+      if (this.needsConfirming(reply)) await this.confirm(io);
+      return this.accept(reply, sent + Math.min(this.replyMs, measurementMs) / 2);
+    });
+  }
+
+  /** The value held since a broadcast P5. */
+  async fetchHeld(io: Exchange): Promise<Digits> {
+    const { parse, measurementMs } = this.requireSession();
+    const sent = performance.now();
+    const reply = await io.ask(command(this.options.address, 'DB'), parse, this.deadlineMs - measurementMs);
+    this.replyMs = performance.now() - sent + measurementMs;
+    return reply;
+  }
+
+  parse(line: string): ReturnType<Parser<Digits>> {
+    return this.requireSession().parse(line);
+  }
+
+  /**
+   * A power cycle between two polls can change the unit (by 33 % or more), and swapped cables the gauge. Both show as a
+   * jump, so after a jump the settings are read again before the value is used. A stream stops for that, so it is
+   * interrupted for large jumps only; anything slower than a power cycle silences it anyway.
+   */
+  needsConfirming({ value }: Digits, streaming = false): boolean {
+    const jump = Math.abs(value - this.lastPascals);
+    if (jump > 0.2 * Math.abs(this.lastPascals)) return true;
+    const since = performance.now() - this.confirmedAt;
+    return !streaming && since > (jump > 50 ? 1000 : CONFIRM_INTERVAL_MS);
+  }
+
+  async confirm(io: Exchange): Promise<void> {
+    await confirmSetup(io, this.options.address, this.requireSession().setup);
+    this.confirmedAt = performance.now();
+  }
+
+  accept(reply: Digits, at: number): Pressure {
+    const { identity, pascalsPerUnit } = this.requireSession().setup;
+    const verdict = this.guard.judge(reply);
+    if (verdict === 'damaged') throw new Fault('garbled', `the reply ${quote(reply.text)} has lost a digit`);
+    this.lastPascals = reply.value;
+    this.succeeded();
+    // The counter's step is about 1 ppm of full scale at 666 ms, and grows as the integration time shrinks.
+    const counter = ((identity.full_scale_pa ?? 310e3) * 666e-6) / (identity.integration_ms || 666);
+    const lastDigit = pascalsPerUnit * 10 ** (reply.text.indexOf('.') + 1 - reply.text.length);
+    const resolution = Math.max(counter, lastDigit) / Math.sqrt(12);
+    return { pascals: reply.value, at, resolution, suspect: verdict === 'suspect' };
+  }
+
+  get crystalDue(): boolean {
+    return this.ready && this.crystal !== undefined && performance.now() - this.crystal.at > CRYSTAL_INTERVAL_MS;
+  }
+
+  async refreshCrystal(): Promise<void> {
+    await this.attempt((io) => this.readCrystal(io, this.requireSession()));
+  }
+
+  override failed(error: unknown): void {
+    this.session = undefined;
+    super.failed(error);
+  }
+
+  private deadlineFor(measurementMs: number): number {
+    return this.options.timeout ?? 1.5 * measurementMs + 700;
+  }
+
+  private requireSession(): Session {
+    if (this.session?.opens !== this.line.opens) throw new Fault('port', 'the port was opened again');
+    return this.session;
+  }
+
+  private async readCrystal(io: Exchange, { setup, measurementMs }: Session): Promise<void> {
+    const { address } = this.options;
+    const parse = crystalParser(address, setup.fahrenheit);
+    const kelvin = await io.askOptional(command(address, 'Q3'), (line) => parse(line) ?? SKIP, measurementMs + 200);
+    this.crystal = kelvin === undefined ? undefined : { kelvin, time: new Date(), at: performance.now() };
+    // A temperature that comes late would pass for a pressure. The reply to a query must come after it.
+    if (kelvin === undefined) await readSerial(io, address);
+  }
+
+  private async identify(io: Exchange): Promise<void> {
+    const { address } = this.options;
+    let sent = performance.now();
+    const serial = await readSerial(io, address);
+    this.checkSerial(serial);
+    const setup = await readSetup(io, address, serial, performance.now() - sent);
+    const parse = pressureParser(address, setup);
+
+    // A first measurement shows the reply's format and how long the gauge really takes.
+    const stated = setup.identity.measurement_ms;
+    sent = performance.now();
+    const reply = await io.ask(command(address, 'P3'), parse, this.deadlineFor(stated ?? UNKNOWN_MEASUREMENT_MS));
+    const took = performance.now() - sent;
+    const measurementMs = stated && took < 1.1 * stated + 200 ? stated : took;
+    const session = {
+      setup,
+      parse,
+      opens: this.line.opens,
+      measurementMs,
+      soonestMs: Math.min(took, stated ?? 0) / 2 - 50,
+    };
+    await this.readCrystal(io, session);
+    // Reading them twice shows a setting that came damaged.
+    await confirmSetup(io, address, setup);
+
+    const described = JSON.stringify(setup);
+    if (described !== this.guardedSetup) this.guard.reset();
+    this.guardedSetup = described;
+    this.guard.judge(reply);
+    this.lastPascals = reply.value;
+    this.confirmedAt = performance.now();
+    this.identity = setup.identity;
+    this.session = session;
+  }
+}

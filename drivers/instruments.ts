@@ -1,0 +1,63 @@
+import { Gauge, type GaugeOptions } from './gauge.js';
+import { Line, type LineSettings, type Trace } from './line.js';
+import { THERMOMETER_DRIVERS, type ThermometerDriverName } from './registry.js';
+import { Thermometer, type ThermometerOptions } from './thermometer.js';
+
+export const SENSOR_NAMES = ['p1', 'p2', 't1', 't2'] as const;
+export type SensorName = (typeof SENSOR_NAMES)[number];
+
+interface Wiring {
+  readonly line: LineSettings;
+  /** Equal for sensors on one line, even when they reach it by different links. */
+  readonly lineKey: string;
+  readonly trace: boolean;
+}
+
+export interface GaugeSpec extends Wiring, GaugeOptions {
+  readonly driver: 'digiquartz';
+}
+
+export interface ThermometerSpec extends Wiring, ThermometerOptions {
+  readonly driver: ThermometerDriverName;
+}
+
+export interface SensorSpecs {
+  readonly p1: GaugeSpec;
+  readonly p2: GaugeSpec;
+  readonly t1: ThermometerSpec;
+  readonly t2: ThermometerSpec;
+}
+
+export interface Instruments {
+  readonly p1: Gauge;
+  readonly p2: Gauge;
+  readonly t1: Thermometer;
+  readonly t2: Thermometer;
+  close(): Promise<void>;
+}
+
+/** Builds the four sensors. No port is opened until one is used. */
+export function createInstruments(specs: SensorSpecs, tracer: (port: string) => Trace): Instruments {
+  const lines = new Map<string, Line>();
+  const lineOf = ({ line, lineKey }: Wiring): Line => {
+    const traced = SENSOR_NAMES.some((name) => specs[name].lineKey === lineKey && specs[name].trace);
+    if (!lines.has(lineKey)) lines.set(lineKey, new Line(line, traced ? tracer(line.port) : undefined));
+    return lines.get(lineKey)!;
+  };
+  const thermometer = (spec: ThermometerSpec): Thermometer =>
+    new Thermometer(lineOf(spec), THERMOMETER_DRIVERS[spec.driver], spec);
+  const [t1, t2] = [thermometer(specs.t1), thermometer(specs.t2)];
+  return {
+    p1: new Gauge(lineOf(specs.p1), specs.p1),
+    p2: new Gauge(lineOf(specs.p2), specs.p2),
+    t1,
+    t2,
+    async close() {
+      const released = Promise.all([t1.release(), t2.release()]);
+      await Promise.race([released, new Promise((resolve) => setTimeout(resolve, 1200).unref())]);
+      // Closing a port discards what has not been sent yet.
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      await Promise.all([...lines.values()].map((line) => line.close()));
+    },
+  };
+}

@@ -1,0 +1,210 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Fault, quote } from './fault.js';
+import { Framer, MAX_LINE } from './framer.js';
+import { isTcp, openTransport, type PortSettings, type Transport } from './transport.js';
+
+export interface LineSettings extends PortSettings {
+  /** What ends a command. */
+  readonly ending: string;
+  /** Silence that the instrument needs before each command, in ms. */
+  readonly pause?: number;
+}
+
+export type Trace = (direction: 'sent' | 'received', bytes: string) => void;
+
+/** A parser's answer to a line that is no reply, but no error either: keep waiting. */
+export const SKIP = Symbol('skip');
+/** Matches a whole line. `undefined` means garbled. It may throw a Fault. */
+export type Parser<T> = (line: string) => T | typeof SKIP | undefined;
+
+/** Sole use of a line. Deadlines are in ms and include the write; transmission time is added to them. */
+export interface Exchange {
+  send(command: string): Promise<void>;
+  ask<T>(command: string, parse: Parser<T>, deadline: number): Promise<T>;
+  /** As `ask`, for a query that the instrument may ignore: silence gives `undefined` and is no fault. */
+  askOptional<T>(command: string, parse: Parser<T>, deadline: number): Promise<T | undefined>;
+}
+
+interface Waiter {
+  line(text: string): void;
+  fail(fault: Fault): void;
+}
+
+const MISSES_BEFORE_REOPEN = 3;
+const QUIET_MS = 60;
+const RESYNC_LIMIT_MS = 500;
+
+/** One serial port or TCP connection: one exchange at a time, opened on demand, resynchronised after a failure. */
+export class Line {
+  /** Rises at each open: another instrument may be there now. */
+  opens = 0;
+  /** Rises at each open and each failed exchange: a stray reply may be on its way. */
+  upsets = 0;
+  /** Takes the lines that arrive outside an exchange, one batch per read. */
+  onUnprompted?: (lines: string[]) => void;
+
+  private transport?: Transport;
+  private readonly framer = new Framer();
+  private queue: Promise<unknown> = Promise.resolve();
+  private closing: Promise<void> = Promise.resolve();
+  private waiter?: Waiter;
+  private lastByte = 0;
+  private lastWrite = 0;
+  private lastSent: string[] = [];
+  private settledAt = 0;
+  private misses = 0;
+  private closed = false;
+  private lostBecause = 'closed';
+
+  constructor(
+    readonly settings: LineSettings,
+    private readonly trace?: Trace,
+  ) {}
+
+  get isOpen(): boolean {
+    return this.transport !== undefined;
+  }
+
+  /** The ms that this many characters take on the wire. */
+  transmission(characters: number): number {
+    return (characters * 10_000) / this.settings.baud;
+  }
+
+  transact<T>(work: (io: Exchange) => Promise<T>): Promise<T> {
+    const result = this.queue.then(async () => {
+      if (!this.transport) await this.open();
+      if (this.settledAt !== this.upsets) await this.resynchronise();
+      try {
+        const value = await work(this.exchange);
+        this.misses = 0;
+        return value;
+      } catch (error) {
+        if (error instanceof Fault && (error.kind === 'timeout' || error.kind === 'garbled')) {
+          this.upsets++;
+          if (++this.misses >= MISSES_BEFORE_REOPEN) this.drop('no valid reply');
+        }
+        throw error;
+      }
+    });
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.drop('closed');
+    await this.closing;
+  }
+
+  private readonly exchange: Exchange = {
+    send: async (command) => {
+      await this.pace();
+      this.write(command);
+    },
+    ask: async (command, parse, deadline) => {
+      const reply = await this.exchange.askOptional(command, parse, deadline);
+      if (reply === undefined)
+        throw new Fault('timeout', `no reply to ${quote(command)} in ${Math.round(deadline)} ms`);
+      return reply;
+    },
+    askOptional: async (command, parse, deadline) => {
+      await this.pace();
+      this.write(command);
+      return this.reply(command, parse, deadline + this.transmission(command.length + 60));
+    },
+  };
+
+  private reply<T>(command: string, parse: Parser<T>, deadline: number): Promise<T | undefined> {
+    return new Promise((resolve, reject) => {
+      const finish = (value: T | undefined, fault?: Error): void => {
+        if (this.waiter !== waiter) return;
+        this.waiter = undefined;
+        clearTimeout(timer);
+        if (fault) reject(fault);
+        else resolve(value);
+      };
+      const garbled = (what: string): void => finish(undefined, new Fault('garbled', `${quote(command)} got ${what}`));
+      const expire = (): void => (this.framer.unfinished ? garbled('bytes without a line end') : finish(undefined));
+      // After a stall of this process the timer fires before the waiting input is read, so allow a moment more.
+      let timer = setTimeout(() => (timer = setTimeout(expire, 20)), deadline);
+      const waiter: Waiter = {
+        fail: (fault) => finish(undefined, fault),
+        line: (text) => {
+          if (this.lastSent.includes(text.trim().toUpperCase())) return;
+          try {
+            const value = parse(text);
+            if (value === undefined) garbled(`the unreadable reply ${quote(text.slice(0, 60))}`);
+            else if (value !== SKIP) finish(value);
+          } catch (error) {
+            finish(undefined, error as Error);
+          }
+        },
+      };
+      this.waiter = waiter;
+    });
+  }
+
+  private async pace(): Promise<void> {
+    const { pause } = this.settings;
+    if (!pause) return;
+    const wait = Math.max(this.lastByte, this.lastWrite) + pause - performance.now();
+    if (wait > 0) await sleep(Math.ceil(wait) + 1);
+  }
+
+  private write(command: string): void {
+    if (!this.transport) throw new Fault('port', `${this.settings.port}: ${this.lostBecause}`);
+    // What began before a command cannot be its reply.
+    if (performance.now() - this.lastByte < QUIET_MS + this.transmission(4)) this.framer.skipCurrent();
+    else this.framer.clear();
+    // Instruments, loops and RS-485 adapters may all echo these.
+    this.lastSent = [command.toUpperCase(), ...this.lastSent.slice(0, 7)];
+    const text = command + this.settings.ending;
+    this.trace?.('sent', text);
+    this.lastWrite = performance.now() + (isTcp(this.settings.port) ? 0 : this.transmission(text.length));
+    this.transport.write(Buffer.from(text, 'latin1'));
+  }
+
+  private receive(bytes: Buffer): void {
+    this.lastByte = performance.now();
+    this.trace?.('received', bytes.toString('latin1'));
+    const lines = this.framer.push(bytes);
+    if (lines === 'flood') return this.drop(`more than ${MAX_LINE} bytes without a line end`, 'garbled');
+    let next = 0;
+    while (this.waiter && next < lines.length) this.waiter.line(lines[next++]!);
+    if (next < lines.length) this.onUnprompted?.(lines.slice(next));
+  }
+
+  private async open(): Promise<void> {
+    await this.closing;
+    if (this.closed) throw new Fault('port', `${this.settings.port}: closed`);
+    const opening = ++this.opens;
+    const current = (): boolean => this.opens === opening && this.isOpen;
+    this.transport = await openTransport(this.settings, {
+      data: (bytes) => current() && this.receive(bytes),
+      lost: (reason) => current() && this.drop(reason),
+    });
+    this.upsets++;
+    this.misses = 0;
+    this.lastByte = performance.now();
+    if (this.closed) this.drop('closed');
+  }
+
+  /** Waits for silence. An instrument that streams is never silent, hence the limit. */
+  private async resynchronise(): Promise<void> {
+    const quiet = QUIET_MS + this.transmission(4);
+    const limit = performance.now() + RESYNC_LIMIT_MS;
+    do await sleep(quiet / 2);
+    while (performance.now() - this.lastByte < quiet && performance.now() < limit);
+    this.settledAt = this.upsets;
+  }
+
+  private drop(reason: string, kind: 'port' | 'garbled' = 'port'): void {
+    const { transport } = this;
+    if (!transport) return;
+    this.transport = undefined;
+    this.lostBecause = reason;
+    this.framer.clear();
+    this.closing = transport.close();
+    this.waiter?.fail(new Fault(kind, `${this.settings.port}: ${reason}`));
+  }
+}

@@ -1,0 +1,19 @@
+import { fluke1502a } from './fluke-1502a.js';
+import { fluke1529 } from './fluke-1529.js';
+import { hp34401a } from './hp-34401a.js';
+import { keithley2000 } from './keithley-2000.js';
+import { lakeshore } from './lakeshore.js';
+import { millik } from './millik.js';
+import type { ThermometerDriver } from './thermometer-driver.js';
+
+export const THERMOMETER_DRIVERS = {
+  'fluke-1502a': fluke1502a,
+  'fluke-1529': fluke1529,
+  lakeshore,
+  'keithley-2000': keithley2000,
+  'hp-34401a': hp34401a,
+  millik,
+} satisfies Record<string, ThermometerDriver>;
+
+export type ThermometerDriverName = keyof typeof THERMOMETER_DRIVERS;
+export const THERMOMETER_DRIVER_NAMES = Object.keys(THERMOMETER_DRIVERS) as ThermometerDriverName[];

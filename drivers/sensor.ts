@@ -1,0 +1,95 @@
+import { Fault, type FaultKind } from './fault.js';
+import type { Line } from './line.js';
+
+export interface Identity {
+  readonly model?: string;
+  readonly serial_number?: string;
+  readonly firmware?: string;
+  readonly unit?: string;
+  /** Gauges only. */
+  readonly full_scale_pa?: number;
+  readonly measurement_ms?: number;
+  readonly integration_ms?: number;
+  /** The gauge's own calibration adder and multiplier, PA and PM. */
+  readonly adder?: number;
+  readonly multiplier?: number;
+}
+
+export interface Health {
+  readonly state: 'connecting' | 'ok' | 'lost';
+  readonly port: string;
+  readonly serial_number?: string;
+  readonly fault?: FaultKind;
+  readonly message?: string;
+  /** Failed exchanges since the start. */
+  readonly errors: number;
+  readonly reply_ms?: number;
+  /** The temperature of a gauge's crystal, and when it was read. */
+  readonly crystal_k?: number;
+  readonly crystal_time?: string;
+}
+
+const BACKOFF_MS = [0, 250, 500, 1000, 2000, 4000];
+
+export function sameSerial(a: string, b: string): boolean {
+  const plain = (serial: string): string => serial.trim().replace(/^0+/, '').toUpperCase();
+  return plain(a) === plain(b);
+}
+
+/** What gauges and thermometers share: identity, health, and back-off between attempts to connect. */
+export abstract class Sensor {
+  /** The last instrument that was accepted. It stays known while the instrument is lost. */
+  identity?: Identity;
+  /** Called when the state or the kind of fault changes. */
+  onChange?: (health: Health, before: Health['state']) => void;
+
+  protected replyMs?: number;
+  private state: Health['state'] = 'connecting';
+  private fault?: Fault;
+  private errors = 0;
+  private failuresInRow = 0;
+  private retryAt = 0;
+
+  constructor(
+    readonly line: Line,
+    private readonly expectedSerial?: string,
+  ) {}
+
+  health(): Health {
+    return {
+      state: this.state,
+      port: this.line.settings.port,
+      serial_number: this.identity?.serial_number,
+      fault: this.fault?.kind,
+      message: this.fault?.message,
+      errors: this.errors,
+      reply_ms: this.state === 'ok' && this.replyMs !== undefined ? Math.round(this.replyMs) : undefined,
+    };
+  }
+
+  protected get mayRetry(): boolean {
+    return performance.now() >= this.retryAt;
+  }
+
+  protected checkSerial(found: string | undefined): void {
+    if (this.expectedSerial === undefined || (found && sameSerial(found, this.expectedSerial))) return;
+    throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${this.expectedSerial}`);
+  }
+
+  protected succeeded(): void {
+    const before = this.state;
+    this.failuresInRow = 0;
+    this.fault = undefined;
+    this.state = 'ok';
+    if (before !== 'ok') this.onChange?.(this.health(), before);
+  }
+
+  protected failed(error: unknown): void {
+    const [before, kind] = [this.state, this.fault?.kind];
+    this.fault = error instanceof Fault ? error : new Fault('garbled', String(error));
+    this.errors++;
+    this.retryAt = performance.now() + BACKOFF_MS[Math.min(this.failuresInRow++, BACKOFF_MS.length - 1)]!;
+    this.state = 'lost';
+    if (before !== 'lost' || kind !== this.fault.kind) this.onChange?.(this.health(), before);
+  }
+}

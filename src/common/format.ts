@@ -1,0 +1,30 @@
+// Numbers for people. The operator page loads this file too, so it imports nothing.
+
+/** `digits` significant digits, without trailing zeros. */
+export function significant(value: number, digits = 6): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+}
+
+export function percent(ratio: number, decimals = 4): string {
+  return `${(ratio * 100).toFixed(decimals)} %`;
+}
+
+/** The uncertainty to two significant digits and the value to the same place (GUM 7.2.6). */
+export function roundTogether(value: number, u: number): [string, string] {
+  if (!(u > 0 && u < Infinity)) return [significant(value, 7), '0'];
+  const place = Number(u.toExponential(1).split('e')[1]) - 1;
+  const round = (x: number): string =>
+    (Math.round(x / 10 ** place) * 10 ** place + 0).toFixed(Math.min(Math.max(-place, 0), 100));
+  return [round(value), round(u)];
+}
+
+export function plusMinus(value: number, u: number, unit = ''): string {
+  return `${roundTogether(value, u).join(' ± ')} ${unit}`.trim();
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172800 ? `${(seconds / 3600).toFixed(1)} h` : `${(seconds / 86400).toFixed(1)} d`;
+}
