@@ -1,0 +1,78 @@
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import type { SensorSpecs } from '../../drivers/instruments.js';
+import { InputError } from '../common/errors.js';
+import { isLoopback } from '../common/network.js';
+import { readTextFile } from '../common/text-file.js';
+import { findUnit, unitsOf } from '../common/units.js';
+import type { Model } from '../pipeline/settings.js';
+import { buildModel, type GasShelf } from './model.js';
+import { parseConfig } from './parse.js';
+import type { Complain, ConfigKeys } from './schema.js';
+import { buildSensors } from './sensors.js';
+import type { HttpKeys } from './service-schema.js';
+
+const SIZE_LIMIT = 2 ** 18;
+
+export interface Config {
+  readonly file: string;
+  readonly keys: ConfigKeys;
+  readonly model: Model;
+  readonly gases: GasShelf;
+  readonly sensors?: SensorSpecs;
+  /** Left out when the page is off. */
+  readonly http?: HttpKeys;
+  /** A path from the config, which is relative to the config's folder. */
+  readonly path: (typed: string) => string;
+  readonly complain: Complain;
+}
+
+/** A config with all that the daemon needs. */
+export interface MeterConfig extends Config {
+  readonly id: string;
+  readonly sensors: SensorSpecs;
+  readonly stateDir: string;
+}
+
+function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Complain): void {
+  const sources = (block: object, name: string): string[] => Object.keys(block).filter((key) => key.startsWith(name));
+  const [passwords, tokens] = [sources(keys.mqtt, 'password'), sources(http ?? {}, 'token')];
+  if (passwords.length > 1) complain(['mqtt', passwords[1]!], `give only one of ${passwords.join(' and ')}`);
+  if (tokens.length > 1) complain(['http', tokens[1]!], `give only one of ${tokens.join(' and ')}`);
+
+  const { url, username, ca, cert, key, protocol } = keys.mqtt;
+  if (passwords.length && !username && !(url && new URL(url).username)) complain(['mqtt', passwords[0]!], 'needs a username');
+  if (!cert !== !key) complain(['mqtt', cert ? 'cert' : 'key'], 'cert and key go together');
+  if ((ca ?? cert) && !/^(mqtts|wss):/i.test(url ?? '')) complain(['mqtt', ca ? 'ca' : 'cert'], 'needs an mqtts:// url');
+  if (!url && protocol === '5') complain(['mqtt', 'protocol'], 'the embedded broker speaks 3.1.1 only');
+  if (http?.listen && !isLoopback(http.listen.host) && !tokens.length) {
+    complain(['http', 'listen'], 'an address other than loopback needs token, token_file, token_env or token_credential');
+  }
+  for (const name of ['reference_flow', 'device_flow'] as const) {
+    const unit = keys[name]?.unit;
+    if (unit && !findUnit(unit, 'flow')) complain([name, 'unit'], `"${unit}" is not one of ${unitsOf('flow')}`);
+  }
+}
+
+export function loadConfig(file: string): Config {
+  const { keys, complain } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
+  const folder = resolve(dirname(file));
+  const path = (typed: string): string => resolve(folder, typed.replace(/^~(?=\/)/, homedir()));
+  const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
+  const http = keys.http === true ? { hosts: [] } : keys.http || undefined;
+  checkService(keys, http, complain);
+  return { file, keys, ...buildModel(keys, sensors?.calibrations ?? {}, complain), sensors: sensors?.specs, http, path, complain };
+}
+
+export function stateDirOf({ keys, path, file }: Config): string {
+  if (keys.state_dir) return path(keys.state_dir);
+  if (!keys.id) throw new InputError(`${file}: this command needs state_dir or id`);
+  return process.env.STATE_DIRECTORY ?? join(process.env.XDG_STATE_HOME ?? join(homedir(), '.local/state'), 'qcfm', keys.id);
+}
+
+export function loadMeterConfig(file: string): MeterConfig {
+  const config = loadConfig(file);
+  const id = config.keys.id ?? config.complain(['id'], 'is missing');
+  const sensors = config.sensors ?? config.complain(['sensors'], 'is missing');
+  return { ...config, id, sensors, stateDir: stateDirOf(config) };
+}

@@ -1,0 +1,98 @@
+// The keys that describe the measurement: gas, element, limits and uncertainties.
+import * as z from 'zod';
+import { type MaterialName, MATERIALS } from '../physics/elasticity.js';
+import { VISCOSITY_SCALES } from '../physics/gases.js';
+import { block, choice, number, quantity, text } from './fields.js';
+
+const ratio = quantity('ratio', '0 %', '20 %');
+const viscosity = (bare?: 'or SI'): ReturnType<typeof quantity> => quantity('viscosity', '1 uPa s', '200 uPa s', bare);
+const temperature = quantity('temperature', '-20 C', '100 C');
+const kSlip = number(0, 5);
+const firstVirial = quantity('inverse pressure', '-1e-5/Pa', '1e-5/Pa', 'or SI');
+const secondVirial = quantity('inverse pressure squared', '-1e-10/Pa2', '1e-10/Pa2', 'or SI');
+
+const gasBlock = block({
+  name: text.refine((name) => /^\P{Cc}{1,64}$/u.test(name), 'must be one line of up to 64 characters'),
+  molar_mass: quantity('molar mass', '0.001 kg/mol', '1 kg/mol', 'or SI'),
+  viscosity: viscosity('or SI'),
+  viscosity_exponent: number(0, 2),
+  conductivity: quantity('conductivity', '0.001 W/(m K)', '1 W/(m K)', 'or SI'),
+  b_p: firstVirial,
+  c_p: secondVirial.optional(),
+  b_eta: firstVirial.optional(),
+  c_eta: secondVirial.optional(),
+  k_slip: kSlip.optional(),
+  u_viscosity: ratio.optional(),
+  vapour_pressure: quantity('pressure', '1 Pa', '100 MPa').optional(),
+});
+
+const element = block({
+  radius: quantity('length', '1 um', '10 mm'),
+  length: quantity('length', '1 cm', '1000 m'),
+  coil_radius: quantity('length', '1 mm', '100 m').optional(),
+  straight_length: quantity('length', '0 m', '1000 m').optional(),
+  count: number(1, 10_000, 'whole').optional(),
+  k_slip: z.record(z.string(), kSlip, { error: 'must name each gas, as in { He: 1.14 }' }).optional(),
+  delta: number(1, 2).optional(),
+  calibration: block({
+    gas: text,
+    viscosity: viscosity(),
+    viscosity_scale: choice(VISCOSITY_SCALES),
+    u_radius: quantity('length', '0 um', '100 um'),
+  }).optional(),
+  wall: block({
+    outer_radius: quantity('length', '1 um', '100 mm'),
+    material: choice(Object.keys(MATERIALS) as MaterialName[]).optional(),
+    youngs_modulus: quantity('pressure', '0.1 GPa', '1500 GPa').optional(),
+    poisson_ratio: number(0, 0.5).optional(),
+    expansion: quantity('inverse temperature', '-1e-5/K', '1e-3/K').optional(),
+    temperature: temperature.prefault('25 C'),
+    ambient_pressure: quantity('pressure', '0 Pa', '100 MPa').prefault('101.325 kPa'),
+  }).optional(),
+});
+
+const smallPressure = quantity('pressure', '0 Pa', '10 kPa');
+const smallTemperature = quantity('temperature difference', '0 K', '100 K');
+const smallLength = quantity('length', '0 m', '10 m');
+
+export const modelKeys = {
+  gas: z.union([text, gasBlock]),
+  gases: z.array(gasBlock).default([]),
+  viscosity_scale: choice(VISCOSITY_SCALES).optional(),
+  element,
+  standard_conditions: block({
+    temperature: temperature.prefault('0 C'),
+    pressure: quantity('pressure', '50 kPa', '200 kPa').prefault('101.325 kPa'),
+  }).prefault({}),
+  bath: block({ temperature: temperature.prefault('25 C'), tolerance: smallTemperature.prefault('1 K') }).prefault({}),
+  tare: block({
+    readings: number(2, 10_000, 'whole').default(10),
+    max_offset: smallPressure.prefault('150 Pa'),
+    max_scatter: smallPressure.prefault('5 Pa'),
+    max_age: quantity('time', '1 s', '100 y').prefault('7 d'),
+  }).prefault({}),
+  limits: block({
+    temperature_age: quantity('time', '0.5 s', '1 d').optional(),
+    thermometer_difference: smallTemperature.prefault('0.1 K'),
+    unsteady: ratio.prefault('0.01 %'),
+  }).prefault({}),
+  uncertainty: block({
+    geometry: ratio,
+    viscosity: ratio,
+    temperature: smallTemperature,
+    gauge_accuracy: smallPressure,
+    gauge_reproducibility: smallPressure,
+    gauge_span: ratio,
+    k_slip: number(0, 1),
+    pressure_virial: ratio,
+    viscosity_virial: ratio,
+    coil_radius: smallLength,
+    straight_length: smallLength,
+    bore_shape: ratio,
+    bore_shape_coiled: ratio,
+    model: ratio,
+    reference_flow: ratio,
+  })
+    .partial()
+    .prefault({}),
+};

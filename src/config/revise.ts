@@ -1,0 +1,50 @@
+// Which settings a stored reading is computed again with.
+import { SENSOR_NAMES } from '../../drivers/instruments.js';
+import { sameSerial } from '../../drivers/sensor.js';
+import type { Gas } from '../physics/gas.js';
+import { canonical, type Model, sealSettings, type Settings } from '../pipeline/settings.js';
+import type { Config } from './load.js';
+
+export interface Corrections {
+  readonly gas?: string;
+  /** Pa */
+  readonly tare?: number;
+}
+
+/** The recorded gas, with the config's data for it. */
+function gasOf(config: Config, recorded: Settings, newest: Settings): Gas {
+  // A config that names another gas than the daemon last ran with is a correction of that gas. Readings from earlier
+  // configs, or after `qcfm gas`, were of other gases, and stay so.
+  const corrected = config.model.gas.name !== newest.configuredGas && recorded.gas.name === newest.configuredGas;
+  if (corrected) return config.model.gas;
+  if (config.gases.names.includes(recorded.gas.name)) return config.gases.get(recorded.gas.name);
+  return recorded.gas;
+}
+
+/** A certificate is not applied to readings from an instrument with another serial number than the config's. */
+function sensorsOf(config: Config, recorded: Settings): Model['sensors'] {
+  const entries = SENSOR_NAMES.map((name) => {
+    const spec = config.sensors?.[name];
+    const [wanted, found] = [spec?.serialNumber, recorded.instruments[name]?.serial_number];
+    const sensor = spec && !(wanted && found && !sameSerial(wanted, found)) ? config.model.sensors[name] : recorded.sensors[name];
+    const curve = recorded.sensors[name]?.curve;
+    // Whether a resistance was recorded is a fact of the record.
+    return [name, sensor && { ...sensor, curve: curve && (sensor.curve ?? curve) }];
+  });
+  return Object.fromEntries(entries) as Model['sensors'];
+}
+
+/** The config's element, gas data, certificates, limits and uncertainties; the recorded gas and tare unless corrected. */
+export function revise(config: Config, recorded: Settings, newest: Settings, corrections: Corrections): Settings {
+  const sensors = sensorsOf(config, recorded);
+  const { tare: difference } = corrections;
+  const tares = difference === undefined ? recorded.tares : [{ time: 0, pressure: 0, difference, scatter: 0, readings: 0 }];
+  const gas = corrections.gas ? config.gases.get(corrections.gas) : gasOf(config, recorded, newest);
+  return sealSettings({ ...recorded, ...config.model, gas, sensors, tares });
+}
+
+/** The parts in which two settings differ. */
+export function differences(a: Settings, b: Settings): string[] {
+  const parts = ['gas', 'element', 'sensors', 'tares', 'limits', 'uncertainty', 'uReference', 'standard'] as const;
+  return parts.filter((part) => canonical(a[part]) !== canonical(b[part]));
+}

@@ -1,0 +1,17 @@
+import * as z from 'zod';
+import { block } from './fields.js';
+import { modelKeys } from './model-schema.js';
+import { sensorsSchema } from './sensor-schema.js';
+import { serviceKeys } from './service-schema.js';
+
+export const configSchema = block({ ...modelKeys, sensors: sensorsSchema.optional(), ...serviceKeys });
+
+/** The config's keys, valid one by one, in SI and with their defaults. */
+export type ConfigKeys = z.output<typeof configSchema>;
+
+/** Stops with an error that names the file, the line and the key. */
+export type Complain = (path: readonly PropertyKey[], message: string) => never;
+
+export function jsonSchema(): string {
+  return JSON.stringify({ title: 'qcfm configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) }, null, 1) + '\n';
+}

@@ -1,0 +1,15 @@
+export type EventType =
+  'start' | 'stop' | 'tare' | 'gas' | 'point' | 'fault' | 'recovery' | 'reload' | 'total' | 'clock' | 'loss' | 'resend';
+
+/** Something that happened. `event_seq` numbers the events; `after_seq` is the last reading before this one. */
+export interface MeterEvent {
+  readonly id: string;
+  readonly event_seq: number;
+  readonly after_seq: number;
+  readonly time: string;
+  readonly type: EventType;
+  readonly message: string;
+  readonly [detail: string]: unknown;
+}
+
+export type Announce = (type: EventType, message: string, details?: Record<string, unknown>) => void;

@@ -1,0 +1,68 @@
+import { Observable } from 'rxjs';
+import type { Pressure } from '../../drivers/gauge.js';
+import type { PressurePair } from '../../drivers/gauge-pair.js';
+
+export interface PairingOptions {
+  /** The longest interval between two P2 values that is interpolated across, in ms. */
+  readonly maxSpan: () => number;
+  /** How long a P1 value waits for its P2, in ms. */
+  readonly patience: () => number;
+  /** Emits the monotonic time regularly, so that silence is noticed. */
+  readonly ticks: Observable<number>;
+}
+
+function between(before: Pressure, after: Pressure, at: number): Pressure {
+  const pascals = before.pascals + ((after.pascals - before.pascals) * (at - before.at)) / (after.at - before.at);
+  return { pascals, at, resolution: after.resolution, suspect: before.suspect || after.suspect };
+}
+
+/** Two free-running gauges never measure together, so P2 is interpolated to the time of each P1. */
+export function pairStreams(
+  p1: Observable<Pressure>,
+  p2: Observable<Pressure>,
+  { maxSpan, patience, ticks }: PairingOptions,
+): Observable<PressurePair> {
+  return new Observable((subscriber) => {
+    const waiting: Pressure[] = [];
+    const recent: Pressure[] = [];
+    let lastP1: number | undefined;
+
+    const release = (now: number): void => {
+      for (let first; (first = waiting[0]); waiting.shift()) {
+        const { at } = first;
+        const index = recent.findIndex((second) => second.at > at);
+        if (index < 0 && now - at <= patience()) return;
+        const [before, after] = [recent[index - 1], recent[index]];
+        if (before && after && after.at - before.at <= maxSpan()) {
+          subscriber.next({ p1: first, p2: between(before, after, at) });
+        } else {
+          // At the edge of a break, a value from nearly the same moment will do; `align` flags it if it is too far off.
+          const near = recent.toSorted((a, b) => Math.abs(a.at - at) - Math.abs(b.at - at))[0];
+          subscriber.next({ p1: first, p2: near && Math.abs(near.at - at) <= maxSpan() / 2 ? near : undefined });
+        }
+      }
+    };
+
+    subscriber.add(
+      p1.subscribe((pressure) => {
+        lastP1 = pressure.at;
+        waiting.push(pressure);
+        release(pressure.at);
+      }),
+    );
+    subscriber.add(
+      p2.subscribe((pressure) => {
+        if (recent.push(pressure) > 200) recent.shift();
+        release(pressure.at);
+      }),
+    );
+    subscriber.add(
+      ticks.subscribe((now) => {
+        release(now);
+        if (now - (lastP1 ??= now) <= patience()) return;
+        const newest = recent.at(-1);
+        subscriber.next({ p2: newest && now - newest.at <= patience() ? newest : undefined });
+      }),
+    );
+  });
+}

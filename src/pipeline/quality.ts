@@ -1,0 +1,48 @@
+import { BIT } from './flags.js';
+import type { Solved } from './flow.js';
+import { type Evaluated, MARK } from './sample.js';
+import type { Settings } from './settings.js';
+
+/** Near zero flow any drift is a large relative error, so steadiness is judged against the flow of at least this ΔP. */
+const SMALLEST_DIFFERENCE_PA = 1000;
+
+function outOfRange(settings: Settings, gauge: 'p1' | 'p2', pascals: number | undefined): boolean {
+  const fullScale = settings.sensors[gauge]?.fullScale ?? settings.instruments[gauge]?.full_scale_pa ?? Infinity;
+  return pascals !== undefined && (pascals <= 0 || pascals > fullScale);
+}
+
+export function judge({ tared, flowCase, failure, unsteady, results }: Solved): Evaluated {
+  const { sample, settings, t1, t2, temperature, tares } = tared;
+  const { limits } = settings;
+  let flags = failure ? BIT[failure] : 0;
+
+  if (sample.p1 === undefined) flags |= BIT.p1_lost;
+  if (sample.p2 === undefined) flags |= BIT.p2_lost;
+  if (t1 === undefined) flags |= BIT.t1_lost;
+  if (t2 === undefined) flags |= BIT.t2_lost;
+  if (outOfRange(settings, 'p1', sample.p1) || outOfRange(settings, 'p2', sample.p2)) flags |= BIT.gauge_range;
+
+  if (!tares.length) flags |= BIT.untared;
+  if (tares.some((tare) => tare.readings > 0 && Math.abs(sample.time - tare.time) > limits.tareAge * 1000))
+    flags |= BIT.tare_old;
+
+  if (t1 !== undefined && t2 !== undefined && Math.abs(t1 - t2) > limits.thermometerDifference) {
+    flags |= BIT.thermometers_disagree;
+  }
+  if (temperature !== undefined && Math.abs(temperature - limits.bathTemperature) > limits.bathTolerance) {
+    flags |= BIT.bath_off_setpoint;
+  }
+
+  if (sample.marks & MARK.suspect) flags |= BIT.suspect;
+  if (sample.marks & MARK.unpaired) flags |= BIT.unpaired;
+  if (sample.marks & MARK.clockStep) flags |= BIT.clock_step;
+  if (sample.marks & MARK.clockUnsynced) flags |= BIT.clock_unsynced;
+
+  if (flowCase) {
+    const { flow, conductance } = flowCase.solution;
+    for (const flag of flowCase.solution.flags) flags |= BIT[flag];
+    const allowed = limits.unsteady * Math.max(Math.abs(flow), conductance * SMALLEST_DIFFERENCE_PA);
+    if (sample.marks & MARK.moving && unsteady !== undefined && unsteady > allowed) flags |= BIT.unsteady;
+  }
+  return { sample, settings, flags, results };
+}

@@ -1,0 +1,88 @@
+import { createHash } from 'node:crypto';
+import type { SensorName } from '../../drivers/instruments.js';
+import type { Curve } from '../../drivers/resistance.js';
+import type { Identity } from '../../drivers/sensor.js';
+import type { StandardConditions } from '../physics/constants.js';
+import type { Element } from '../physics/element.js';
+import type { Gas } from '../physics/gas.js';
+import type { ViscosityScale } from '../physics/gases.js';
+import type { UncertaintyInputs } from '../physics/uncertainty.js';
+
+/** From a certificate: add `offset`, `slope` × the indication, and what `points` give for the indication. */
+export interface Correction {
+  readonly offset: number;
+  readonly slope: number;
+  readonly points?: readonly (readonly [indicated: number, correction: number])[];
+}
+
+export interface SensorCalibration {
+  readonly correction?: Correction;
+  readonly curve?: Curve;
+  /** Pa; replaces what the gauge says of itself. */
+  readonly fullScale?: number;
+}
+
+/** Held as the gauges indicated it, so that it stays right when a certificate correction changes. */
+export interface Tare {
+  /** ms since 1970 */
+  readonly time: number;
+  /** mean(P2), Pa */
+  readonly pressure: number;
+  /** mean(P1 − P2), Pa */
+  readonly difference: number;
+  /** Standard uncertainty of that mean, Pa. */
+  readonly scatter: number;
+  /** 0 for an offset that was typed in: it has no age, and `difference` is the offset itself. */
+  readonly readings: number;
+}
+
+export interface Limits {
+  /** s */
+  readonly tareAge: number;
+  /** K */
+  readonly thermometerDifference: number;
+  readonly bathTemperature: number;
+  readonly bathTolerance: number;
+  /** Relative error of the flow. */
+  readonly unsteady: number;
+}
+
+/** The part of the settings that comes from the config and can change while running. */
+export interface Model {
+  readonly gas: Gas;
+  readonly scale: ViscosityScale;
+  readonly element: Element;
+  readonly sensors: Readonly<Partial<Record<SensorName, SensorCalibration>>>;
+  readonly limits: Limits;
+  readonly uncertainty: UncertaintyInputs;
+  /** Relative standard uncertainty of reference flows. */
+  readonly uReference: number;
+  readonly standard: StandardConditions;
+}
+
+/** Everything but the raw values that a reading depends on. SI throughout. */
+export interface Settings extends Model {
+  /** A hash of all the rest. It starts with a letter, so that no spreadsheet takes it for a number. */
+  readonly id: string;
+  readonly meter: string;
+  readonly version: string;
+  /** The gas that the config named, which `qcfm gas` may have overridden. */
+  readonly configuredGas: string;
+  /** Sorted by pressure. */
+  readonly tares: readonly Tare[];
+  readonly instruments: Readonly<Partial<Record<SensorName, Identity>>>;
+}
+
+/** JSON with sorted keys, so that equal values give equal text. */
+export function canonical(value: unknown): string {
+  return JSON.stringify(value, (_, item: unknown) =>
+    item && typeof item === 'object' && !Array.isArray(item)
+      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : item,
+  );
+}
+
+export function sealSettings(parts: Omit<Settings, 'id'>): Settings {
+  const text = canonical({ ...parts, id: undefined });
+  return { ...(JSON.parse(text) as Settings), id: `s${createHash('sha256').update(text).digest('hex').slice(0, 12)}` };
+}
