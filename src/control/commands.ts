@@ -1,0 +1,141 @@
+// The commands of a running meter, defined once for the command line, MQTT and the page.
+import * as z from 'zod';
+import { InputError, messageOf, Refusal } from '../common/errors.js';
+import { parseTime } from '../common/time.js';
+import { block, number, parsed, quantity, text } from '../config/fields.js';
+import type { Reading } from '../pipeline/reading.js';
+import { NO_END } from '../store/tables.js';
+import type { Call, Services } from './context.js';
+import { type Status, statusOf } from './status.js';
+import { takePoint } from './take-point.js';
+import { takeTare } from './take-tare.js';
+
+/** A request may be this many bytes. */
+export const REQUEST_LIMIT = 4096;
+
+export type Reply =
+  | { readonly ok: true; readonly result: object }
+  /** `invalid`: the request was wrong. `refused`: it was right, but could not be carried out. */
+  | { readonly ok: false; readonly error: string; readonly kind: 'invalid' | 'refused' };
+
+export type Command = (args: unknown, call: Call) => object | Promise<object>;
+export type Execute = (name: string, args: unknown, call: Call) => Promise<Reply>;
+
+export type StatusResult = Status & { readonly latest?: Reading };
+
+export interface TotalResult {
+  readonly total_mol: number;
+  readonly uncovered_s: number;
+  readonly since?: string;
+  /** Present after a reset. */
+  readonly previous_total_mol?: number;
+}
+
+export interface ResendResult {
+  readonly from_seq: number;
+  readonly to_seq: number;
+}
+
+export function command<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  run: (args: z.output<z.ZodObject<Shape>>, call: Call) => object | Promise<object>,
+): Command {
+  const schema = block(shape);
+  return (args, call) => {
+    const result = schema.safeParse(args, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+    if (result.success) return run(result.data, call);
+    throw new InputError(result.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; '));
+  };
+}
+
+function oneAtATime(what: string, run: Command): Command {
+  let busy = false;
+  return async (args, call) => {
+    if (busy) throw new Refusal(`${what} is already being taken`);
+    busy = true;
+    try {
+      return await run(args, call);
+    } finally {
+      busy = false;
+    }
+  };
+}
+
+function total({ meter }: Services, reset: boolean | undefined): TotalResult {
+  const last = meter.totalResetPending ? undefined : meter.store.last;
+  const before = { total_mol: last?.total ?? 0, uncovered_s: (last?.uncovered ?? 0) / 1000 };
+  if (reset) {
+    meter.resetTotal();
+    meter.announce('total', `total reset; it was ${before.total_mol} mol`, before);
+  }
+  const since = meter.store.get<{ since: string }>('total')?.since;
+  return reset ? { total_mol: 0, uncovered_s: 0, since, previous_total_mol: before.total_mol } : { ...before, since };
+}
+
+function resend(
+  services: Services,
+  range: { from?: number; to?: number; from_seq?: number; to_seq?: number },
+): ResendResult {
+  const { from = -NO_END, to = NO_END, from_seq: fromSeq = 0, to_seq: toSeq = NO_END } = range;
+  if (Object.values(range).every((end) => end === undefined))
+    throw new InputError('give the start or the end of a range');
+  if (from > to || fromSeq > toSeq) throw new InputError('the range ends before it starts');
+  const [first, last] = services.meter.store.seqRange(from, to) ?? [1, 0];
+  const result = { from_seq: Math.max(first, fromSeq), to_seq: Math.min(last, toSeq) };
+  if (result.from_seq > result.to_seq) throw new Refusal('the store holds no readings in that range');
+  for (const delivery of [services.delivery, services.sparkplug]) delivery?.resend(result.from_seq, result.to_seq);
+  services.meter.announce('resend', `sending seq ${result.from_seq} to ${result.to_seq} again`, result);
+  return result;
+}
+
+/** `extra` adds commands, such as the demo's control of its simulated flow. */
+export function createCommands(services: Services, extra: Readonly<Record<string, Command>> = {}): Execute {
+  const { meter } = services;
+  const time = parsed((typed) => parseTime(String(typed)), 'a time').optional();
+  const seq = number(0, NO_END, 'whole').optional();
+  const commands: Record<string, Command> = {
+    status: command({}, (): StatusResult => ({ ...statusOf(services), latest: meter.latest?.reading })),
+    gas: command({ name: text }, ({ name }) => {
+      meter.setGas(meter.config.gases.get(name));
+      return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
+    }),
+    tare: oneAtATime(
+      'a tare',
+      command({ readings: number(2, 10_000, 'whole').optional(), keep: z.boolean().optional() }, (args, call) =>
+        takeTare(services, call, args),
+      ),
+    ),
+    point: oneAtATime(
+      'a point',
+      command(
+        {
+          duration: quantity('time', '0.1 s', '1 d').prefault('60 s'),
+          wait: quantity('time', '0 s', '1 d').prefault('10 min'),
+          label: z
+            .string()
+            .regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters')
+            .optional(),
+          reference: text.optional(),
+          device: text.optional(),
+        },
+        (args, call) => takePoint(services, call, args),
+      ),
+    ),
+    total: command({ reset: z.boolean().optional() }, ({ reset }) => total(services, reset)),
+    resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(services, range)),
+    ...extra,
+  };
+
+  return async (name, args, call) => {
+    try {
+      if (!Object.hasOwn(commands, name))
+        throw new InputError(`unknown command; there are ${Object.keys(commands).join(', ')}`);
+      meter.commands.next(name);
+      return { ok: true, result: await commands[name]!(args, call) };
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof Refusal))
+        meter.log.error({ err: error }, `command ${name} failed`);
+      return { ok: false, error: messageOf(error), kind: error instanceof InputError ? 'invalid' : 'refused' };
+    }
+  };
+}
