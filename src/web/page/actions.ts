@@ -1,0 +1,95 @@
+import { plusMinus, significant } from '../../common/format.js';
+import type { Reply } from '../../control/commands.js';
+import type { Progress } from '../../control/context.js';
+import type { Snapshot } from '../snapshot.js';
+import { byId, fill, setText } from './dom.js';
+
+type Result = Record<string, number> & { readonly gas?: string };
+
+const DONE: Record<string, (result: Result) => string> = {
+  tare: (result) => `Tared: offset ${plusMinus(result.offset_pa!, result.u_offset_pa!, 'Pa')}.`,
+  gas: (result) => `The gas is now ${result.gas}.`,
+  point: (result) =>
+    `Point ${result.point} stored: ${plusMinus(result.flow_mol_s! * 1e6, result.u_flow_mol_s! * 1e6, 'µmol/s')}.`,
+  total: (result) => `Total reset; it was ${significant(result.previous_total_mol! * 1000)} mmol.`,
+  simulate: (result) => `Simulated flow set to ${significant(result.flow_mol_s! * 1e6)} µmol/s.`,
+};
+
+/** The commands that are under way. Cancel stops them all. */
+const running = new Set<AbortController>();
+let shownGas: string | undefined;
+
+function showProgress({ text, fraction }: Progress): void {
+  const bar = byId<HTMLProgressElement>('progress');
+  if (fraction === undefined) bar.removeAttribute('value');
+  else bar.value = fraction;
+  setText('step', text);
+  byId('busy').hidden = false;
+}
+
+async function send(name: string, args: object, signal: AbortSignal): Promise<Reply> {
+  const token = byId<HTMLInputElement>('token').value;
+  const response = await fetch(`api/command/${name}`, {
+    method: 'POST',
+    headers: {
+      'content-type': 'application/json',
+      accept: 'application/x-ndjson',
+      ...(token && { authorization: `Bearer ${token}` }),
+    },
+    body: JSON.stringify(args),
+    signal,
+  });
+  const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = '';
+  for (let chunk; !(chunk = await reader.read()).done;) {
+    const lines = (rest + chunk.value).split('\n');
+    rest = lines.pop()!;
+    for (const message of lines.map((line) => JSON.parse(line) as Reply | { progress: Progress })) {
+      if (!('progress' in message)) return message;
+      showProgress(message.progress);
+    }
+  }
+  return JSON.parse(rest) as Reply;
+}
+
+async function submit(form: HTMLFormElement): Promise<void> {
+  const { command = '', confirm: question } = form.dataset;
+  if (!command || (question && !confirm(question))) return;
+  const fields = [...form.querySelectorAll<HTMLInputElement>('[name]')].filter(({ value }) => value.trim());
+  const args = Object.fromEntries(
+    fields.map(({ name, type, checked, value }) => [name, type === 'checkbox' ? checked : value]),
+  );
+  const call = new AbortController();
+  running.add(call);
+  setText('outcome', '');
+  try {
+    const reply = await send(command, args, call.signal);
+    setText('outcome', reply.ok ? `✓ ${DONE[command]!(reply.result as Result)}` : `✕ ${reply.error}`);
+  } catch {
+    setText(
+      'outcome',
+      call.signal.aborted ? 'Cancelled.' : '✕ The daemon did not answer, so the outcome is not known.',
+    );
+  }
+  running.delete(call);
+  byId('busy').hidden ||= !running.size;
+}
+
+export function setUpActions(): void {
+  byId('controls').addEventListener('submit', (event) => {
+    event.preventDefault();
+    void submit(event.target as HTMLFormElement);
+  });
+  byId('cancel').addEventListener('click', () => running.forEach((call) => call.abort()));
+}
+
+export function showActions(snapshot: Snapshot | undefined): void {
+  byId<HTMLFieldSetElement>('controls').disabled = !snapshot;
+  if (!snapshot) return;
+  const { gases, status, needsToken, canSimulate } = snapshot;
+  byId('token-row').hidden = !needsToken;
+  byId('simulate').hidden = !canSimulate;
+  fill('gas', gases, (name) => new Option(name, name, false, name === status.gas));
+  // Only when it changes, or the menu would jump back under the operator's hand.
+  if (shownGas !== status.gas) byId<HTMLSelectElement>('gas').value = shownGas = status.gas;
+}

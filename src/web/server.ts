@@ -1,0 +1,82 @@
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { merge } from 'rxjs';
+import { InputError, messageOf } from '../common/errors.js';
+import { listen } from '../common/network.js';
+import type { HttpKeys } from '../config/service-schema.js';
+import type { Execute } from '../control/commands.js';
+import type { Services } from '../control/context.js';
+import { isPolling, statusOf } from '../control/status.js';
+import { findAsset } from './assets.js';
+import { answerCommand } from './command-route.js';
+import { type Access, checkCommand, checkRequest, HttpError } from './guard.js';
+import { LiveFeed } from './live.js';
+import { recordRoutes } from './record-routes.js';
+import { sendJson } from './send.js';
+import { snapshotOf } from './snapshot.js';
+
+export interface WebOptions extends Access, Pick<HttpKeys, 'listen'> {
+  readonly canSimulate: boolean;
+}
+
+const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 8420 };
+const HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy':
+    "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+  'x-content-type-options': 'nosniff',
+};
+
+/** Serves the page and sets `services.pageUrl`. Returns the function that stops it. */
+export async function serveWeb(services: Services, execute: Execute, options: WebOptions): Promise<() => void> {
+  const { meter } = services;
+  const page = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
+  const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(services, page));
+  const routes: Record<string, (response: ServerResponse, query: URLSearchParams) => void | Promise<void>> = {
+    '/api/live': (response) => live.add(response),
+    '/api/status': (response) => sendJson(response, 200, snapshotOf(services, page)),
+    ...recordRoutes(meter.config),
+    '/healthz'(response) {
+      const { state, problems } = statusOf(services);
+      const polling = isPolling(services);
+      sendJson(response, polling && state === 'online' ? 200 : 503, { state, polling, problems });
+    },
+    async '/metrics'(response) {
+      const { type, body } = await (await import('./metrics.js')).metricsOf(services);
+      response.writeHead(200, { 'content-type': type }).end(body);
+    },
+  };
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    checkRequest(request, options);
+    const [path = '', query] = request.url!.split('?', 2);
+    const command = /^\/api\/command\/([\w-]+)$/.exec(path)?.[1];
+    const method = command ? 'POST' : 'GET';
+    if (request.method !== method) throw new HttpError(405, `use ${method}`);
+    if (command) {
+      checkCommand(request, options);
+      return answerCommand(request, response, (args, call) => execute(command, args, call));
+    }
+    if (Object.hasOwn(routes, path)) return routes[path]!(response, new URLSearchParams(query));
+    const asset = await findAsset(path);
+    if (!asset) throw new HttpError(404, 'there is no such page');
+    response.writeHead(200, { 'content-type': asset.type }).end(asset.body);
+  }
+
+  const server = createServer({ requestTimeout: 10_000, headersTimeout: 10_000 }, (request, response) => {
+    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    handle(request, response).catch((error: unknown) => {
+      // A download that is cut short must not look complete.
+      if (response.headersSent) return void response.destroy();
+      const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
+      sendJson(response.setHeader('connection', 'close'), status, { ok: false, error: messageOf(error) });
+    });
+  });
+  server.maxConnections = 100;
+  const { host, port } = options.listen ?? DEFAULT_ADDRESS;
+  const bound = await listen(server, host, port, !options.listen);
+  services.pageUrl = `http://${host.includes(':') ? `[${host}]` : host}:${bound}/`;
+  return () => {
+    server.close();
+    server.closeAllConnections();
+  };
+}
