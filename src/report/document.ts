@@ -1,0 +1,151 @@
+import { percent, roundTogether, significant } from '../common/format.js';
+import { VERSION } from '../common/version.js';
+import type { BudgetLine, FlowCase } from '../physics/uncertainty.js';
+import { type Markup, markup } from './markup.js';
+import { plot } from './plot.js';
+
+/** One flow set against another. Flows in mol/s; `u` is the relative standard uncertainty of their difference. */
+export interface Compared {
+  readonly name: string;
+  readonly label?: string;
+  readonly gas: string;
+  readonly conditions: FlowCase['conditions'];
+  readonly tested: number;
+  readonly standard: number;
+  readonly u: number;
+  readonly remark?: string;
+}
+
+export interface Comparison {
+  /** What `tested` and `standard` are, such as "meter" and "reference". */
+  readonly tested: string;
+  readonly standard: string;
+  readonly note: string;
+  readonly rows: readonly Compared[];
+}
+
+export type Facts = readonly (readonly [string, string])[];
+
+export interface Report {
+  readonly title: string;
+  readonly summary: Facts;
+  readonly warnings: readonly string[];
+  readonly comparisons: readonly Comparison[];
+  readonly budget: {
+    readonly title: string;
+    readonly value: number;
+    readonly unit: string;
+    readonly lines: readonly BudgetLine[];
+  };
+  /** Sensor, instrument, serial number, correction. */
+  readonly instruments: readonly (readonly string[])[];
+  readonly settings: readonly { readonly title: string; readonly facts: Facts }[];
+  readonly config?: string;
+}
+
+const STYLE = markup`
+body { font: 10.5pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 50em; margin: 2em auto; padding: 0 1em; }
+h1 { font-size: 1.6em; margin-bottom: 0; overflow-wrap: anywhere; } h2 { font-size: 1.15em; margin-top: 1.6em; break-after: avoid; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; } table.grid { width: 100%; font-size: 0.88em; }
+th, td { padding: 0.15em 0.9em 0.15em 0; text-align: left; vertical-align: top; } td { overflow-wrap: anywhere; }
+.grid td.text { min-width: 3.4em; } .grid td.text:first-child { min-width: 5em; }
+.grid thead th { border-bottom: 1px solid #000; vertical-align: bottom; } .grid td { border-bottom: 1px solid #ddd; }
+.number { text-align: right; } td.number { white-space: nowrap; } tr, svg, pre, .facts { break-inside: avoid; }
+.warning { border-left: 4px solid #000; padding-left: 0.7em; } pre { border: 1px solid #bbb; padding: 0.7em; white-space: pre-wrap; }
+@page { margin: 16mm; } @media print { body { margin: 0; padding: 0; max-width: none; } }`;
+
+/** Columns from `first` to `last` are numbers. */
+function grid(
+  header: readonly string[],
+  rows: readonly (readonly string[])[],
+  first = Infinity,
+  last = Infinity,
+): Markup {
+  const kind = (i: number): string => (i >= first && i <= last ? 'number' : 'text');
+  return markup`<table class="grid"><thead><tr>${header.map((cell, i) => markup`<th class="${kind(i)}">${cell}</th>`)}</tr></thead>
+<tbody>${rows.map((row) => markup`<tr>${row.map((cell, i) => markup`<td class="${kind(i)}">${cell}</td>`)}</tr>\n`)}</tbody></table>`;
+}
+
+function facts(list: Facts): Markup {
+  return markup`<table class="facts">${list.map(([name, value]) => markup`<tr><th scope="row">${name}</th><td>${value}</td></tr>`)}</table>`;
+}
+
+export const deviationOf = (row: Compared): number => row.tested / row.standard - 1;
+/** The deviation over its expanded uncertainty, k = 2. */
+export const enOf = (row: Compared): number => deviationOf(row) / (2 * row.u);
+
+function comparison({ tested, standard, note, rows }: Comparison): Markup {
+  const flows = rows.map((row) => Math.abs(row.standard) * 1e6);
+  const figure = plot({
+    title: `Deviation of the ${tested} from the ${standard}`,
+    xLabel: `${standard} flow (µmol/s)`,
+    yLabel: `${tested} / ${standard} − 1 (%)`,
+    logX: Math.max(...flows) > 8 * Math.min(...flows),
+    baseline: 0,
+    series: [...new Set(rows.map(({ gas }) => gas))].map((name) => ({
+      name,
+      points: rows.flatMap((row, i) =>
+        row.gas === name ? [{ x: flows[i]!, y: deviationOf(row) * 100, error: row.u * 200 }] : [],
+      ),
+    })),
+  });
+  const cells = rows.map((row) => [
+    [row.name, row.label].filter(Boolean).join(': '),
+    row.gas,
+    ...[row.conditions.p1 / 1000, row.conditions.p2 / 1000, row.conditions.temperature - 273.15].map((value) =>
+      value.toFixed(3),
+    ),
+    ...[row.standard, row.tested].map((flow) => (flow * 1e6).toPrecision(6)),
+    ...roundTogether(deviationOf(row) * 100, row.u * 200),
+    enOf(row).toFixed(2),
+    [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark].filter(Boolean).join(', '),
+  ]);
+  const header = [
+    'point',
+    'gas',
+    'P1 (kPa)',
+    'P2 (kPa)',
+    'T (°C)',
+    `${standard} (µmol/s)`,
+    `${tested} (µmol/s)`,
+    'deviation (%)',
+    'U (%)',
+    'En',
+    'remarks',
+  ];
+  const within = rows.filter((row) => Math.abs(enOf(row)) <= 1).length;
+  return markup`<h2>Deviation of the ${tested} from the ${standard}</h2>
+${figure}<p>Error bars and U are expanded uncertainties (k = 2), and En is the deviation over U. ${note}
+${within} of ${rows.length} points have |En| ≤ 1.</p>${grid(header, cells, 2, 9)}`;
+}
+
+/** One HTML file that needs nothing else. */
+export function renderReport(report: Report, made: Date): string {
+  const { title, budget } = report;
+  const line = (name: string, u: number, share: number): string[] => [
+    name,
+    significant(u * 1e6, 2),
+    percent(u / Math.abs(budget.value)),
+    percent(share, 1),
+  ];
+  const budgetRows = [
+    ...budget.lines.map(({ input, u, share }) => line(input.replaceAll('_', ' '), u, share)),
+    line('combined (k = 1)', Math.hypot(...budget.lines.map(({ u }) => u)), 1),
+  ];
+  return markup`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title><style>${STYLE}</style></head><body>
+<h1>${title}</h1>
+<p>Made ${made.toISOString().slice(0, 16).replace('T', ' ')} UTC by qcfm ${VERSION}. Flow model: R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183.</p>
+${facts(report.summary)}
+${report.warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
+${report.comparisons.map(comparison)}
+<h2>${budget.title}</h2>${grid(['input', `standard uncertainty (${budget.unit})`, 'relative', 'of variance'], budgetRows, 1)}
+<h2>Instruments</h2>
+${report.instruments.length ? grid(['sensor', 'instrument', 'serial number', 'in software'], report.instruments) : markup`<p>The config names none.</p>`}
+${report.settings.map((settings) => markup`<h2>${settings.title}</h2>${facts(settings.facts)}`)}
+${report.config && markup`<h2>Config block</h2><pre>${report.config}</pre>`}
+</body></html>
+`.text;
+}
