@@ -1,0 +1,33 @@
+// Results as YAML that can be pasted into a config.
+import { stringify } from 'yaml';
+import { significant } from '../common/format.js';
+
+export const inMicrometres = (metres: number, digits = 9): string => `${significant(metres * 1e6, digits)} um`;
+
+export function configBlock(comment: string, keys: object): string {
+  return `# ${comment}\n${stringify(keys, { lineWidth: 0 }).trimEnd()}`;
+}
+
+export interface WallValues {
+  readonly outer_radius: number;
+  readonly material?: string;
+  readonly youngs_modulus?: number;
+  readonly poisson_ratio?: number;
+  readonly expansion?: number;
+  readonly temperature: number;
+  readonly ambient_pressure?: number;
+}
+
+export function wallKeys(wall: WallValues): object {
+  const withUnit = (value: number | undefined, unit: string): string | undefined =>
+    value === undefined ? undefined : `${significant(value, 9)}${unit}`;
+  return {
+    outer_radius: inMicrometres(wall.outer_radius),
+    material: wall.material,
+    youngs_modulus: withUnit(wall.youngs_modulus && wall.youngs_modulus / 1e9, ' GPa'),
+    poisson_ratio: wall.poisson_ratio,
+    expansion: withUnit(wall.expansion, '/K'),
+    temperature: withUnit(wall.temperature, ' K'),
+    ambient_pressure: withUnit(wall.ambient_pressure, ' Pa'),
+  };
+}

@@ -1,0 +1,17 @@
+import { Command } from 'commander';
+import { VERSION } from '../common/version.js';
+import { declareCapillaryCommands } from './declare-capillary.js';
+import { declareMeterCommands } from './declare-meter.js';
+import { declareMetrologyCommands } from './declare-metrology.js';
+
+export function program(): Command {
+  const qcfm = new Command('qcfm')
+    .description('Quartz capillary flow meter. Quantities carry units: 200kPa, "25 C", "17 sccm".')
+    .version(VERSION)
+    .showHelpAfterError('(add --help for the options)')
+    .exitOverride();
+  declareMeterCommands(qcfm);
+  declareMetrologyCommands(qcfm);
+  declareCapillaryCommands(qcfm);
+  return qcfm;
+}

@@ -1,0 +1,163 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect } from 'vitest';
+import { freePort, ROOT, test, until } from '../support/basics.js';
+import { mosquitto, subscribe } from '../support/broker.js';
+import { rig } from '../support/rig.js';
+
+const PASSWORD = 'c0rrect h@rse';
+
+function passwordFile(scene, users) {
+  const file = scene.write(
+    'passwd',
+    Object.entries(users)
+      .map(([name, password]) => `${name}:${password}\n`)
+      .join(''),
+  );
+  execFileSync(scene.needs('mosquitto_passwd'), ['-U', file]);
+  return file;
+}
+
+function certificates(scene) {
+  const openssl = (args) => execFileSync(scene.needs('openssl'), args.split(' '), { cwd: scene.dir, stdio: 'ignore' });
+  const make = (name, more = '') =>
+    openssl(
+      `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem${more}`,
+    );
+  make('ca');
+  make('stranger');
+  for (const name of ['broker', 'meter']) make(name, ' -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1');
+}
+
+describe.concurrent('the broker', () => {
+  test('with the sample config and ACL: a refused login is retried until it works, and the password never shows', async ({
+    scene,
+  }) => {
+    const users = { historian: 'h', 'bench-1': 'old' };
+    const sample = readFileSync(join(ROOT, 'config/mosquitto.conf'), 'utf8')
+      .replace(/^listener .*/m, '')
+      .replace('/etc/mosquitto/qcfm.passwd', passwordFile(scene, users))
+      .replace('/etc/mosquitto/qcfm.acl', join(ROOT, 'config/mosquitto.acl'));
+    const broker = await mosquitto(scene, sample);
+    const url = `mqtt://bench-1:${encodeURIComponent(PASSWORD)}@127.0.0.1:${broker.port}`;
+    const it = await rig(scene, {
+      broker,
+      login: { username: 'historian', password: 'h' },
+      keys: { id: 'bench-1' },
+      mqtt: { url, protocol: 5 },
+    });
+    await until(
+      () => /not authori[sz]ed/i.test(it.daemon.stderr),
+      () => it.daemon.stderr,
+    );
+    const checked = await it.cli('check');
+    expect(checked.stdout).toContain('username and password');
+    passwordFile(scene, { ...users, 'bench-1': PASSWORD });
+    broker.signal('SIGHUP');
+    expect((await it.next()).seq).toBe(1);
+    const everything = [
+      it.daemon.stderr,
+      checked.stdout,
+      ...it.historian.messages.map(({ payload }) => payload),
+      readFileSync(join(it.stateDir, 'qcfm.db-wal')),
+    ];
+    expect(everything.join()).not.toContain('c0rrect');
+  });
+
+  test('takes TLS with a private CA, a client certificate, and a password from each source', async ({ scene }) => {
+    certificates(scene);
+    const port = await freePort();
+    const tls = `listener ${port} 127.0.0.1\ncafile ${scene.dir}/ca.pem\ncertfile ${scene.dir}/broker.pem\nkeyfile ${scene.dir}/broker.key\nrequire_certificate true`;
+    const broker = await mosquitto(scene, `password_file ${passwordFile(scene, { meter: PASSWORD })}\n${tls}`);
+    scene.write('secret', `${PASSWORD}\r\n`);
+    const base = {
+      url: `mqtts://127.0.0.1:${port}`,
+      ca: 'ca.pem',
+      cert: 'meter.pem',
+      key: 'meter.key',
+      username: 'meter',
+    };
+    const it = await rig(scene, { broker, login: { username: 'meter', password: PASSWORD }, run: false });
+    for (const [keys, env] of [
+      [{ password_file: 'secret' }],
+      [{ password_env: 'SECRET' }, { SECRET: PASSWORD }],
+      [{ password_credential: 'secret' }, { CREDENTIALS_DIRECTORY: scene.dir }],
+    ]) {
+      it.configure({ mqtt: { ...base, ...keys } });
+      it.start({ env });
+      await it.skip(3);
+      await it.daemon.stop();
+    }
+    it.configure({ mqtt: { ...base, password: PASSWORD, ca: 'stranger.pem' } });
+    expect((await it.cli('check')).stdout).toMatch(/broker +FAILED.*certificate/);
+    it.configure({ mqtt: { ...base, password_env: 'UNSET_VARIABLE' } });
+    expect(await it.cli('run')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('UNSET_VARIABLE is not set'),
+    });
+  });
+
+  test('carries commands only when they are on; each is validated, answered and acts once', async ({ scene }) => {
+    const it = await rig(scene);
+    const { client } = it.historian;
+    const send = (name, body, options) =>
+      client.publishAsync(`qcfm/demo/command/${name}`, typeof body === 'string' ? body : JSON.stringify(body), {
+        qos: 1,
+        ...options,
+      });
+    const replies = () =>
+      it.historian.messages.filter(({ topic }) => topic.includes('/reply/')).map(({ payload }) => JSON.parse(payload));
+    const ask = async (name, body) => {
+      const count = replies().length;
+      await send(name, body);
+      return until(() => replies()[count]);
+    };
+    await it.next();
+    await send('gas', { name: 'He', correlation_id: 'old' }, { retain: true });
+    await it.skip(3);
+    await it.daemon.stop();
+    it.configure({ mqtt: { url: it.broker.url, commands: true } });
+    it.start();
+    await it.skip(3);
+    expect([replies(), it.readings().at(-1).gas]).toEqual([[], 'N2']);
+
+    const first = await ask('gas', { name: 'Ar', correlation_id: 'a1' });
+    expect(first).toMatchObject({ correlation_id: 'a1', ok: true, result: { gas: 'Ar' } });
+    await it.call('gas', { name: 'O2' });
+    await it.daemon.stop('SIGKILL');
+    it.start();
+    await until(() => it.daemon.stderr.includes('p1 is connected'));
+    expect(await ask('gas', { name: 'Ar', correlation_id: 'a1' })).toEqual(first);
+    expect((await it.next()).gas).toBe('O2');
+
+    expect(await ask('gas', { nmae: 'Ar', id: 7 })).toMatchObject({
+      id: 7,
+      ok: false,
+      error: expect.stringContaining('did you mean "name"'),
+    });
+    for (const [name, body] of [
+      ['tare', '{'],
+      ['tare', '[]'],
+      ['tare', { readings: -1 }],
+      ['constructor', {}],
+      ['gas', { name: 'x'.repeat(5000) }],
+    ]) {
+      expect(await ask(name, body)).toMatchObject({ ok: false, kind: 'invalid' });
+    }
+    expect((await ask('tare', { correlation_id: 't' })).result.offset_pa).toBeCloseTo(27, -0.5);
+  });
+
+  test('gets Home Assistant discovery on latest, again when Home Assistant restarts', async ({ scene }) => {
+    const it = await rig(scene, { mqtt: { home_assistant: true } });
+    const reading = await it.next();
+    const { client, json } = await subscribe(scene, it.broker.url, ['homeassistant/sensor/#']);
+    await until(() => json('config').length === 9);
+    for (const sensor of json('config')) {
+      expect(sensor.state_topic).toBe('qcfm/demo/latest');
+      expect(reading).toHaveProperty(/value_json\.(\w+)/.exec(sensor.value_template)[1]);
+    }
+    await client.publishAsync('homeassistant/status', 'online');
+    await until(() => json('config').length === 18);
+  });
+});

@@ -1,0 +1,83 @@
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { callDaemon } from '../../src/control/socket-client.js';
+import { benchConfig, startBench } from '../../src/simulator/bench.js';
+import { flipSwitch } from '../../src/simulator/switches.js';
+import { MAIN, qcfm, qcfmJson, start, until } from './basics.js';
+import { mosquitto, subscribe } from './broker.js';
+
+export function runDaemon(scene, config, { env = {}, args = [], node = [] } = {}) {
+  const daemon = start(process.execPath, [...node, MAIN, 'run', '--config', config, ...args], {
+    env: { ...process.env, ...env },
+  });
+  scene.defer(() => daemon.stop('SIGKILL'));
+  return daemon;
+}
+
+/** The simulated bench on pseudo-terminals, the built daemon, Mosquitto and a subscriber. */
+export async function rig(
+  scene,
+  { bench: benchOptions = {}, keys = {}, mqtt = {}, broker: given, filters, login, run = true } = {},
+) {
+  const broker = given ?? (await mosquitto(scene));
+  const historian = await subscribe(scene, broker.url, filters, login);
+  const bench = await startBench({ folder: join(scene.dir, 'ports'), integrationMs: 20, ...benchOptions });
+  scene.defer(() => bench.close());
+  const base = { poll_interval: '100 ms', http: false, mqtt: { url: broker.url, ...mqtt }, ...keys };
+  const configure = (more = {}, name = 'qcfm.yaml') => scene.write(name, benchConfig(bench, { ...base, ...more }));
+  const config = configure();
+  const stateDir = join(scene.dir, keys.state_dir ?? 'state');
+  const readings = () => historian.json('reading');
+
+  const it = {
+    broker,
+    historian,
+    bench,
+    config,
+    stateDir,
+    configure,
+    readings,
+    daemon: undefined,
+    flip: (line) => flipSwitch(bench, line),
+    call: (command, args = {}) => callDaemon(stateDir, command, args),
+    cli: (...args) => qcfm(...args, '--config', config),
+    json: (...args) => qcfmJson(...args, '--config', config),
+    start: (options) => (it.daemon = runDaemon(scene, config, options)),
+    /** The next reading from now on that passes. */
+    next(passes = () => true) {
+      const from = readings().length;
+      const what = () => `${passes}\nlast: ${JSON.stringify(readings().at(-1))}\n${it.daemon.stderr}`;
+      return until(() => readings().slice(from).find(passes), what);
+    },
+    async skip(count) {
+      const from = readings().length;
+      await until(
+        () => readings().length >= from + count,
+        () => `${count} readings\n${it.daemon.stderr}`,
+      );
+    },
+    /** Tares, then sets a flow in µmol/s and waits until it reads so. */
+    async flowing(micromoles = 10) {
+      await it.next((r) => r.quality !== 'bad');
+      await it.call('tare');
+      await it.flip(`flow ${micromoles} umol/s`);
+      return it.good(micromoles);
+    },
+    good: (micromoles = 10) =>
+      it.next((r) => r.quality === 'good' && Math.abs(r.flow_mol_s / micromoles / 1e-6 - 1) < 2e-4),
+  };
+  if (run) it.start();
+  return it;
+}
+
+/** Every seq from 1 to `last` has come, first in order, and each repeat is the same to the byte. */
+export function expectWholeRecord(historian, last) {
+  const first = new Map();
+  for (const { payload } of historian.on('reading')) {
+    const { seq } = JSON.parse(payload);
+    if (first.has(seq)) expect(String(payload)).toBe(first.get(seq));
+    else first.set(seq, String(payload));
+  }
+  expect(last).toBeGreaterThan(0);
+  expect([...first.keys()].slice(0, last)).toEqual(Array.from({ length: last }, (_, i) => i + 1));
+}
