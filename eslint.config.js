@@ -18,6 +18,7 @@ const ALLOWED = {
   service: ['common'],
   tools: ['physics', 'config'],
 };
+const NODE_GLOBALS = ['process', 'console', 'performance', 'fetch', 'setInterval', 'clearInterval', 'gc'];
 const LAYERS = [...Object.keys(ALLOWED), 'drivers', 'cli', 'daemon'];
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -44,6 +45,10 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
+  },
+  {
+    files: ['test/bench/**'],
+    languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
   },
   ...directions,
   forbid(['drivers/**'], { regex: '(^|/)src/', message: 'drivers imports nothing from src.' }),

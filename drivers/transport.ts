@@ -79,12 +79,19 @@ async function openSerial({ port: path, baud, framing }: PortSettings, events: T
   await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
   port.on('data', (bytes: Buffer) => events.data(bytes));
 
-  // A device that vanishes while sending raises no event, and serialport then spins. Any ioctl reveals the loss.
+  // A device that vanishes while sending raises no event, and serialport then spins. A write reveals the loss, and on a
+  // port that has had none lately, so does any ioctl.
+  let written = false;
   const probe = setInterval(() => {
-    if (process.platform === 'linux') port.port?.getBaudRate().catch(() => events.lost('the device has gone'));
-  }, 500).unref();
+    if (!written && process.platform === 'linux')
+      port.port?.getBaudRate().catch(() => events.lost('the device has gone'));
+    written = false;
+  }, 1000).unref();
   return {
-    write: (bytes) => void port.write(bytes),
+    write: (bytes) => {
+      written = true;
+      port.write(bytes);
+    },
     close: () => {
       clearInterval(probe);
       return new Promise((resolve) => (port.isOpen ? port.close(() => resolve()) : resolve()));

@@ -115,23 +115,31 @@ export function unitsOf(dimension: Dimension): string {
   return Object.keys(DIMENSIONS[dimension]).join(', ');
 }
 
-/** The conversion of a unit to SI. Letter case is free except where it tells milli from mega. */
-export function findUnit(unit: string, dimension: Dimension): Convert | undefined {
-  const wanted = spell(unit);
-  const known = Object.entries(DIMENSIONS[dimension] as Units);
-  const loosely = /^\/?mPa2?$/.test(wanted) ? undefined : wanted.toLowerCase();
-  const found =
-    known.find(([name]) => spell(name) === wanted) ?? known.find(([name]) => spell(name).toLowerCase() === loosely);
-  if (!found) return undefined;
-  const size = found[1];
+function converter(size: number | Convert): Convert {
   if (typeof size !== 'number') return size;
-  // Dividing by a power of ten is exact where multiplying by its inverse is not: 156.885 um is 156.885e-6 m.
+  // A power of ten shifts the decimal exponent, so that 156.885 um is exactly the number 156.885e-6.
   const exponent = Math.round(Math.log10(size));
   if (Number(`1e${exponent}`) !== size) return (value) => value * size;
   return (value) => {
     const [digits, power] = value.toExponential().split('e');
     return Number(`${digits}e${Number(power) + exponent}`);
   };
+}
+
+const spellings = new Map<Dimension, Map<string, Convert>>();
+
+/** The conversion of a unit to SI. Letter case is free, except that mPa is not MPa. */
+export function findUnit(unit: string, dimension: Dimension): Convert | undefined {
+  let known = spellings.get(dimension);
+  if (!known) {
+    const units = Object.entries(DIMENSIONS[dimension] as Units);
+    spellings.set(
+      dimension,
+      (known = new Map(units.map(([name, size]) => [spell(name).toLowerCase(), converter(size)]))),
+    );
+  }
+  const wanted = spell(unit);
+  return /^\/?mPa2?$/.test(wanted) ? undefined : known.get(wanted.toLowerCase());
 }
 
 const QUANTITY = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;

@@ -15,9 +15,14 @@ export function onGrid<T>(intervalMs: number, work: () => Promise<T>, after?: ()
       if (subscriber.closed) return;
       const elapsed = performance.now() - origin;
       slot = Math.max(slot + 1, Math.round(elapsed / intervalMs));
-      timer = setTimeout(start, Math.max(0, slot * intervalMs - elapsed));
+      const wait = slot * intervalMs - elapsed;
+      // No timer is shorter than a millisecond.
+      if (wait >= 1) timer = setTimeout(start, wait);
+      else setImmediate(start);
     };
-    const start = (): void => void run().catch((error: unknown) => subscriber.error(error));
+    const start = (): void => {
+      if (!subscriber.closed) run().catch((error: unknown) => subscriber.error(error));
+    };
     start();
     return () => clearTimeout(timer);
   });

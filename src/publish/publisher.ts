@@ -14,6 +14,7 @@ import { toLineProtocol } from './line-protocol.js';
 
 const STATUS_CHECK_MS = 1000;
 const STATUS_HEARTBEAT_MS = 30_000;
+const FASTEST_LATEST_MS = 5;
 const REMINDER_MS = 600_000;
 /** `latest` is skipped while this much is waiting to be written: a display wants no queue. */
 const CONGESTED_BYTES = 65_536;
@@ -95,8 +96,11 @@ export class Publisher implements Delivery {
   start(status: () => Status): void {
     const { meter } = this;
     this.status = status;
+    let shownAt = -Infinity;
     meter.readings.subscribe((recorded) => {
       this.readings.wake();
+      if (meter.recordedAt - shownAt < FASTEST_LATEST_MS) return;
+      shownAt = meter.recordedAt;
       this.latest(recorded);
     });
     meter.events.subscribe(() => {

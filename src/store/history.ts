@@ -32,7 +32,10 @@ export async function history(tables: Tables, from: number, to: number, buckets:
   const [first, last] = tables.seqRange(from, to) ?? [1, 0];
   if (last - first < MOST_RAW) await addReadings(first - 1, last);
   else {
-    const [firstBlock, lastBlock] = [Math.ceil(first / BLOCK_SIZE), Math.floor(last / BLOCK_SIZE) - 1];
+    const [firstBlock, lastBlock] = [
+      Math.ceil(first / BLOCK_SIZE),
+      Math.floor((Math.min(last, tables.summarisedUntil()) + 1) / BLOCK_SIZE) - 1,
+    ];
     await addReadings(first - 1, firstBlock * BLOCK_SIZE - 1);
     for (let block = firstBlock; block <= lastBlock; block += STEP, await yieldToPolling()) {
       const spans = tables.blocks(block, Math.min(block + STEP - 1, lastBlock));
@@ -43,7 +46,7 @@ export async function history(tables: Tables, from: number, to: number, buckets:
         else await addReadings(span.block * BLOCK_SIZE - 1, (span.block + 1) * BLOCK_SIZE - 1);
       }
     }
-    await addReadings((lastBlock + 1) * BLOCK_SIZE - 1, last);
+    await addReadings(Math.max(lastBlock + 1, firstBlock) * BLOCK_SIZE - 1, last);
   }
 
   // An empty span after a hole in the record breaks the plotted line there.

@@ -28,6 +28,8 @@ export function applyRetention(store: Store, policy: RetentionPolicy): Dropped |
     const nextCut = (): number => Math.min((Math.floor(disk.firstSeq() / BLOCK_SIZE) + 1) * BLOCK_SIZE, last) - 1;
     const expiredUntil = (cut: number): number => {
       let until = 0;
+      // Nearly every pass ends here.
+      if ((disk.readings(0, cut, 1, 'raw only')[0]?.sample.time ?? Infinity) >= policy.keepSince) return until;
       for (const { sample } of disk.readings(0, Math.min(cut, policy.deliveredSeq), BLOCK_SIZE, 'raw only')) {
         if (sample.time >= policy.keepSince) break;
         until = sample.seq;

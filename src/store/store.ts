@@ -13,7 +13,6 @@ export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db')
 
 /** While the disk fails, this many readings wait in memory: about 20 MB. */
 const SPILL_LIMIT = 100_000;
-const LAZY_STATE_MS = 1000;
 
 export interface StoreHealth {
   /** `memory`: the disk cannot be written. `replaced`: a damaged file was set aside since the start. */
@@ -43,7 +42,6 @@ export class Store {
   private unstored = 0;
   private readonly state = new Map<string, unknown>();
   private readonly unsaved = new Set<string>();
-  private savedAt = 0;
 
   /** Throws a Refusal for a store of a newer format, and for nothing else. */
   constructor(stateDir: string) {
@@ -115,7 +113,7 @@ export class Store {
     return this.state.get(key) as T | undefined;
   }
 
-  /** A lazy value goes to the disk with some later write. */
+  /** A lazy value goes to the disk at the next `maintain`. */
   set(key: string, value: unknown, when: 'now' | 'lazily' = 'now'): void {
     this.state.set(key, value);
     this.unsaved.add(key);
@@ -132,10 +130,13 @@ export class Store {
     }
   }
 
-  /** Call every few seconds: saves lazy values, and returns to the disk when it works again. */
+  /** Call every few seconds: does what need not delay a reading, and returns to the disk when it works again. */
   maintain(): void {
-    if (!this.spill) return this.saveState();
     const { spill } = this;
+    if (!spill) {
+      this.saveState();
+      return this.withDisk((disk) => disk.summarise());
+    }
     try {
       const disk = this.reopen();
       for (let entries; (entries = spill.readings(disk.lastSeq(), NO_END, 2000)).length;) {
@@ -187,8 +188,9 @@ export class Store {
   }
 
   private saveState(): void {
-    this.savedAt = -Infinity;
-    if (this.unsaved.size) this.write(() => undefined);
+    if (!this.unsaved.size) return;
+    this.write((tables) => this.unsaved.forEach((key) => tables.setState(key, this.state.get(key))));
+    this.unsaved.clear();
   }
 
   /** The file holds the older records and the spill the newer, so the spill is asked only when the file has none. */
@@ -199,24 +201,16 @@ export class Store {
   }
 
   private write(work: (tables: Tables) => void): void {
-    const withState = this.unsaved.size > 0 && performance.now() - this.savedAt >= LAZY_STATE_MS;
     for (let attempt = 0; ; attempt++) {
       const tables = this.spill ?? this.disk!;
       try {
-        tables.transaction(() => {
-          work(tables);
-          if (withState) for (const key of this.unsaved) tables.setState(key, this.state.get(key));
-        });
-        break;
+        return tables.transaction(() => work(tables));
       } catch (error) {
         if (tables === this.spill) throw error;
         // A fresh file that fails too is the disk's fault.
         this.cope(attempt === 0 ? error : new Error(messageOf(error)));
       }
     }
-    if (!withState) return;
-    this.unsaved.clear();
-    this.savedAt = performance.now();
   }
 
   /** A damaged file is replaced. For any other trouble, the writes go to memory. */

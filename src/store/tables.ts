@@ -62,21 +62,30 @@ export class Tables {
     }
   }
 
-  /** Entries must come in the order of their `seq`. */
   append({ sample: s, settings, flags, total, uncovered, results }: Entry): void {
-    const before = this.lastSeq();
-    if (before >= s.seq) return;
-    this.sql(`INSERT INTO readings (${COLUMNS}, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`).run(
+    this.sql(
+      `INSERT OR IGNORE INTO readings (${COLUMNS}, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    ).run(
       ...[s.seq, s.time, s.step, s.marks, s.p1, s.p2, s.t1, s.t2, s.rate1, s.rate2, s.reference],
       ...[this.refOf(settings), flags, total, uncovered, results.length ? pack(results) : null],
     );
-    const block = Math.floor(before / BLOCK_SIZE);
-    if (before > 0 && block < Math.floor(s.seq / BLOCK_SIZE)) {
-      const span = this.readings(block * BLOCK_SIZE - 1, before, BLOCK_SIZE)
-        .map(spanOf)
-        .reduce(joinSpans);
-      this.sql('INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?)').run(block, span.from, span.to, pack(span.extremes));
-    }
+  }
+
+  /** Summarises the blocks that are complete. Queries are right without it, only slower. */
+  summarise(): void {
+    const pending = (): number | undefined => {
+      const seq = this.value('SELECT min(seq) FROM readings WHERE seq > ?', this.summarisedUntil());
+      const block = Math.floor((seq ?? Infinity) / BLOCK_SIZE);
+      return block < Math.floor(this.lastSeq() / BLOCK_SIZE) ? block : undefined;
+    };
+    if (pending() === undefined) return;
+    this.transaction(() => {
+      for (let block; (block = pending()) !== undefined;) {
+        const entries = this.readings(block * BLOCK_SIZE - 1, (block + 1) * BLOCK_SIZE - 1, BLOCK_SIZE);
+        const { from, to, extremes } = entries.map(spanOf).reduce(joinSpans);
+        this.sql('INSERT INTO blocks VALUES (?, ?, ?, ?)').run(block, from, to, pack(extremes));
+      }
+    });
   }
 
   /** Up to `limit` readings with after < seq ≤ until. Leaving out the results makes it quicker. */

@@ -25,6 +25,7 @@ import { series, START } from '../support/entries.js';
 function fill(dir, entries) {
   const tables = new Tables(openForWriting(storePath(dir)));
   tables.transaction(() => entries.forEach((entry) => tables.append(entry)));
+  tables.summarise();
   tables.close();
 }
 

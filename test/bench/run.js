@@ -1,0 +1,29 @@
+// npm run bench -- [--peer] [--long] [--seconds N] [section ...]. docs/performance.md has the method and the figures.
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { endurance } from './endurance.js';
+import { mosquitto, scene } from './harness.js';
+import { latency, rate } from './live.js';
+import { model } from './model.js';
+import { installPeer } from './peer.js';
+import { record } from './record.js';
+
+const SECTIONS = { model, latency, rate, record, endurance };
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { peer: { type: 'boolean' }, long: { type: 'boolean' }, seconds: { type: 'string', default: '60' } },
+});
+const chosen = positionals.length ? positionals : Object.keys(SECTIONS);
+if (!chosen.every((name) => Object.hasOwn(SECTIONS, name))) {
+  console.error(`The sections are ${Object.keys(SECTIONS).join(', ')}.`);
+  process.exit(2);
+}
+if (values.peer) installPeer();
+
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n\n| Figure | Measured | Target | |\n|---|---|---|---|`,
+);
+await scene(async (here) => {
+  const url = chosen.some((name) => name !== 'model') && (await mosquitto(here));
+  for (const name of chosen) await SECTIONS[name]({ ...values, seconds: Number(values.seconds), url });
+});
