@@ -43,14 +43,17 @@ interface Session {
 const UNKNOWN_MEASUREMENT_MS = 6000;
 const CRYSTAL_INTERVAL_MS = 60_000;
 const CONFIRM_INTERVAL_MS = 30_000;
+const SUDDEN_PA = 30;
 
 /** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
 export class Gauge extends Sensor {
   private session?: Session;
+  /** After one bad exchange it is enough to confirm the settings, which costs no measurement. */
+  private interrupted?: Session;
   private connecting?: Promise<void>;
   private readonly guard = new DigitGuard(0.05);
   private guardedSetup = '';
-  private lastPascals = 0;
+  private last = { pascals: 0, change: 0, resolution: 0 };
   private confirmedAt = 0;
   private crystal?: { kelvin: number; time: Date; at: number };
 
@@ -124,15 +127,15 @@ export class Gauge extends Sensor {
   }
 
   /**
-   * A power cycle between two polls can change the unit (by 33 % or more), and swapped cables the gauge. Both show as a
-   * jump, so after a jump the settings are read again before the value is used. A stream stops for that, so it is
-   * interrupted for large jumps only; anything slower than a power cycle silences it anyway.
+   * A power cycle between two values can change the unit (by 33 % or more), and swapped cables the gauge. Both show as a
+   * jump, so after a large or a sudden one the settings are read again before the value is used. A polled gauge is also
+   * asked now and then; a stream would have to stop for that.
    */
   needsConfirming({ value }: Digits, streaming = false): boolean {
-    const jump = Math.abs(value - this.lastPascals);
-    if (jump > 0.2 * Math.abs(this.lastPascals)) return true;
-    const since = performance.now() - this.confirmedAt;
-    return !streaming && since > (jump > 50 ? 1000 : CONFIRM_INTERVAL_MS);
+    const { pascals, change, resolution } = this.last;
+    const jump = Math.abs(value - pascals);
+    if (jump > Math.min(0.2 * Math.abs(pascals), Math.max(5 * change, 20 * resolution, SUDDEN_PA))) return true;
+    return !streaming && performance.now() - this.confirmedAt > CONFIRM_INTERVAL_MS;
   }
 
   async confirm(io: Exchange): Promise<void> {
@@ -144,12 +147,12 @@ export class Gauge extends Sensor {
     const { identity, pascalsPerUnit } = this.requireSession().setup;
     const verdict = this.guard.judge(reply);
     if (verdict === 'damaged') throw new Fault('garbled', `the reply ${quote(reply.text)} has lost a digit`);
-    this.lastPascals = reply.value;
     this.succeeded();
     // The counter's step is about 1 ppm of full scale at 666 ms, and grows as the integration time shrinks.
     const counter = ((identity.full_scale_pa ?? 310e3) * 666e-6) / (identity.integration_ms || 666);
     const lastDigit = pascalsPerUnit * 10 ** (reply.text.indexOf('.') + 1 - reply.text.length);
     const resolution = Math.max(counter, lastDigit) / Math.sqrt(12);
+    this.last = { pascals: reply.value, change: Math.abs(reply.value - this.last.pascals), resolution };
     return { pascals: reply.value, at, resolution, suspect: verdict === 'suspect' };
   }
 
@@ -162,6 +165,8 @@ export class Gauge extends Sensor {
   }
 
   override failed(error: unknown): void {
+    const passing = error instanceof Fault && (error.kind === 'garbled' || error.kind === 'timeout');
+    this.interrupted = passing && this.health().state === 'ok' ? this.session : undefined;
     this.session = undefined;
     super.failed(error);
   }
@@ -186,6 +191,12 @@ export class Gauge extends Sensor {
 
   private async identify(io: Exchange): Promise<void> {
     const { address } = this.options;
+    const { interrupted } = this;
+    if (interrupted?.opens === this.line.opens) {
+      await confirmSetup(io, address, interrupted.setup);
+      this.session = interrupted;
+      return;
+    }
     let sent = performance.now();
     const serial = await readSerial(io, address);
     this.checkSerial(serial);
@@ -213,7 +224,7 @@ export class Gauge extends Sensor {
     if (described !== this.guardedSetup) this.guard.reset();
     this.guardedSetup = described;
     this.guard.judge(reply);
-    this.lastPascals = reply.value;
+    this.last = { pascals: reply.value, change: 0, resolution: 0 };
     this.confirmedAt = performance.now();
     this.identity = setup.identity;
     this.session = session;

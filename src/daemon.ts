@@ -46,8 +46,9 @@ function measure(
 ): Subscription {
   const { meter, inputs } = services;
   const { instruments, store } = meter;
-  const { poll_interval: poll, stream } = meter.config.keys;
-  return acquire(instruments, { pollMs: poll * 1000, stream })
+  const { acquisition } = meter.config;
+  const usualAge = Math.max(10, (2.5 * acquisition.temperatureMs) / 1000);
+  return acquire(instruments, acquisition)
     .pipe(
       map(({ p1, p2 }): Moment => ({
         p1,
@@ -59,7 +60,7 @@ function measure(
         wall: Date.now(),
         unsynced: clock.unsynced,
         period: services.period(),
-        maxTemperatureAge: (meter.config.keys.limits.temperature_age ?? Math.max(10, 2.5 * poll)) * 1000,
+        maxTemperatureAge: (meter.config.keys.limits.temperature_age ?? usualAge) * 1000,
         resetTotal: meter.totalResetPending,
       })),
       align(store.lastSeq + 1, store.last?.sample.time),
@@ -103,7 +104,7 @@ async function wire(
     delivery: publisher,
     sparkplug,
     inputs: { reference, device },
-    period: () => periodOf(instruments, { pollMs: keys.poll_interval * 1000, stream: keys.stream }),
+    period: () => periodOf(instruments, config.acquisition),
     problems: new Map(),
   };
   if (!store.last && !store.get('total')) meter.resetTotal();

@@ -5,6 +5,7 @@ import { InputError } from '../common/errors.js';
 import { isLoopback } from '../common/network.js';
 import { readTextFile } from '../common/text-file.js';
 import { findUnit, unitsOf } from '../common/units.js';
+import type { Acquisition } from '../pipeline/acquire.js';
 import type { Model } from '../pipeline/settings.js';
 import { buildModel, type GasShelf } from './model.js';
 import { parseConfig } from './parse.js';
@@ -32,6 +33,7 @@ export interface MeterConfig extends Config {
   readonly id: string;
   readonly sensors: SensorSpecs;
   readonly stateDir: string;
+  readonly acquisition: Acquisition;
 }
 
 function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Complain): void {
@@ -74,5 +76,7 @@ export function loadMeterConfig(file: string): MeterConfig {
   const config = loadConfig(file);
   const id = config.keys.id ?? config.complain(['id'], 'is missing');
   const sensors = config.sensors ?? config.complain(['sensors'], 'is missing');
-  return { ...config, id, sensors, stateDir: stateDirOf(config) };
+  const { poll_interval: poll, temperature_interval: temperature = Math.max(poll, 0.5), stream } = config.keys;
+  const acquisition = { pollMs: poll * 1000, temperatureMs: temperature * 1000, stream };
+  return { ...config, id, sensors, stateDir: stateDirOf(config), acquisition };
 }

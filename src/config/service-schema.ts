@@ -65,6 +65,7 @@ const flowInput = block({
 export const serviceKeys = {
   id: identifier.optional(),
   poll_interval: quantity('time', '1 ms', '1 h').prefault('2 s'),
+  temperature_interval: quantity('time', '100 ms', '1 h').optional(),
   stream: toggle.default(false),
   mqtt: mqtt.prefault({}),
   http: z.union([http, toggle]).prefault({}),

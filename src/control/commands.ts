@@ -131,7 +131,12 @@ export function createCommands(services: Services, extra: Readonly<Record<string
       if (!Object.hasOwn(commands, name))
         throw new InputError(`unknown command; there are ${Object.keys(commands).join(', ')}`);
       meter.commands.next(name);
-      return { ok: true, result: await commands[name]!(args, call) };
+      const result = await commands[name]!(args, call);
+      const unsaved = name !== 'status' && meter.store.health().state === 'memory';
+      return {
+        ok: true,
+        result: unsaved ? { ...result, warning: 'the store cannot be written, so a restart would undo this' } : result,
+      };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal))
         meter.log.error({ err: error }, `command ${name} failed`);

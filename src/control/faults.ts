@@ -21,6 +21,11 @@ export function reportFaults(meter: Meter): () => void {
   };
 
   if (store.health().message) store.onChange();
+  const stored = store.last?.sample.seq ?? 0;
+  if (store.lastSeq > stored) {
+    const message = `the store lacks whatever followed seq ${stored}, so seq goes on at ${store.lastSeq + 1}; check the gas and the tare`;
+    announce('loss', message, { from_seq: stored + 1, to_seq: store.lastSeq });
+  }
 
   const clock = meter.readings.subscribe(({ entry, reading }) => {
     if (entry.sample.marks & MARK.clockStep)

@@ -6,6 +6,7 @@ import type { Services } from './context.js';
 const NEED_RESTART = [
   'id',
   'poll_interval',
+  'temperature_interval',
   'stream',
   'mqtt',
   'http',

@@ -9,10 +9,10 @@ import { pairStreams } from './pair-streams.js';
 
 export interface Acquisition {
   readonly pollMs: number;
+  readonly temperatureMs: number;
   readonly stream: boolean;
 }
 
-const FASTEST_THERMOMETER_MS = 500;
 /** How long the first reading waits for a thermometer once the gauges are ready. */
 const START_PATIENCE_MS = 3000;
 
@@ -30,12 +30,14 @@ function streamOf(gauge: Gauge): Observable<Pressure> {
 }
 
 /** Runs the instruments. Each thermometer has a loop of its own, so that a slow one delays nothing else. */
-export function acquire(instruments: Instruments, { pollMs, stream }: Acquisition): Observable<PressurePair> {
+export function acquire(
+  instruments: Instruments,
+  { pollMs, temperatureMs, stream }: Acquisition,
+): Observable<PressurePair> {
   const { p1, p2, t1, t2 } = instruments;
   const pressures = (): Observable<PressurePair> =>
     stream
       ? pairStreams(streamOf(p1), streamOf(p2), {
-          maxSpan: () => 2.5 * p2.measurementMs + 50,
           patience: () => 2 * Math.max(p1.measurementMs, p2.measurementMs) + 700,
           ticks: onGrid(pollMs, () => Promise.resolve()).pipe(map(() => performance.now())),
         })
@@ -44,7 +46,7 @@ export function acquire(instruments: Instruments, { pollMs, stream }: Acquisitio
           () => measurePair(p1, p2),
           () => refreshCrystals(p1, p2),
         );
-  const thermometers = [t1, t2].map((t) => onGrid(Math.max(pollMs, FASTEST_THERMOMETER_MS), () => t.poll()));
+  const thermometers = [t1, t2].map((t) => onGrid(temperatureMs, () => t.poll()));
 
   // Readings begin once every instrument has had its first try, so that a healthy start has no bad ones.
   const firstTries = async (): Promise<void> => {

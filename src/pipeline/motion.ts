@@ -11,6 +11,8 @@ export interface Motion {
 const WINDOW = { samples: 10, seconds: 2, most: 100 };
 /** In standard deviations. Months of readings need a false alarm to be very rare. */
 const THRESHOLD = 6;
+/** Once a pressure is known to move, it takes less to show that it still does. */
+const STILL_MOVING = 2;
 /** Pa. The noise is taken as `assumed` until it has been measured; more than `most` is a real oscillation. */
 const NOISE = { least: 0.3, assumed: 10, most: 25, memory: 100 };
 
@@ -20,6 +22,7 @@ export class MotionTracker {
   private pascals: number[] = [];
   private variance = 0;
   private learned = 0;
+  private moving = false;
 
   /** @param resolution The least noise that the gauge can have, Pa. */
   update(second: number, pascals: number, resolution: number): Motion | undefined {
@@ -38,6 +41,7 @@ export class MotionTracker {
       // A step. The capillary forgets it within a fraction of a second, so the window does too.
       this.seconds = [second];
       this.pascals = [pascals];
+      this.moving = true;
       return { rate: change / Math.max(second - t[n - 2]!, 1e-3), significant: true };
     }
 
@@ -52,6 +56,7 @@ export class MotionTracker {
       p.shift();
     }
     const { slope, spread } = trend(t, p);
-    return { rate: slope, significant: Math.abs(slope) * Math.sqrt(spread) > THRESHOLD * noise };
+    this.moving = Math.abs(slope) * Math.sqrt(spread) > (this.moving ? STILL_MOVING : THRESHOLD) * noise;
+    return { rate: slope, significant: this.moving };
   }
 }

@@ -1,10 +1,9 @@
 import { Observable } from 'rxjs';
 import type { Pressure } from '../../drivers/gauge.js';
 import type { PressurePair } from '../../drivers/gauge-pair.js';
+import { median } from '../physics/statistics.js';
 
 export interface PairingOptions {
-  /** The longest interval between two P2 values that is interpolated across, in ms. */
-  readonly maxSpan: () => number;
   /** How long a P1 value waits for its P2, in ms. */
   readonly patience: () => number;
   /** Emits the monotonic time regularly, so that silence is noticed. */
@@ -20,12 +19,18 @@ function between(before: Pressure, after: Pressure, at: number): Pressure {
 export function pairStreams(
   p1: Observable<Pressure>,
   p2: Observable<Pressure>,
-  { maxSpan, patience, ticks }: PairingOptions,
+  { patience, ticks }: PairingOptions,
 ): Observable<PressurePair> {
   return new Observable((subscriber) => {
     const waiting: Pressure[] = [];
     const recent: Pressure[] = [];
     let lastP1: number | undefined;
+
+    /** The longest interval that is interpolated across. It follows the stream, whose rate a gauge can fix by itself. */
+    const maxSpan = (): number => {
+      const times = recent.slice(-10).map(({ at }) => at);
+      return 2.5 * (median(times.slice(1).map((at, i) => at - times[i]!)) || 0) + 50;
+    };
 
     const release = (now: number): void => {
       for (let first; (first = waiting[0]); waiting.shift()) {

@@ -1,7 +1,7 @@
 // The store's file format and its migrations. docs/store.md describes each table.
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import Database from 'better-sqlite3';
-import { codeOf, Refusal } from '../common/errors.js';
+import { codeOf, messageOf, Refusal } from '../common/errors.js';
 
 export type Connection = Database.Database;
 
@@ -24,7 +24,9 @@ const APPLICATION_ID = 0x7163666d;
 export class DamagedStore extends Error {}
 
 export function isDamage(error: unknown): boolean {
-  return error instanceof DamagedStore || /^SQLITE_(CORRUPT|NOTADB|ERROR|CONSTRAINT)/.test(codeOf(error));
+  const wrongSchema =
+    codeOf(error) === 'SQLITE_ERROR' && /no such|no column|already exists|format/.test(messageOf(error));
+  return error instanceof DamagedStore || wrongSchema || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error));
 }
 
 function refuseNewer(path: string, version: number, known: number): void {

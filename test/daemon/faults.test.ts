@@ -33,7 +33,7 @@ describe.concurrent('faults', () => {
       await it.flip(`${thermometer} ${fault}`);
       expect(await it.next((r) => !r[key(thermometer)])).toMatchObject({
         quality: 'uncertain',
-        flags: `${thermometer}_lost`,
+        flags: expect.stringContaining(`${thermometer}_lost`),
       });
       await it.flip(`${gauge} ${fault}`);
       expect((await it.next((r) => !r[key(gauge)])).quality).toBe('bad');
@@ -84,6 +84,17 @@ describe.concurrent('faults', () => {
       await it.flip('swap');
       await expectSound(it, start, ['t2']);
       expect(it.readings().filter((r) => r.seq > start.seq && Math.abs(r.flow_mol_s / 1e-5 - 1) > 1e-3)).toEqual([]);
+    },
+  );
+
+  test.for([false, true])(
+    'cables swapped at a small flow, without a pause, with stream %s',
+    async (stream, { scene }) => {
+      const it = await rig(scene, { keys: { stream } });
+      await it.flowing(0.2);
+      await it.flip('swap');
+      await it.next((r) => r.flags.includes('p1_lost,p2_lost'));
+      expect(it.readings().filter((r) => r.flow_mol_s < -1e-8)).toEqual([]);
     },
   );
 

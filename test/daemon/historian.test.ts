@@ -128,6 +128,7 @@ describe.concurrent('the historian', () => {
     it.start();
     expect((await it.next()).seq).toBeGreaterThan(before);
     expect(it.historian.json('status').at(-1)).toMatchObject({ state: 'degraded', store: { state: 'replaced' } });
+    expect(it.historian.json('event').map(({ type }) => type)).toContain('loss');
     expect(readdirSync(it.stateDir).join()).toContain('damaged');
   });
 
@@ -146,6 +147,7 @@ describe.concurrent('the historian', () => {
     limit(1024);
     await storeIs('memory');
     await it.skip(5);
+    expect((await it.cli('gas', 'N2')).stderr).toContain('a restart would undo this');
     limit('unlimited');
     await storeIs('ok');
     await it.daemon.stop();

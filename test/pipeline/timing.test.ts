@@ -99,9 +99,10 @@ test('a step is unsteady once, and a ramp for as long as it lasts', () => {
 test('two streams are aligned by interpolation, and a silent one is noticed', () => {
   const [p1, p2, ticks] = [new Subject(), new Subject(), new Subject()];
   const pairs = [];
-  pairStreams(p1, p2, { maxSpan: () => 60, patience: () => 500, ticks }).subscribe((pair) =>
+  pairStreams(p1, p2, { patience: () => 500, ticks }).subscribe((pair) =>
     pairs.push([pair.p1?.pascals, pair.p2?.pascals]),
   );
+  p2.next(pressure(980, -20));
   p2.next(pressure(1000, 0));
   p1.next(pressure(7, 5));
   p2.next(pressure(1020, 20));
