@@ -8,20 +8,28 @@ process.chdir(import.meta.dirname);
 
 const BUILT = 'dist/.built';
 const changed = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
-const newest = (folder) => Math.max(...readdirSync(folder, { recursive: true }).map((f) => changed(join(folder, f))));
+const newest = (folder) =>
+  Math.max(changed(folder), ...readdirSync(folder, { recursive: true }).map((f) => changed(join(folder, f))));
+
+// A global install from git passes its own settings down, and they must not apply to the install in this folder.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_config_(global|location|prefix)$/.test(name)),
+);
 
 function run(command, ...args) {
-  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2] });
+  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2], env });
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const forced = process.argv.includes('--force');
-const installed = existsSync('node_modules/typescript');
-if (!installed || (!forced && changed('package-lock.json') > changed('node_modules/.package-lock.json') + 1000)) {
+// As npm's prepare script this runs inside an install, which must not start another.
+const outdated =
+  process.env.npm_lifecycle_event !== 'prepare' &&
+  changed('package-lock.json') > changed('node_modules/.package-lock.json') + 1000;
+if (outdated || !existsSync('node_modules/typescript')) {
   process.stderr.write('Installing dependencies. SQLite may have to be compiled, which takes a minute or two.\n');
   run('npm', 'ci', '--include=dev');
 }
-if (forced || Math.max(newest('src'), newest('drivers')) > changed(BUILT)) {
+if (Math.max(newest('src'), newest('drivers'), changed('tsconfig.json')) > changed(BUILT)) {
   rmSync('dist', { recursive: true, force: true });
   run(process.execPath, 'node_modules/typescript/bin/tsc');
   cpSync('src', 'dist/src', { recursive: true, filter: (path) => !path.endsWith('.ts') });
