@@ -11,6 +11,13 @@ const changed = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const newest = (folder) =>
   Math.max(changed(folder), ...readdirSync(folder, { recursive: true }).map((f) => changed(join(folder, f))));
 
+// Without --install-links, npm leaves a global install from git as a link to a temporary clone, which it then deletes.
+const { _PACOTE_NO_PREPARE_: fromGit, npm_config_global: globally, npm_config_install_links: copied } = process.env;
+if (fromGit && globally === 'true' && copied !== 'true') {
+  process.stderr.write('To install qcfm globally from a git URL, add --install-links to the npm command.\n');
+  process.exit(1);
+}
+
 // A global install from git passes its own settings down, and they must not apply to the install in this folder.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_config_(global|location|prefix)$/.test(name)),

@@ -8,7 +8,7 @@ const REASONS: Record<string, string> = {
 };
 
 /** UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are taken as Windows-1252, where µ and ° live. */
-export function decodeText(bytes: Buffer, name: string): string {
+function decodeText(bytes: Buffer, name: string): string {
   const head = bytes.subarray(0, 200);
   const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const mark = bytes.toString('hex', 0, 2);

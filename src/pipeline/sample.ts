@@ -43,28 +43,12 @@ export interface Input {
   readonly settings: Settings;
 }
 
-/** The computed values, in the order in which the store packs them. */
-export const RESULT_KEYS = [
-  'flow_mol_s',
-  'u_flow_mol_s',
-  'ideal_mol_s',
-  'virial',
-  'slip',
-  'entrance',
-  'expansion',
-  'thermal',
-  'centrifugal',
-  'reynolds',
-  'dean',
-  'knudsen',
-  'unsteady_error',
-  'viscosity_pa_s',
-  'u_viscosity_pa_s',
-] as const;
-
 export interface Evaluated extends Input {
   readonly flags: number;
-  /** In the order of RESULT_KEYS; empty when there is no flow. NaN or a missing end means not known. */
+  /**
+   * Flow, its uncertainty, ideal flow, the six corrections, Re, De, Kn, the unsteady error, then viscosity and its
+   * uncertainty. The store packs them in this order. Empty when there is no flow; NaN or a missing end is not known.
+   */
   readonly results: readonly number[];
 }
 

@@ -10,14 +10,12 @@ import { Process } from './process.js';
 import { seededRandom } from './random.js';
 import { READOUTS } from './readouts.js';
 
-export const WIRINGS = ['separate', 'loop', 'rs485'] as const;
-
 export interface BenchOptions {
   /** Where the links to the pseudo-terminals go. */
   readonly folder: string;
   readonly tcp?: boolean;
   /** How the gauges are connected. */
-  readonly wiring?: (typeof WIRINGS)[number];
+  readonly wiring?: 'separate' | 'loop' | 'rs485';
   readonly thermometer?: ThermometerDriverName;
   /** The gauges' PI and TI. The default, 666 ms, is the factory's. Shorter times speed up the whole bench. */
   readonly integrationMs?: number;
