@@ -95,7 +95,10 @@ export async function takePoint(services: Services, call: Call, options: PointOp
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
   }
   const averaged = await average(services, call, options);
-  const point = { point: (meter.store.get<number>('last point') ?? 0) + 1, label: options.label ?? '', ...averaged };
+  // After damage to the store, its points may have survived without the count.
+  const last =
+    meter.store.get<number>('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
+  const point = { point: last + 1, label: options.label ?? '', ...averaged };
   meter.store.set('last point', point.point);
   meter.store.addPoint(point);
   meter.announce('point', `point ${point.point} stored`, point);
