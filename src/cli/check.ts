@@ -5,6 +5,7 @@ import { measurePair } from '../../drivers/gauge-pair.js';
 import { createInstruments, SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import type { Health, Identity } from '../../drivers/sensor.js';
 import type { Thermometer } from '../../drivers/thermometer.js';
+import { inCelsius, inKilopascals } from '../common/format.js';
 import { loadConfig, loadMeterConfig, type MeterConfig } from '../config/load.js';
 import { readSecret } from '../config/secrets.js';
 import type { StatusResult } from '../control/commands.js';
@@ -103,8 +104,7 @@ function describe(
   name: SensorName,
   { model, serial_number: serial, firmware, unit, value, reply_ms: ms }: Finding,
 ): string {
-  const shown =
-    value && (name.startsWith('p') ? `${(value / 1000).toFixed(4)} kPa` : `${(value - 273.15).toFixed(3)} °C`);
+  const shown = value && (name.startsWith('p') ? inKilopascals(value, 4) : inCelsius(value));
   const parts = [
     model,
     serial && `serial ${serial}`,

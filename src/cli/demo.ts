@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
-import { roundTogether } from '../common/format.js';
+import { inCelsius, inKilopascals, roundTogether } from '../common/format.js';
 import { createLogger } from '../common/log.js';
 import { text } from '../config/fields.js';
 import { loadMeterConfig } from '../config/load.js';
@@ -24,15 +24,14 @@ const say = (line: string): void => void process.stdout.write(line + '\n');
 function describe(reading: Reading): string {
   const { flow_mol_s: flow, u_flow_mol_s: u = 0, flow_sccm: sccm = 0, flags } = reading;
   const [value, spread] = roundTogether((flow ?? 0) * 1e6, u * 1e6);
-  const kilopascals = (pascals = NaN): string => `${(pascals / 1000).toFixed(3)} kPa`;
   return [
     reading.time.slice(11, 19),
     flow === undefined
       ? 'no flow'
       : `${value.padStart(8)} ± ${spread.padEnd(7)} µmol/s ${sccm.toFixed(4).padStart(8)} sccm`,
-    `P1 ${kilopascals(reading.p1_pa)}`,
-    `P2 ${kilopascals(reading.p2_pa)}`,
-    `${((reading.t_k ?? NaN) - 273.15).toFixed(3)} °C`,
+    `P1 ${inKilopascals(reading.p1_pa ?? NaN)}`,
+    `P2 ${inKilopascals(reading.p2_pa ?? NaN)}`,
+    inCelsius(reading.t_k ?? NaN),
     reading.quality + (flags && ` (${flags})`),
   ].join('  ');
 }

@@ -1,6 +1,6 @@
 import { SENSOR_NAMES } from '../../drivers/instruments.js';
 import type { Health } from '../../drivers/sensor.js';
-import { duration, plusMinus, significant } from '../common/format.js';
+import { duration, inCelsius, inKilopascals, plusMinus, significant } from '../common/format.js';
 import type { StatusResult } from '../control/commands.js';
 import { explainFlags } from '../pipeline/flags.js';
 import type { Reading } from '../pipeline/reading.js';
@@ -8,9 +8,8 @@ import { ask } from './ask.js';
 import type { Common } from './options.js';
 import { print, type Row, table } from './output.js';
 
-const kilopascals = (pascals?: number): string =>
-  pascals === undefined ? 'none' : `${(pascals / 1000).toFixed(4)} kPa`;
-const celsius = (kelvin?: number): string => (kelvin === undefined ? 'none' : `${(kelvin - 273.15).toFixed(3)} °C`);
+const kilopascals = (pascals?: number): string => (pascals === undefined ? 'none' : inKilopascals(pascals, 4));
+const celsius = (kelvin?: number): string => (kelvin === undefined ? 'none' : inCelsius(kelvin));
 
 function sensorValue(name: string, reading: Reading | undefined): string {
   if (name.startsWith('p')) return kilopascals(name === 'p1' ? reading?.p1_raw_pa : reading?.p2_pa);

@@ -1,4 +1,5 @@
-// Numbers for people. The operator page loads this file too, so it imports nothing.
+// Numbers for people. The operator page loads this file too, so it imports only what the page is served.
+import { ZERO_CELSIUS } from '../physics/constants.js';
 
 /** `digits` significant digits, without trailing zeros. */
 export function significant(value: number, digits = 6): string {
@@ -21,6 +22,14 @@ export function roundTogether(value: number, u: number): [string, string] {
 
 export function plusMinus(value: number, u: number, unit = ''): string {
   return `${roundTogether(value, u).join(' ± ')} ${unit}`.trim();
+}
+
+export function inCelsius(kelvin: number): string {
+  return `${(kelvin - ZERO_CELSIUS).toFixed(3)} °C`;
+}
+
+export function inKilopascals(pascals: number, decimals = 3): string {
+  return `${(pascals / 1000).toFixed(decimals)} kPa`;
 }
 
 export function duration(seconds: number): string {

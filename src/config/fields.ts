@@ -16,6 +16,11 @@ export function block<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
   });
 }
 
+/** How every schema is parsed, so that an absent key has one message. */
+export const PARSING: z.core.ParseContext<z.core.$ZodIssue> = {
+  error: (issue) => (issue.input === undefined ? 'is missing' : undefined),
+};
+
 type Typed = string | number;
 
 /** A value typed as text or as a number, read by a function that throws when it cannot. */

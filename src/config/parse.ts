@@ -1,6 +1,7 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import type * as z from 'zod';
 import { InputError, messageOf } from '../common/errors.js';
+import { PARSING } from './fields.js';
 import { type Complain, type ConfigKeys, configSchema } from './schema.js';
 
 /** YAML would read 0100 as 100 and 7E2 as 700, so these keys keep their text as typed. */
@@ -73,7 +74,7 @@ export function parseConfig(text: string, file: string): { keys: ConfigKeys; com
   } catch (error) {
     fail(0, `not valid YAML: ${messageOf(error).replace(/: .*/s, '')}`);
   }
-  const result = configSchema.safeParse(plain, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+  const result = configSchema.safeParse(plain, PARSING);
   if (!result.success) {
     const issues = result.error.issues.flatMap(flatten);
     throw new InputError(issues.map(({ path, message }) => describe(path, message)).join('\n'));

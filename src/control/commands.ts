@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import { block, number, parsed, quantity, text } from '../config/fields.js';
+import { block, number, parsed, PARSING, quantity, text } from '../config/fields.js';
 import type { Reading } from '../pipeline/reading.js';
 import { NO_END } from '../store/tables.js';
 import type { Call, Services } from './context.js';
@@ -42,7 +42,7 @@ export function command<Shape extends z.ZodRawShape>(
 ): Command {
   const schema = block(shape);
   return (args, call) => {
-    const result = schema.safeParse(args, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+    const result = schema.safeParse(args, PARSING);
     if (result.success) return run(result.data, call);
     throw new InputError(result.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; '));
   };

@@ -54,8 +54,7 @@ export class Store {
     } catch (error) {
       if (error instanceof Refusal) throw error;
       this.cope(error);
-      // On a full disk the file may open in this way only. It serves until it can be written again.
-      if (!this.disk) this.disk = this.rescued = tryReading(() => new Tables(openForRescue(this.path)));
+      if (!this.disk) this.rescue();
       this.withDisk((disk) => this.load(disk));
     }
     this.lastSeq = this.mark.used(this.last?.sample.seq ?? 0, existed && !this.damage && (!this.spill || !!this.last));
@@ -172,9 +171,14 @@ export class Store {
     try {
       return (this.disk = new Tables(openForWriting(this.path)));
     } catch (error) {
-      this.disk = this.rescued = tryReading(() => new Tables(openForRescue(this.path)));
+      this.rescue();
       throw error;
     }
+  }
+
+  /** On a full disk the file may open in this way only. It serves until it can be written again. */
+  private rescue(): void {
+    this.disk = this.rescued = tryReading(() => new Tables(openForRescue(this.path)));
   }
 
   private load(tables: Tables): void {

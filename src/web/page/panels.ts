@@ -1,4 +1,4 @@
-import { duration, percent, plusMinus } from '../../common/format.js';
+import { duration, inCelsius, inKilopascals, percent, plusMinus } from '../../common/format.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
 import type { Status } from '../../control/status.js';
 import { explainFlags } from '../../pipeline/flags.js';
@@ -16,8 +16,8 @@ const VERDICTS = {
 const BUDGET_ROWS = 8;
 
 const or = <T>(value: T | undefined, show: (known: T) => string): string => (value === undefined ? NONE : show(value));
-const kilopascals = (pascals?: number): string => or(pascals, (p) => `${(p / 1000).toFixed(3)} kPa`);
-const celsius = (kelvin?: number): string => or(kelvin, (t) => `${(t - ZERO_CELSIUS).toFixed(3)} °C`);
+const kilopascals = (pascals?: number): string => or(pascals, inKilopascals);
+const celsius = (kelvin?: number): string => or(kelvin, inCelsius);
 
 function showFlow(snapshot: Snapshot | undefined): void {
   const reading = snapshot?.reading;
