@@ -37,7 +37,10 @@ function refuseNewer(path: string, version: number, known: number): void {
   }
 }
 
-/** Looks at the header as plain bytes, because merely closing a database can write to it. */
+/**
+ * Looks at the header as plain bytes, because merely closing a database can write to it. Closing any descriptor of a
+ * file drops all of this process's locks on it, so this must never run while the process has the store open.
+ */
 function checkHeader(path: string, known: number): void {
   if (!existsSync(path)) return;
   const header = Buffer.alloc(72);
@@ -58,7 +61,6 @@ function open(
   known: number,
   then: (db: Connection, version: number) => void,
 ): Connection {
-  checkHeader(path, known);
   const db = new Database(path, options);
   try {
     db.pragma('cache_size = -1024');
@@ -72,8 +74,9 @@ function open(
   }
 }
 
-/** Creates or migrates. Every commit is on the disk before it returns. */
+/** Creates or migrates. Every commit is on the disk before it returns. It must be the process's only connection. */
 export function openForWriting(path: string, migrations: readonly string[] = MIGRATIONS): Connection {
+  checkHeader(path, migrations.length);
   // Another program's write lock must not hold up the polling for long.
   return open(path, { timeout: 200 }, migrations.length, (db, version) => {
     if (version === 0) db.pragma('auto_vacuum = INCREMENTAL');

@@ -1,15 +1,16 @@
-// The routes that read the store. They work in small steps, between which the polling goes on.
+// The routes that read the store, through the daemon's own connection. They work in small steps, between which
+// the polling goes on.
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as yieldToPolling } from 'node:timers/promises';
 import { InputError } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import type { MeterConfig } from '../config/load.js';
 import { EXPORT_FORMATS } from '../pipeline/export.js';
 import { toReading } from '../pipeline/reading.js';
-import { pagesOf, withArchive } from '../store/archive.js';
+import { pagesOf } from '../store/archive.js';
 import { history } from '../store/history.js';
+import type { Store } from '../store/store.js';
 import type { Tables } from '../store/tables.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
@@ -29,7 +30,7 @@ async function* csv(tables: Tables, from: number, to: number): AsyncGenerator<st
   }
 }
 
-export function recordRoutes({ stateDir, id }: MeterConfig): Record<string, Route> {
+export function recordRoutes(store: Store, id: string): Record<string, Route> {
   const route = (
     work: (response: ServerResponse, tables: Tables, from: number, to: number) => Promise<void>,
   ): Route => {
@@ -38,9 +39,11 @@ export function recordRoutes({ stateDir, id }: MeterConfig): Record<string, Rout
       const [from, to] = [parseTime(query.get('from') ?? '1 h ago'), parseTime(query.get('to') ?? 'now')];
       if (!(from < to)) throw new InputError('the range ends before it starts');
       if (running >= MOST_AT_ONCE) throw new HttpError(503, 'too many requests are reading the store; try again');
+      const tables = store.withDisk((disk) => disk);
+      if (!tables) throw new HttpError(503, 'the store cannot be read');
       running++;
       response.setTimeout(STALLED_MS, () => response.destroy());
-      await withArchive(stateDir, (tables) => work(response, tables, from, to)).finally(() => running--);
+      await work(response, tables, from, to).finally(() => running--);
     };
   };
   return {

@@ -34,7 +34,7 @@ export async function serveWeb(services: Services, execute: Execute, options: We
   const routes: Record<string, (response: ServerResponse, query: URLSearchParams) => void | Promise<void>> = {
     '/api/live': (response) => live.add(response),
     '/api/status': (response) => sendJson(response, 200, snapshotOf(services, page)),
-    ...recordRoutes(meter.config),
+    ...recordRoutes(meter.store, meter.config.id),
     '/healthz'(response) {
       const { state, problems } = statusOf(services);
       const polling = isPolling(services);
