@@ -33,6 +33,9 @@ interface Waiter {
 const MISSES_BEFORE_REOPEN = 3;
 const QUIET_MS = 60;
 const RESYNC_LIMIT_MS = 500;
+/** A USB adapter may hold a received byte back for 16 ms. */
+const ADAPTER_LATENCY_MS = 20;
+const CARRIAGE_RETURN = 0x0d;
 
 /** One serial port or TCP connection: one exchange at a time, opened on demand, resynchronised after a failure. */
 export class Line {
@@ -49,6 +52,7 @@ export class Line {
   private closing: Promise<void> = Promise.resolve();
   private waiter?: Waiter;
   private lastByte = 0;
+  private lineFeedMayFollow = false;
   private lastWrite = 0;
   private lastSent: string[] = [];
   private settledAt = 0;
@@ -144,11 +148,19 @@ export class Line {
     });
   }
 
+  /**
+   * Waits until the instrument has let go of the line. A reply is complete at its CR, but on a two-wire pair a command
+   * would then collide with the LF that is still being sent.
+   */
   private async pace(): Promise<void> {
+    const lineFeedDue = this.lastByte + this.transmission(3) + ADAPTER_LATENCY_MS;
+    while (this.lineFeedMayFollow && performance.now() < lineFeedDue) await sleep(1);
+
     const { pause } = this.settings;
-    if (!pause) return;
-    const wait = Math.max(this.lastByte, this.lastWrite) + pause - performance.now();
-    if (wait > 0) await sleep(Math.ceil(wait) + 1);
+    const freeAt = pause ? Math.max(this.lastByte, this.lastWrite) + pause : this.lastByte + this.transmission(1);
+    const wait = freeAt - performance.now();
+    // Getting a byte out takes longer than this anyway.
+    if (wait > 0.2) await sleep(Math.ceil(wait) + 1);
   }
 
   private write(command: string): void {
@@ -166,6 +178,7 @@ export class Line {
 
   private receive(bytes: Buffer): void {
     this.lastByte = performance.now();
+    this.lineFeedMayFollow = bytes.at(-1) === CARRIAGE_RETURN;
     this.trace?.('received', bytes.toString('latin1'));
     const lines = this.framer.push(bytes);
     if (lines === 'flood') return this.drop(`more than ${MAX_LINE} bytes without a line end`, 'garbled');

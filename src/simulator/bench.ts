@@ -19,6 +19,10 @@ export interface BenchOptions {
   readonly thermometer?: ThermometerDriverName;
   /** The gauges' PI and TI. The default, 666 ms, is the factory's. Shorter times speed up the whole bench. */
   readonly integrationMs?: number;
+  /** By default 9600, or more where the gauges are quick. */
+  readonly gaugeBaud?: number;
+  /** How long a gauge takes for a measurement, where that is not what its settings say. */
+  readonly measurementMs?: number;
   readonly gaugeSettings?: GaugeModel['settings'];
   readonly seed?: number;
 }
@@ -46,14 +50,14 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   const random = seededRandom(options.seed ?? 1);
   const openProbes = new Set<SensorName>();
   const readout = READOUTS[driver];
-  const gaugeBaud = integrationMs >= 200 ? 9600 : integrationMs > 0 ? 115_200 : 921_600;
+  const gaugeBaud = options.gaugeBaud ?? (integrationMs >= 200 ? 9600 : integrationMs > 0 ? 115_200 : 921_600);
   mkdirSync(folder, { recursive: true });
 
-  const cable = (name: string, baud: number, returns?: CableOptions['returns']): Cable =>
-    new Cable({ link: options.tcp ? undefined : join(folder, name), baud, returns });
+  const cable = (name: string, baud: number, more: Partial<CableOptions> = {}): Cable =>
+    new Cable({ link: options.tcp ? undefined : join(folder, name), baud, ...more });
   // A loop returns what no gauge takes for itself alone; this RS-485 adapter returns everything.
   const returns = { separate: undefined, loop: (line: string) => !/^\*0[12]/.test(line), rs485: () => true }[wiring];
-  const p1 = cable('p1', gaugeBaud, returns);
+  const p1 = cable('p1', gaugeBaud, { returns, halfDuplex: wiring === 'rs485' });
   const t1 = cable('t1', THERMOMETER_DRIVERS[driver].line.baud);
   const cables = {
     p1,
@@ -74,7 +78,7 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
     const pascals = (): number =>
       (name === 'p1' ? process.inlet() : process.outlet) + OFFSETS[name] + NOISE.pascals * random.normal();
     const settings = { PI: String(integrationMs), TI: String(integrationMs), ...options.gaugeSettings };
-    const measurementMs = settings.PI === undefined ? 2 * integrationMs : undefined;
+    const measurementMs = options.measurementMs ?? (settings.PI === undefined ? 2 * integrationMs : undefined);
     return attach(name, (say) =>
       digiquartz({ serial: SERIALS[name], address: address(name), pascals, settings, measurementMs }, say),
     );

@@ -14,6 +14,19 @@ export interface CableOptions {
   readonly baud: number;
   /** Whether a line that the host sends comes back to it, as on an RS-232 loop or through some RS-485 adapters. */
   readonly returns?: (line: string) => boolean;
+  /** Both ends share one pair, as on two-wire RS-485, so bytes that are sent at the same time are lost. */
+  readonly halfDuplex?: boolean;
+}
+
+/** Bytes on their way to the host. */
+interface Transmission {
+  readonly bytes: Buffer;
+  /** When the first byte begins, on the monotonic clock. */
+  readonly start: number;
+  readonly kind: 'measurement' | 'reply' | 'echo';
+  written: number;
+  /** The positions of the bytes that a collision has destroyed. */
+  readonly lost: Set<number>;
 }
 
 const LATE_MS = 4500;
@@ -31,12 +44,15 @@ export class Cable {
   port = '';
   lasting?: LastingFault;
   next?: OneOffFault;
-  /** Sees each measurement as its last byte is written; for benchmarks. */
+  /** Sees each measurement as its last bytes are written; for benchmarks. */
   onMeasurement?: (text: string) => void;
+
+  /** Bytes that were lost because both ends sent at once. */
+  collisions = 0;
 
   private endpoint?: Endpoint;
   private heard = '';
-  private readonly outbox: { bytes: Buffer; due: number; measurement: boolean }[] = [];
+  private readonly outbox: Transmission[] = [];
   private timer?: NodeJS.Timeout;
   private flooding?: NodeJS.Timeout;
 
@@ -77,23 +93,7 @@ export class Cable {
     if (fault === 'flood') this.flooding = setInterval(() => this.endpoint?.write(Buffer.alloc(400, '7')), 10);
   }
 
-  readonly say: Say = (original, kind) => {
-    if (this.lasting === 'silence' || this.lasting === 'flood' || !this.endpoint) return;
-    const fault = kind && this.next;
-    if (fault) this.next = undefined;
-    let bytes: Buffer = Buffer.from(fault && fault !== 'late' ? DAMAGE[fault](original) : original, 'latin1');
-    if (this.lasting === 'wrong-baud') bytes = Buffer.from(bytes.map((byte) => (byte * 37) | 0x80));
-    // Seven bits and odd parity, read as eight bits.
-    if (this.lasting === 'wrong-framing')
-      bytes = Buffer.from(bytes.map((b) => (b.toString(2).split('1').length % 2 ? b | 0x80 : b)));
-    const start = Math.max(performance.now() + (fault === 'late' ? LATE_MS : 0), this.outbox.at(-1)?.due ?? 0);
-    this.outbox.push({
-      bytes,
-      due: start + (bytes.length * 10_000) / this.options.baud,
-      measurement: kind !== undefined,
-    });
-    if (this.outbox.length === 1) this.flush();
-  };
+  readonly say: Say = (text, kind) => this.speak(text, kind ?? 'reply');
 
   close(): void {
     this.unplug();
@@ -101,20 +101,70 @@ export class Cable {
     for (const device of this.devices) device.stop?.();
   }
 
+  private speak(original: string, kind: Transmission['kind']): void {
+    if (this.lasting === 'silence' || this.lasting === 'flood' || !this.endpoint) return;
+    const fault = kind === 'measurement' ? this.next : undefined;
+    if (fault) this.next = undefined;
+    let bytes: Buffer = Buffer.from(fault && fault !== 'late' ? DAMAGE[fault](original) : original, 'latin1');
+    if (this.lasting === 'wrong-baud') bytes = Buffer.from(bytes.map((byte) => (byte * 37) | 0x80));
+    // Seven bits and odd parity, read as eight bits.
+    if (this.lasting === 'wrong-framing')
+      bytes = Buffer.from(bytes.map((b) => (b.toString(2).split('1').length % 2 ? b | 0x80 : b)));
+    this.transmit(bytes, kind, fault === 'late' ? LATE_MS : 0);
+  }
+
+  private get byteMs(): number {
+    return 10_000 / this.options.baud;
+  }
+
+  private endOf({ start, bytes }: Transmission): number {
+    return start + bytes.length * this.byteMs;
+  }
+
+  private transmit(bytes: Buffer, kind: Transmission['kind'], delayMs = 0): void {
+    const before = this.outbox.at(-1);
+    const start = Math.max(performance.now() + delayMs, before ? this.endOf(before) : 0);
+    this.outbox.push({ bytes, start, kind, written: 0, lost: new Set() });
+    if (!before) this.flush();
+  }
+
+  /** Writes each byte once the line has carried it. No timer is shorter than 1 ms, so a fast line sends a few at a time. */
   private flush(): void {
     for (let first; (first = this.outbox[0]); this.outbox.shift()) {
-      const wait = first.due - performance.now();
-      if (wait >= 1) return void (this.timer = setTimeout(() => this.flush(), wait));
-      if (first.measurement) this.onMeasurement?.(first.bytes.toString('latin1'));
-      this.endpoint?.write(first.bytes);
+      const { bytes, start, written, lost } = first;
+      const now = performance.now();
+      const complete = this.endOf(first) - now < 1 && this.byteMs < 1;
+      const carried = complete ? bytes.length : Math.min(Math.floor((now - start) / this.byteMs), bytes.length);
+      if (carried > written) {
+        if (carried === bytes.length && first.kind === 'measurement') this.onMeasurement?.(bytes.toString('latin1'));
+        this.endpoint?.write(Buffer.from(bytes.subarray(written, carried).filter((_, i) => !lost.has(written + i))));
+        first.written = carried;
+      }
+      if (first.written < bytes.length) {
+        this.timer = setTimeout(() => this.flush(), start + (first.written + 1) * this.byteMs - now);
+        return;
+      }
     }
   }
 
-  private receive(bytes: Buffer): void {
+  /** What is left of the host's bytes, and of the instrument's, when the host begins to send now. */
+  private collide(fromHost: Buffer): Buffer {
+    const now = performance.now();
+    const talking = this.outbox.find((one) => one.kind !== 'echo' && one.start <= now && now < this.endOf(one));
+    if (!talking) return fromHost;
+    const current = Math.floor((now - talking.start) / this.byteMs);
+    const count = Math.min(talking.bytes.length - current, fromHost.length);
+    for (let i = 0; i < count; i++) talking.lost.add(current + i);
+    this.collisions += count;
+    return fromHost.subarray(count);
+  }
+
+  private receive(sent: Buffer): void {
+    const bytes = this.options.halfDuplex ? this.collide(sent) : sent;
     const lines = (this.heard + bytes.toString('latin1')).split(/[\r\n]/);
     this.heard = lines.pop()!.slice(-500);
     for (const line of lines.filter(Boolean)) {
-      if (this.options.returns?.(line)) this.say(`${line}\r\n`);
+      if (this.options.returns?.(line)) this.speak(`${line}\r\n`, 'echo');
       for (const device of this.devices) device.hear(line);
     }
   }
