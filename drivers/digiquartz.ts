@@ -3,6 +3,7 @@ import type { Digits } from './digit-guard.js';
 import { Fault } from './fault.js';
 import { type Exchange, type Parser, SKIP } from './line.js';
 import type { Identity } from './sensor.js';
+import { inKelvin } from './thermometer-driver.js';
 
 export const DIGIQUARTZ_LINE = { baud: 9600, framing: '8N1', ending: '\r\n' } as const;
 export const BROADCAST = 99;
@@ -22,6 +23,7 @@ const UNITS: readonly { readonly labels: readonly string[]; readonly pascals: nu
   { labels: ['mH2O'], pascals: PSI / 0.7030696 },
 ];
 
+const CRITICAL_SETTINGS = ['SN', 'UN', 'UF', 'ZS', 'PA', 'PM'];
 const QUERY_DEADLINE_MS = 1000;
 const MS_PER_RESOLUTION_COUNT = 2.8;
 
@@ -31,6 +33,8 @@ export interface GaugeSetup {
   /** The labels that may follow a value. */
   readonly labels: readonly string[];
   readonly fahrenheit: boolean;
+  /** The time between values that `TH` fixes, in ms. */
+  readonly fixedPeriodMs?: number;
   /** The settings that decide what a value means, as first read, for `confirmSetup`. */
   readonly critical: Readonly<Record<string, string>>;
 }
@@ -49,8 +53,15 @@ function payload(line: string, address: number): string | typeof SKIP | undefine
   return match[2] === '00' && /^[A-Z]/.test(match[3]!) ? SKIP : undefined;
 }
 
-const STAMP = String.raw`[VP],\d\d/\d\d/\d{2,4} +\d\d:\d\d:\d\d(?:\.\d+)?(?: ?[AP]M)?`;
-const VALUE = new RegExp(String.raw`^_?(?:${STAMP},)?[_ ]*([+-]? *\d*\.\d+)(.*?)(?:,${STAMP})? *$`);
+/** Year first or last, as `GD` orders it. */
+const CLOCK_STAMP = String.raw`[VP],\d{2,4}/\d\d/\d{2,4} +\d\d?:\d\d:\d\d(?:\.\d+)?(?: ?[AP]M)?`;
+/** A gauge without a clock gives a count of microseconds after the value. */
+const TRAILING_STAMP = String.raw`${CLOCK_STAMP}|(?:[VP],)?\d+`;
+const VALUE = new RegExp(
+  String.raw`^_?(?:${CLOCK_STAMP},|[VP],\d+,)?[_ ]*([+-]? *(?:\d*\.\d+|\d+\.?))(.*?)(?:,(?:${TRAILING_STAMP}))? *$`,
+);
+/** No Digiquartz reads more. */
+const LARGEST_FULL_SCALE_PA = 300e6;
 
 /** The number in a measurement, and whatever is glued to its end. */
 function measurement(line: string, address: number): { text: string; suffix: string } | typeof SKIP | undefined {
@@ -62,13 +73,20 @@ function measurement(line: string, address: number): { text: string; suffix: str
 }
 
 /** Reads the reply to P3, P4 or DB, with any of the decorations US, SU, DL, TS and ZI, as pascals. */
-export function pressureParser(address: number, setup: Pick<GaugeSetup, 'pascalsPerUnit' | 'labels'>): Parser<Digits> {
+export function pressureParser(
+  address: number,
+  setup: Pick<GaugeSetup, 'pascalsPerUnit' | 'labels'> & Partial<Pick<GaugeSetup, 'identity'>>,
+): Parser<Digits> {
   const allowed = ['', ...setup.labels.map((label) => label.replace(/[_ ]/g, '').toLowerCase())];
+  const fullScale = setup.identity?.full_scale_pa ?? LARGEST_FULL_SCALE_PA;
   return (line) => {
     const found = measurement(line, address);
     if (typeof found !== 'object') return found;
     const suffix = found.suffix.toLowerCase();
-    if (allowed.includes(suffix)) return { text: found.text, value: Number(found.text) * setup.pascalsPerUnit };
+    const value = Number(found.text) * setup.pascalsPerUnit;
+    const hasLostItsPoint = !found.text.includes('.') && Math.abs(value) > 2 * fullScale;
+    if (hasLostItsPoint) return undefined;
+    if (allowed.includes(suffix)) return { text: found.text, value };
     if (found.suffix.startsWith('T') && allowed.includes(suffix.slice(1))) throw hardwareTare();
     if (suffix === 'psig' || suffix === 'psid') throw notAbsolute();
     return undefined;
@@ -80,8 +98,8 @@ export function crystalParser(address: number, fahrenheit: boolean): Parser<numb
   return (line) => {
     const found = measurement(line, address);
     if (typeof found !== 'object') return found;
-    if (!/^(?:\xb0|deg)?[CF]?$/i.test(found.suffix)) return undefined;
-    return (fahrenheit ? (Number(found.text) - 32) / 1.8 : Number(found.text)) + 273.15;
+    if (!/^(?:\xb0|deg)?[CF]?$/i.test(found.suffix) || Math.abs(Number(found.text)) > 300) return undefined;
+    return inKelvin(Number(found.text), fahrenheit ? 'F' : 'C');
   };
 }
 
@@ -146,6 +164,8 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
   temperatureMs ??= pressureMs;
   const together = (await number('OI')) === 0;
   const fullScale = await number('PF');
+  // As in "1,P4;>OK". 0 leaves the rate to the integration time.
+  const fixedRateHz = Number.parseFloat((await text('TH')) ?? '');
   return {
     identity: {
       serial_number: serial,
@@ -155,20 +175,41 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
       full_scale_pa: fullScale ? fullScale * pascalsPerUnit : undefined,
       integration_ms: pressureMs,
       measurement_ms: pressureMs && (together ? Math.max(pressureMs, temperatureMs!) : pressureMs + temperatureMs!),
-      adder: await number('PA'),
-      multiplier: await number('PM'),
+      adder: await number('PA', 'twice'),
+      multiplier: await number('PM', 'twice'),
     },
     pascalsPerUnit,
     labels,
     fahrenheit: (await number('TU')) === 1,
-    critical: Object.fromEntries(Object.entries(answers).filter(([name]) => ['SN', 'UN', 'UF', 'ZS'].includes(name))),
+    fixedPeriodMs: fixedRateHz > 0 ? 1000 / fixedRateHz : undefined,
+    critical: Object.fromEntries(Object.entries(answers).filter(([name]) => CRITICAL_SETTINGS.includes(name))),
   };
 }
 
-/** Fails unless the same gauge is still there, in the same unit and untared. */
+/** Fails unless the same gauge is still there, in the same unit, untared and adjusted as before. */
 export async function confirmSetup(io: Exchange, address: number, setup: GaugeSetup): Promise<void> {
   for (const [name, before] of Object.entries(setup.critical)) {
     const now = await io.ask(command(address, name), settingParser(address, name), QUERY_DEADLINE_MS);
     if (now !== before) throw new Fault('identity', `the gauge's ${name} changed from ${before} to ${now}`);
   }
+}
+
+/** What a gauge does to its own value: PM × (pressure + PA). */
+export interface Adjustment {
+  /** Pa */
+  readonly adder: number;
+  readonly multiplier: number;
+}
+
+/** Says so if the gauge holds another adjustment than the expected one. */
+export function describeAdjustment({ identity, pascalsPerUnit }: GaugeSetup, expected: Adjustment): string | undefined {
+  const adder = identity.adder === undefined ? expected.adder : identity.adder * pascalsPerUnit;
+  const multiplier = identity.multiplier ?? expected.multiplier;
+  if (Math.abs(adder - expected.adder) < 0.01 && Math.abs(multiplier - expected.multiplier) < 1e-8) return undefined;
+  const pascals = (value: number): string => `${Number(value.toFixed(3))} Pa`;
+  return (
+    `the gauge adjusts its own value, with PA = ${pascals(adder)} and PM = ${multiplier}, where the config expects ` +
+    `${pascals(expected.adder)} and ${expected.multiplier}. If they belong to its calibration, state them as adder and ` +
+    `multiplier; if not, clear them on the gauge`
+  );
 }

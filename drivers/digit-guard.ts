@@ -10,7 +10,8 @@ export type Verdict = 'sound' | 'suspect' | 'damaged';
 const SUSPECT_UNTIL = 3;
 const DAMAGED_UNTIL = 5;
 
-function shape(text: string): { digits: number; decimals: number } {
+/** How many digits a number has, and how many of them follow its point. */
+export function shape(text: string): { digits: number; decimals: number } {
   return { digits: text.replace(/\D/g, '').length, decimals: /\.(\d*)/.exec(text)?.[1]!.length ?? 0 };
 }
 
@@ -33,13 +34,15 @@ export class DigitGuard {
   judge(reply: Digits): Verdict {
     if (this.last) {
       const [now, before] = [shape(reply.text), shape(this.last.text)];
-      if (now.digits < before.digits) {
+      const jumped = Math.abs(Number(reply.text) / Number(this.last.text) - 1) > 0.2;
+      const mayHaveLostItsPoint = jumped && this.last.text.includes('.') && !reply.text.includes('.');
+      if (now.digits < before.digits || mayHaveLostItsPoint) {
         if (Math.abs(reply.value - this.last.value) <= this.harmless) return 'sound';
         this.shortRun = now.digits === this.shortDigits ? this.shortRun + 1 : 1;
         this.shortDigits = now.digits;
-        if (now.decimals < before.decimals) {
+        if (now.decimals < before.decimals || mayHaveLostItsPoint) {
           if (this.shortRun < DAMAGED_UNTIL) return 'damaged';
-        } else if (Math.abs(Number(reply.text) / Number(this.last.text) - 1) > 0.2 && this.shortRun < SUSPECT_UNTIL) {
+        } else if (jumped && this.shortRun < SUSPECT_UNTIL) {
           return 'suspect';
         }
       }

@@ -21,7 +21,7 @@ export async function measurePair(p1: Gauge, p2: Gauge): Promise<PressurePair> {
   };
   const [first, second] =
     p1.line === p2.line && ready.length === 2
-      ? await sampleAndHold(ready, longest)
+      ? await sampleAndHold(ready, longest, Math.max(p1.holdMs, p2.holdMs))
       : await Promise.all([measure(p1), measure(p2)]);
   void p1.connect();
   void p2.connect();
@@ -29,7 +29,11 @@ export async function measurePair(p1: Gauge, p2: Gauge): Promise<PressurePair> {
 }
 
 /** On one line: broadcast P5, wait out the measurement, and fetch both held values before any other command. */
-async function sampleAndHold(gauges: Gauge[], measurementMs: number): Promise<(Pressure | undefined)[]> {
+async function sampleAndHold(
+  gauges: Gauge[],
+  measurementMs: number,
+  holdMs: number,
+): Promise<(Pressure | undefined)[]> {
   const { line } = gauges[0]!;
   const pressures: (Pressure | undefined)[] = [];
   try {
@@ -37,7 +41,7 @@ async function sampleAndHold(gauges: Gauge[], measurementMs: number): Promise<(P
       await io.send(command(BROADCAST, 'P5'));
       const started = performance.now() + line.transmission(9);
       // On a loop the second gauge hears the command one transmission later.
-      await sleep(line.transmission(18) + 1.03 * measurementMs + 30);
+      await sleep(line.transmission(18) + 1.03 * holdMs + 30);
       const held: (Digits | void)[] = [];
       for (const gauge of gauges) held.push(await gauge.fetchHeld(io).catch((error: unknown) => gauge.failed(error)));
       for (const [i, gauge] of gauges.entries()) {

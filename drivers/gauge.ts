@@ -1,13 +1,15 @@
 import {
+  type Adjustment,
   command,
   confirmSetup,
   crystalParser,
+  describeAdjustment,
   type GaugeSetup,
   pressureParser,
   readSerial,
   readSetup,
 } from './digiquartz.js';
-import { DigitGuard, type Digits } from './digit-guard.js';
+import { DigitGuard, type Digits, shape } from './digit-guard.js';
 import { Fault, quote } from './fault.js';
 import { type Exchange, type Line, type Parser, SKIP } from './line.js';
 import { type Health, Sensor } from './sensor.js';
@@ -15,8 +17,10 @@ import { type Health, Sensor } from './sensor.js';
 export interface GaugeOptions {
   readonly address: number;
   readonly serialNumber?: string;
-  /** Replaces the deadline that is derived from the gauge's settings, in ms. */
+  /** Replaces the deadline that is derived from the gauge's timing, in ms. */
   readonly timeout?: number;
+  /** The PA and PM that belong to its calibration. By default it should have none. */
+  readonly adjustment?: Adjustment;
 }
 
 export interface Pressure {
@@ -27,6 +31,8 @@ export interface Pressure {
   readonly resolution: number;
   /** It may have lost a leading digit; see DigitGuard. */
   readonly suspect: boolean;
+  /** The gauge holds another adder or multiplier than the config expects. */
+  readonly adjusted?: boolean;
 }
 
 interface Session {
@@ -35,18 +41,24 @@ interface Session {
   readonly opens: number;
   /** How long a measurement takes. */
   readonly measurementMs: number;
+  /** How long the first one was seen to take, without the time on the wire. */
+  readonly observedMs: number;
   /** A reply sooner than this belongs to an earlier command. */
   readonly soonestMs: number;
 }
 
-/** How long to wait for a gauge that does not tell its integration time. */
-const UNKNOWN_MEASUREMENT_MS = 6000;
+/** How slow a gauge may be until it has been timed. Its settings are no promise: a filter or a fixed rate can overrule them. */
+const UNTIMED_MS = 6000;
+const NO_ADJUSTMENT: Adjustment = { adder: 0, multiplier: 1 };
 const CRYSTAL_INTERVAL_MS = 60_000;
 const CONFIRM_INTERVAL_MS = 30_000;
 const SUDDEN_PA = 30;
 
 /** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
 export class Gauge extends Sensor {
+  /** The time between the values of its stream, once that has been seen. */
+  streamPeriodMs?: number;
+
   private session?: Session;
   /** After one bad exchange it is enough to confirm the settings, which costs no measurement. */
   private interrupted?: Session;
@@ -75,8 +87,23 @@ export class Gauge extends Sensor {
     return this.session?.measurementMs ?? 0;
   }
 
+  /** How long to leave it between P5 and DB. */
+  get holdMs(): number {
+    return Math.max(this.measurementMs, this.session?.observedMs ?? 0);
+  }
+
   get deadlineMs(): number {
-    return this.deadlineFor(this.measurementMs);
+    return this.deadlineFor(Math.max(this.holdMs, this.session?.setup.fixedPeriodMs ?? 0));
+  }
+
+  /** The longest that its stream may be expected to take for one value. */
+  get slowestStreamMs(): number {
+    if (!this.session) return 0;
+    return Math.max(this.measurementMs, this.streamPeriodMs ?? UNTIMED_MS);
+  }
+
+  get streamDeadlineMs(): number {
+    return this.deadlineFor(this.slowestStreamMs);
   }
 
   override health(): Health {
@@ -150,10 +177,16 @@ export class Gauge extends Sensor {
     this.succeeded();
     // The counter's step is about 1 ppm of full scale at 666 ms, and grows as the integration time shrinks.
     const counter = ((identity.full_scale_pa ?? 310e3) * 666e-6) / (identity.integration_ms || 666);
-    const lastDigit = pascalsPerUnit * 10 ** (reply.text.indexOf('.') + 1 - reply.text.length);
+    const lastDigit = pascalsPerUnit * 10 ** -shape(reply.text).decimals;
     const resolution = Math.max(counter, lastDigit) / Math.sqrt(12);
     this.last = { pascals: reply.value, change: Math.abs(reply.value - this.last.pascals), resolution };
-    return { pascals: reply.value, at, resolution, suspect: verdict === 'suspect' };
+    return {
+      pascals: reply.value,
+      at,
+      resolution,
+      suspect: verdict === 'suspect',
+      adjusted: this.warning !== undefined,
+    };
   }
 
   get crystalDue(): boolean {
@@ -206,7 +239,8 @@ export class Gauge extends Sensor {
     // A first measurement shows the reply's format and how long the gauge really takes.
     const stated = setup.identity.measurement_ms;
     sent = performance.now();
-    const reply = await io.ask(command(address, 'P3'), parse, this.deadlineFor(stated ?? UNKNOWN_MEASUREMENT_MS));
+    const query = command(address, 'P3');
+    const reply = await io.ask(query, parse, this.deadlineFor(Math.max(stated ?? 0, UNTIMED_MS)));
     const took = performance.now() - sent;
     const measurementMs = stated && took < 1.1 * stated + 200 ? stated : took;
     const session = {
@@ -214,6 +248,7 @@ export class Gauge extends Sensor {
       parse,
       opens: this.line.opens,
       measurementMs,
+      observedMs: took - this.line.transmission(query.length + reply.text.length),
       soonestMs: Math.min(took, stated ?? 0) / 2 - 50,
     };
     await this.readCrystal(io, session);
@@ -228,5 +263,6 @@ export class Gauge extends Sensor {
     this.confirmedAt = performance.now();
     this.identity = setup.identity;
     this.session = session;
+    this.setWarning(describeAdjustment(setup, this.options.adjustment ?? NO_ADJUSTMENT));
   }
 }

@@ -21,6 +21,8 @@ export interface Health {
   readonly serial_number?: string;
   readonly fault?: FaultKind;
   readonly message?: string;
+  /** It gives values, but is set up so that they may mislead or come too seldom. */
+  readonly warning?: string;
   /** Failed exchanges since the start. */
   readonly errors: number;
   readonly reply_ms?: number;
@@ -32,7 +34,13 @@ export interface Health {
 const BACKOFF_MS = [0, 250, 500, 1000, 2000, 4000];
 
 export function sameSerial(a: string, b: string): boolean {
-  const plain = (serial: string): string => serial.trim().replace(/^0+/, '').toUpperCase();
+  // A Lake Shore's number may be written with or without that of its option card.
+  const plain = (serial: string): string =>
+    serial
+      .trim()
+      .toUpperCase()
+      .replace(/^0+/, '')
+      .replace(/\/[#A-Z\d]{7}$/, '');
   return plain(a) === plain(b);
 }
 
@@ -42,7 +50,10 @@ export abstract class Sensor {
   identity?: Identity;
   /** Called when the state or the kind of fault changes. */
   onChange?: (health: Health, before: Health['state']) => void;
+  /** Called when a warning begins, changes or ends. */
+  onWarning?: (warning: string | undefined) => void;
 
+  protected warning?: string;
   protected replyMs?: number;
   private state: Health['state'] = 'connecting';
   private fault?: Fault;
@@ -62,6 +73,7 @@ export abstract class Sensor {
       serial_number: this.identity?.serial_number,
       fault: this.fault?.kind,
       message: this.fault?.message,
+      warning: this.warning,
       errors: this.errors,
       reply_ms: this.state === 'ok' && this.replyMs !== undefined ? Math.round(this.replyMs) : undefined,
     };
@@ -74,6 +86,12 @@ export abstract class Sensor {
   protected checkSerial(found: string | undefined): void {
     if (this.expectedSerial === undefined || (found && sameSerial(found, this.expectedSerial))) return;
     throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${this.expectedSerial}`);
+  }
+
+  protected setWarning(warning: string | undefined): void {
+    if (warning === this.warning) return;
+    this.warning = warning;
+    this.onWarning?.(warning);
   }
 
   protected succeeded(): void {

@@ -7,6 +7,8 @@ import {
   type ChannelOptions,
   identify,
   type Indication,
+  inKelvin,
+  isPlausible,
   openProbe,
   type ThermometerDriver,
 } from './thermometer-driver.js';
@@ -26,8 +28,6 @@ export interface Temperature {
   readonly at: number;
 }
 
-/** No air bath is outside this span, but open and shorted probes are. */
-const PLAUSIBLE_KELVIN = { from: 200, to: 400 };
 const IDENTIFY_INTERVAL_MS = 60_000;
 const STALLED_MS = 60_000;
 
@@ -35,9 +35,13 @@ const STALLED_MS = 60_000;
 export class Thermometer extends Sensor {
   /** The newest value. It is dropped at any fault. */
   latest?: Temperature;
+  /** How old a value may be and still be used, in ms. A readout that is slower than this gets a warning. */
+  maxAgeMs = Infinity;
 
   private readonly guard = new DigitGuard(0.001);
-  private readonly channel: ChannelOptions;
+  private channel: ChannelOptions;
+  /** The ms between measurements, if the readout tells it. */
+  private statedPeriodMs?: number;
   private unit?: Indication['unit'];
   private identifiedAt = -Infinity;
   private upsets = -1;
@@ -78,7 +82,9 @@ export class Thermometer extends Sensor {
     if (this.upsets !== this.line.upsets || performance.now() - this.identifiedAt > IDENTIFY_INTERVAL_MS) {
       const identity = await identify(io, this.driver.model, this.channel.deadline);
       this.checkSerial(identity.serial_number);
+      this.channel = { ...this.channel, model: identity.model };
       await this.driver.prepare?.(io, this.channel);
+      this.statedPeriodMs = await this.driver.period?.(io);
       if (identity.serial_number !== this.identity?.serial_number) this.unit = undefined;
       this.identity = { ...identity, unit: this.unit };
       this.upsets = this.line.upsets;
@@ -97,7 +103,10 @@ export class Thermometer extends Sensor {
       indication = (await this.driver.read(io, this.channel)) ?? indication;
     }
     if (!indication) {
-      if (at - this.freshAt > STALLED_MS) throw openProbe('the readout has stopped measuring this channel');
+      if (at - this.freshAt > Math.max(STALLED_MS, 2 * this.maxAgeMs, 2 * (this.statedPeriodMs ?? 0))) {
+        throw openProbe('the readout has stopped measuring this channel');
+      }
+      if (at - this.freshAt > this.maxAgeMs) this.judgePace(at - this.freshAt);
       return;
     }
     this.replyMs = performance.now() - at;
@@ -105,24 +114,38 @@ export class Thermometer extends Sensor {
     if (this.guard.judge({ text: indication.text, value: value.kelvin }) !== 'sound') {
       throw new Fault('garbled', `the reply ${quote(indication.text)} has lost a digit`);
     }
+    this.judgePace(this.latest ? at - this.latest.at : 0);
     this.latest = { ...value, at };
     this.freshAt = at;
     this.succeeded();
   }
 
+  private judgePace(sinceLastValueMs: number): void {
+    const tooSlow = Math.max(sinceLastValueMs, this.statedPeriodMs ?? 0) > this.maxAgeMs;
+    const pace = this.statedPeriodMs ? ` (its measure period is ${this.statedPeriodMs / 1000} s)` : '';
+    this.setWarning(
+      tooSlow
+        ? `new values come less often than every ${this.maxAgeMs / 1000} s${pace}, so readings in between have none. ` +
+            'Let the readout measure more often, or raise limits.temperature_age'
+        : undefined,
+    );
+  }
+
   private convert({ text, unit }: Indication): Omit<Temperature, 'at'> {
     const { curve } = this.options;
-    const value = Number(text);
-    if (unit === 'ohm' && !curve) throw new Fault('refused', 'the readout gives ohms, and the config states no curve');
-    if (unit !== 'ohm' && curve) throw new Fault('refused', `the config states a curve, but the readout gives ${unit}`);
-    const kelvin = curve
-      ? temperatureOf(curve, value)
-      : unit === 'K'
-        ? value
-        : (unit === 'F' ? (value - 32) / 1.8 : value) + 273.15;
-    if (kelvin === undefined) throw openProbe(`${text} ohm is outside the range of its curve`);
-    if (!(kelvin >= PLAUSIBLE_KELVIN.from && kelvin <= PLAUSIBLE_KELVIN.to))
-      throw openProbe(`it reads ${text} ${unit}`);
-    return curve ? { kelvin, ohms: value } : { kelvin };
+    const implausible = (): Fault => openProbe(`it reads ${text} ${unit}`);
+    if (unit !== 'ohm' && unit !== 'kohm') {
+      if (curve) throw new Fault('refused', `the config states a curve, but the readout gives ${unit}`);
+      const kelvin = inKelvin(Number(text), unit);
+      if (!isPlausible(kelvin)) throw implausible();
+      return { kelvin };
+    }
+    if (!curve) throw new Fault('refused', 'the readout gives ohms, and the config states no curve');
+    // Rounded, so that 0.1097347 kohm is stored as the 109.7347 ohm that it stands for.
+    const ohms = unit === 'kohm' ? Number((Number(text) * 1000).toPrecision(15)) : Number(text);
+    const kelvin = temperatureOf(curve, ohms);
+    if (kelvin === undefined) throw openProbe(`${text} ${unit} is outside the range of its curve`);
+    if (!isPlausible(kelvin)) throw implausible();
+    return { kelvin, ohms };
   }
 }

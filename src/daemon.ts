@@ -47,7 +47,6 @@ function measure(
   const { meter, inputs } = services;
   const { instruments, store } = meter;
   const { acquisition } = meter.config;
-  const usualAge = Math.max(10, (2.5 * acquisition.temperatureMs) / 1000);
   return acquire(instruments, acquisition)
     .pipe(
       map(({ p1, p2 }): Moment => ({
@@ -60,7 +59,7 @@ function measure(
         wall: Date.now(),
         unsynced: clock.unsynced,
         period: services.period(),
-        maxTemperatureAge: (meter.config.keys.limits.temperature_age ?? usualAge) * 1000,
+        maxTemperatureAge: instruments.t1.maxAgeMs,
         resetTotal: meter.totalResetPending,
       })),
       align(store.lastSeq + 1, store.last?.sample.time),

@@ -1,4 +1,5 @@
 # HP/Agilent/Keysight 34401A or 34420A in four-wire ohms: one meter for each probe.
+# A 34401A leaves the factory set to GPIB; choose RS-232 in its I/O menu.
 # The cable must be a null modem that carries DTR to the meter's DSR.
 sensors:
   t1:

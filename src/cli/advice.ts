@@ -20,7 +20,7 @@ export function sensorAdvice(spec: GaugeSpec | ThermometerSpec, { fault, message
     spec.driver === 'digiquartz'
       ? ` Check the gauge's address (now ${spec.address}).`
       : spec.driver === 'hp-34401a'
-        ? ' This meter needs DTR on its DSR pin, and may be set to 7E2.'
+        ? ' This meter leaves the factory set to GPIB: choose RS-232 in its I/O menu. It needs DTR on its DSR pin, and may be set to 7E2.'
         : '';
   switch (fault) {
     case 'port':

@@ -6,7 +6,7 @@ import { createInstruments, SENSOR_NAMES, type SensorName } from '../../drivers/
 import type { Health, Identity } from '../../drivers/sensor.js';
 import type { Thermometer } from '../../drivers/thermometer.js';
 import { inCelsius, inKilopascals } from '../common/format.js';
-import { loadConfig, loadMeterConfig, type MeterConfig } from '../config/load.js';
+import { loadConfig, loadMeterConfig, maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import { readSecret } from '../config/secrets.js';
 import type { StatusResult } from '../control/commands.js';
 import type { BrokerHealth } from '../control/context.js';
@@ -38,6 +38,7 @@ async function trySensors(config: MeterConfig): Promise<Findings['sensors']> {
     (port) => (direction, bytes) => warn(`${port} ${direction} ${quote(bytes)}`),
   );
   const { p1, p2, t1, t2 } = instruments;
+  t1.maxAgeMs = t2.maxAgeMs = maxTemperatureAgeMs(config);
   const read = async (thermometer: Thermometer): Promise<void> => {
     // A readout that has nothing new gets a few seconds more.
     for (let tries = 0; tries < 10 && (await thermometer.poll(), thermometer.health().state === 'connecting'); tries++)
@@ -133,8 +134,12 @@ export async function run(options: Common & TraceOption): Promise<void> {
   };
   for (const name of SENSOR_NAMES) {
     const finding = sensors[name];
-    if (finding.state === 'ok') rows.push([name, 'ok', describe(name, finding)]);
-    else failed(name, finding.message ?? 'no reading yet', sensorAdvice(config.sensors[name], finding));
+    if (finding.state === 'ok' && finding.warning) failed(name, describe(name, finding), finding.warning);
+    else if (finding.state === 'ok') rows.push([name, 'ok', describe(name, finding)]);
+    else {
+      const tip = finding.warning ?? sensorAdvice(config.sensors[name], finding);
+      failed(name, finding.message ?? 'no reading yet', tip);
+    }
   }
   if (!broker || broker.connected) rows.push(['broker', 'ok', broker?.url ?? 'embedded; it starts with the daemon']);
   else failed('broker', `${broker.url}: ${broker.message ?? 'connecting'}`, brokerAdvice(broker.message ?? ''));

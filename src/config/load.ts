@@ -80,3 +80,9 @@ export function loadMeterConfig(file: string): MeterConfig {
   const acquisition = { pollMs: poll * 1000, temperatureMs: temperature * 1000, stream };
   return { ...config, id, sensors, stateDir: stateDirOf(config), acquisition };
 }
+
+/** How old a temperature may be and still be used, in ms. */
+export function maxTemperatureAgeMs({ keys, acquisition }: MeterConfig): number {
+  const stated = keys.limits.temperature_age;
+  return stated === undefined ? Math.max(10_000, 2.5 * acquisition.temperatureMs) : stated * 1000;
+}

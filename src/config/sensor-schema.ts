@@ -43,6 +43,8 @@ const gauge = block({
   driver: choice(['digiquartz']),
   ...wiring,
   address: number(1, 98, 'whole').default(1),
+  adder: quantity('pressure', '-1 MPa', '1 MPa').default(0),
+  multiplier: number(0.5, 2).default(1),
   full_scale: quantity('pressure', '1 kPa', '300 MPa').optional(),
   correction: correction(['pressure', '0 Pa', '300 MPa'], ['pressure', '-10 kPa', '10 kPa']),
 });

@@ -86,6 +86,7 @@ export function buildSensors(
     driver: 'digiquartz',
     ...wiring(name, DIGIQUARTZ_LINE),
     address: keys[name].address,
+    adjustment: { adder: keys[name].adder, multiplier: keys[name].multiplier },
   });
 
   const thermometer = (name: 't1' | 't2'): ThermometerSpec => {

@@ -13,6 +13,10 @@ export function reportFaults(meter: Meter): () => void {
       else if (before === 'lost') announce('recovery', `${sensor} works again`, { sensor });
       else log.info({ sensor, serial_number: serial }, `${sensor} is connected`);
     };
+    instruments[sensor].onWarning = (warning) => {
+      if (warning) announce('fault', `${sensor}: ${warning}`, { sensor, fault: 'setup' });
+      else announce('recovery', `${sensor} is set up as expected again`, { sensor });
+    };
   }
 
   store.onChange = () => {
@@ -45,6 +49,6 @@ export function reportFaults(meter: Meter): () => void {
     clearInterval(reminder);
     clock.unsubscribe();
     store.onChange = undefined;
-    for (const sensor of SENSOR_NAMES) instruments[sensor].onChange = undefined;
+    for (const sensor of SENSOR_NAMES) instruments[sensor].onChange = instruments[sensor].onWarning = undefined;
   };
 }

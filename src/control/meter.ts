@@ -1,8 +1,9 @@
 import { Subject } from 'rxjs';
 import { type Instruments, SENSOR_NAMES } from '../../drivers/instruments.js';
+import type { Identity } from '../../drivers/sensor.js';
 import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
-import type { MeterConfig } from '../config/load.js';
+import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import type { Gas } from '../physics/gas.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
 import { type Reading, toReading } from '../pipeline/reading.js';
@@ -43,7 +44,7 @@ export class Meter {
     readonly instruments: Instruments,
     readonly log: Logger,
   ) {
-    this.dropStaleGasChoice();
+    this.reconfigure(config);
   }
 
   get settings(): Settings {
@@ -112,6 +113,7 @@ export class Meter {
 
   reconfigure(config: MeterConfig): void {
     this.config = config;
+    this.instruments.t1.maxAgeMs = this.instruments.t2.maxAgeMs = maxTemperatureAgeMs(config);
     this.dropStaleGasChoice();
   }
 
@@ -124,10 +126,13 @@ export class Meter {
     return (this.store.get<{ afterSeq: number }>('total')?.afterSeq ?? -1) >= (this.store.last?.sample.seq ?? 0);
   }
 
-  /** A tare belongs to one pair of gauges, in their roles. */
+  /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
   private tareKey(): string {
-    const { p1, p2 } = this.instruments;
-    return `tares ${p1.identity?.serial_number} ${p2.identity?.serial_number}`;
+    const name = (identity: Identity | undefined): string => {
+      const { serial_number: serial, adder = 0, multiplier = 1 } = identity ?? {};
+      return adder === 0 && multiplier === 1 ? `${serial}` : `${serial}(PA=${adder},PM=${multiplier})`;
+    };
+    return `tares ${name(this.instruments.p1.identity)} ${name(this.instruments.p2.identity)}`;
   }
 
   private dropStaleGasChoice(): void {

@@ -41,6 +41,7 @@ export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl 
   const [broker, storeHealth, node] = [delivery.health(), store.health(), sparkplug?.health()];
   const problems = [
     ...SENSOR_NAMES.filter((name) => sensors[name].state === 'lost').map((name) => `${name}: ${sensors[name].message}`),
+    ...SENSOR_NAMES.filter((name) => sensors[name].warning).map((name) => `${name}: ${sensors[name].warning}`),
     ...(broker.connected ? [] : [`broker: ${broker.message ?? 'connecting'}`]),
     ...(broker.connected && node?.message ? [`sparkplug: ${node.message}`] : []),
     ...(storeHealth.message ? [storeHealth.message] : []),

@@ -31,8 +31,8 @@ async function collect(services: Services, call: Call, count: number): Promise<S
     for (const name of ['p1', 'p2'] as const)
       if (sample[name] === undefined) throw refusal(`gauge ${name} gives no reading`);
     if (sample.marks & MARK.suspect) throw refusal('the pressure is unsteady');
-    const pair = `${settings.instruments.p1?.serial_number} ${settings.instruments.p2?.serial_number}`;
-    if ((gauges ??= pair) !== pair) throw refusal('a gauge was exchanged');
+    const pair = JSON.stringify([settings.instruments.p1, settings.instruments.p2]);
+    if ((gauges ??= pair) !== pair) throw refusal('a gauge was exchanged, or its settings changed');
     samples.push(sample);
     call.progress({ text: `reading ${samples.length} of ${count}`, fraction: samples.length / count });
     return samples.length === count ? samples : undefined;

@@ -19,7 +19,7 @@ const START_PATIENCE_MS = 3000;
 /** The expected ms between readings. */
 export function periodOf({ p1, p2 }: Instruments, { pollMs, stream }: Acquisition): number {
   const measurement = Math.max(p1.measurementMs, p2.measurementMs);
-  return stream && p1.ready ? measurement : Math.max(pollMs, measurement);
+  return stream && p1.ready ? Math.max(measurement, p1.streamPeriodMs ?? 0) : Math.max(pollMs, measurement);
 }
 
 function streamOf(gauge: Gauge): Observable<Pressure> {
@@ -38,7 +38,7 @@ export function acquire(
   const pressures = (): Observable<PressurePair> =>
     stream
       ? pairStreams(streamOf(p1), streamOf(p2), {
-          patience: () => 2 * Math.max(p1.measurementMs, p2.measurementMs) + 700,
+          patience: () => 2 * Math.max(p1.slowestStreamMs, p2.slowestStreamMs) + 700,
           ticks: onGrid(pollMs, () => Promise.resolve()).pipe(map(() => performance.now())),
         })
       : onGrid(

@@ -57,6 +57,7 @@ export function align(firstSeq: number, lastTime: number | undefined): OperatorF
             (moment.unsynced ? MARK.clockUnsynced : 0) |
             (gap ? MARK.gap : 0) |
             (p1?.suspect || p2?.suspect ? MARK.suspect : 0) |
+            (p1?.adjusted || p2?.adjusted ? MARK.gaugeAdjusted : 0) |
             (p1 && p2 && Math.abs(p1.at - p2.at) > SKEW_MS + moment.period / 10 ? MARK.unpaired : 0) |
             (stepped ? MARK.clockStep : 0) |
             (moment.resetTotal ? MARK.totalReset : 0);

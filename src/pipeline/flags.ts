@@ -29,6 +29,7 @@ export const FLAGS = {
   gas_range: ['bad', 'The gas data do not reach this pressure or temperature.'],
   rarefied: ['bad', 'The pressure is too low for the slip correction (Knudsen number above 0.1).'],
   no_solution: ['bad', 'The model has no solution at these pressures.'],
+  gauge_adjusted: ['uncertain', 'A gauge applies an adder or a multiplier of its own that the config does not state.'],
 } as const satisfies Record<string, readonly [Quality, string]>;
 
 export type Flag = keyof typeof FLAGS;

@@ -12,7 +12,13 @@ export interface PairingOptions {
 
 function between(before: Pressure, after: Pressure, at: number): Pressure {
   const pascals = before.pascals + ((after.pascals - before.pascals) * (at - before.at)) / (after.at - before.at);
-  return { pascals, at, resolution: after.resolution, suspect: before.suspect || after.suspect };
+  return {
+    ...after,
+    pascals,
+    at,
+    suspect: before.suspect || after.suspect,
+    adjusted: before.adjusted || after.adjusted,
+  };
 }
 
 /** Two free-running gauges never measure together, so P2 is interpolated to the time of each P1. */
@@ -37,6 +43,8 @@ export function pairStreams(
         const { at } = first;
         const index = recent.findIndex((second) => second.at > at);
         if (index < 0 && now - at <= patience()) return;
+        // P2's stream has only just begun. Its next value shows how far apart its values are.
+        if (recent.length === 1 && now - at <= patience()) return;
         const [before, after] = [recent[index - 1], recent[index]];
         if (before && after && after.at - before.at <= maxSpan()) {
           subscriber.next({ p1: first, p2: between(before, after, at) });

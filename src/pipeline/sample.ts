@@ -15,6 +15,7 @@ export const MARK = {
   clockStep: 128,
   /** The total starts again from this sample. */
   totalReset: 256,
+  gaugeAdjusted: 512,
 } as const;
 
 /** The raw data of one reading. With its settings it decides every result but the running total. */

@@ -6,6 +6,8 @@ export interface Device {
   hear(line: string): void;
   /** Forgets what a real one forgets without power. `unit` is the one that it comes back in. */
   powerCycle(unit?: string): void;
+  /** Changes a setting, as another program or the front panel would. */
+  set?(name: string, value: string): void;
   stop?(): void;
 }
 

@@ -12,6 +12,7 @@ export interface GaugeModel {
 }
 
 const PSI = 6894.757293;
+const EARLY_MS = 100;
 const LABELS = ['user', 'psia', 'hPa', 'bar', 'kPa', 'MPa', 'inHg', 'mmHg', 'mH2O'];
 const PER_PSI = [NaN, 1, 68.94757, 0.06894757, 6.894757, 0.00689476, 2.036021, 51.71493, 0.7030696];
 const FACTORY = {
@@ -28,6 +29,7 @@ const FACTORY = {
   PA: '.0000000',
   PM: '1.000000',
   TU: '0',
+  TH: '0',
   MD: '0',
   US: '0',
   SU: '0',
@@ -46,12 +48,14 @@ export function digiquartz(model: GaugeModel, say: Say): Device {
     model.measurementMs ?? (on('OI') ? Number(settings.PI) + Number(settings.TI) : Number(settings.PI));
   let timers: NodeJS.Timeout[] = [];
   let held: string | undefined;
-  /** Set while P5 measures. What a real gauge does with an early DB is not known; this one answers when it can. */
-  let holding: { wanted: boolean } | undefined;
+  /** Set while P5 measures. What a real gauge does with an early DB is not known; this one gives its previous value. */
+  let holding: { wanted: boolean; until: number } | undefined;
+  let heldBefore: string | undefined;
 
   function format(pascals: number): string {
     const decimals = Math.max(2, 7 - Math.ceil(Math.log10(45 * perPsi())));
-    const digits = ((pascals / PSI) * perPsi()).toFixed(decimals);
+    const adjusted = Number(settings.PM ?? 1) * ((pascals / PSI) * perPsi() + Number(settings.PA ?? 0));
+    const digits = adjusted.toFixed(decimals);
     const gap = on('SU') ? '_' : '';
     const label = settings.UN === '0' ? settings.UM : LABELS[Number(settings.UN)];
     return [
@@ -78,17 +82,20 @@ export function digiquartz(model: GaugeModel, say: Say): Device {
     held = holding = undefined;
   }
   function hold(): void {
-    holding = { wanted: false };
+    holding = { wanted: false, until: performance.now() + duration() };
     measure((text) => {
       if (holding?.wanted) send(text);
       else held = text;
+      heldBefore = text;
       holding = undefined;
     });
   }
+  /** `TH` fixes the rate, whatever the integration time. */
   function stream(start = performance.now()): void {
+    const period = Math.max(duration(), 1000 / (Number.parseFloat(settings.TH ?? '') || Infinity));
     measure((text) => {
       send(text);
-      stream(Math.max(start + duration(), performance.now() - duration()));
+      stream(Math.max(start + period, performance.now() - duration()));
     }, start);
   }
   const powerUp = (): void => {
@@ -98,6 +105,7 @@ export function digiquartz(model: GaugeModel, say: Say): Device {
   powerUp();
   return {
     stop,
+    set: (name, value) => void (settings[name] = value),
     powerCycle(unit) {
       stop();
       const code = LABELS.findIndex((label) => label.toLowerCase().startsWith(unit?.toLowerCase() ?? '?'));
@@ -109,7 +117,13 @@ export function digiquartz(model: GaugeModel, say: Say): Device {
       if (!name || (Number(to) !== model.address && to !== '99')) return;
       const value = name === 'PF' && !('PF' in settings) ? (45 * perPsi()).toPrecision(7) : settings[name];
       if (value === undefined && !['P3', 'P4', 'P5', 'DB', 'Q3'].includes(name)) return;
-      if (name === 'DB' && holding) return void (holding.wanted = true);
+      if (name === 'DB' && holding) {
+        // A busy computer may run the timer after this command, or hand over P5 late. Neither is the host's haste.
+        const early = holding.until - performance.now() > EARLY_MS;
+        if (early && heldBefore) send(heldBefore);
+        else holding.wanted = true;
+        return;
+      }
       const before = held;
       // Any valid command ends a stream, and a measurement that is asked for again starts over.
       stop();

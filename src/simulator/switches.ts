@@ -9,17 +9,21 @@ import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
 export const SWITCH_HELP = `flow Q | outlet Q | bath Q | gas NAME | swap (the gauges' cables)
 SENSOR ${[...LASTING_FAULTS, 'open-probe', 'unplug', 'unplug-quietly'].join(' | ')}   (until: SENSOR clear)
 SENSOR ${ONE_OFF_FAULTS.join(' | ')} | power-cycle [UNIT]
+SENSOR set NAME=VALUE   (a gauge's own, as PM=1.01; a multimeter's NULL or SAMPLES; a 1529's PERIOD or RANGE)
 where SENSOR is p1, p2, t1 or t2`;
 
 const isOneOf = <T extends string>(words: readonly T[], word: string): word is T => words.includes(word as T);
 
-async function setFault(bench: Bench, sensor: SensorName, fault: string, unit?: string): Promise<void> {
+async function setFault(bench: Bench, sensor: SensorName, fault: string, argument?: string): Promise<void> {
   const cable = bench.cables[sensor];
+  const device = bench.devices[sensor];
+  const [name, value] = argument?.split('=') ?? [];
   if (isOneOf(LASTING_FAULTS, fault)) cable.setLasting(fault);
   else if (isOneOf(ONE_OFF_FAULTS, fault)) cable.next = fault;
   else if (fault === 'unplug') cable.unplug();
   else if (fault === 'unplug-quietly') await cable.unplugWhileSending();
-  else if (fault === 'power-cycle') bench.devices[sensor].powerCycle(unit);
+  else if (fault === 'power-cycle') device.powerCycle(argument);
+  else if (fault === 'set' && name && value && device.set) device.set(name.toUpperCase(), value);
   else if (fault === 'open-probe' && sensor.startsWith('t')) bench.openProbes.add(sensor);
   else if (fault === 'clear') {
     cable.setLasting(undefined);

@@ -31,6 +31,12 @@ test.each([
   ['*0001_827.01775_hPa', 82701.775],
   ['*0001+0827.01775', 82701.775],
   ['*0001V,03/04/25 10:11:12.130,827.01775', 82701.775],
+  ['*0001V,2013/08/22 22:48:36.013,827.01775', 82701.775],
+  ['*0001P,2013/08/22 22:48:36.013250,827.01775', 82701.775],
+  ['*0001827.01775,500637', 82701.775],
+  ['*00011013', 101300],
+  ['*00011013.', 101300],
+  ['*0001_1013_hPa', 101300],
 ])('the gauge line %s', (line, pascals) => {
   expect(hectopascals(line).value).toBeCloseTo(pascals, 8);
 });
@@ -53,6 +59,7 @@ test.each([
   [parse1502a, 't: -------- C', 'fault: probe'],
   [parse1502a, 't:   25.003', undefined],
   [stampedParser('2'), '0,2,25.0011,C,14,5,35,2000,9,5', { text: '25.0011', unit: 'C', fresh: false }],
+  [stampedParser('2'), '1,2,0.1097347,KO,14,5,35,2000,9,5', { text: '0.1097347', unit: 'kohm', fresh: true }],
   [stampedParser('2'), '1,2,0.0011,mV,14,5,35,2000,9,5', 'fault: refused'],
   [stampedParser('1'), '1,2,25.0011,C,14,5,35,2000,9,5', undefined],
   [stampedParser('1'), '1,1,........,C,14,5,35,2000,9,5', 'fault: probe'],
@@ -71,6 +78,11 @@ test.each([
     identityParser(/218/),
     'LSCI,MODEL218E,21EA4F,042109',
     { model: 'LSCI MODEL218E', serial_number: '21EA4F', firmware: '042109' },
+  ],
+  [
+    identityParser(/336/),
+    'LSCI,MODEL336,LSA133P/#######,2.9',
+    { model: 'LSCI MODEL336', serial_number: 'LSA133P', firmware: '2.9' },
   ],
   [identityParser(/218/), 'HART,1502A,6A1202,1.10', 'fault: identity'],
   [identityParser(/218/), '+480.00,+480.00,+480.00,+480.00', SKIP],
@@ -134,6 +146,14 @@ test('whichever digit is lost, the reply is not taken as sound unless it is as g
     }),
     { numRuns: 1000 },
   );
+});
+
+test('a lost decimal point is damage, and a format without decimals is not', () => {
+  const guard = new DigitGuard(0.05);
+  const verdicts = ['20000.0', '200000', '20000.1', '99999.9', '100000', '100001'].map((text) =>
+    guard.judge({ text, value: Number(text) }),
+  );
+  expect(verdicts).toEqual(['sound', 'damaged', 'sound', 'sound', 'sound', 'sound']);
 });
 
 test('a real step, and noise across a power of ten, are accepted', () => {

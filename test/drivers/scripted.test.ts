@@ -78,8 +78,16 @@ describe.concurrent('digiquartz', () => {
     ['7', '760.000', 760 * 133.3224],
     ['8', '10.3323', 10.3323 * 9806.65],
     ['0', '1013620.0', 101362],
+    ['0', '1013620', 101362],
   ])('unit code %s', async ([UN, P3, pascals], { scene }) => {
-    const { sensor, heard } = await gauge(scene, { ...MODERN, UN, P3, UF: '68947.57', UM: 'user' });
+    const { sensor, heard } = await gauge(scene, {
+      ...MODERN,
+      UN,
+      P3,
+      PF: UN === '0' ? '3102641' : MODERN.PF,
+      UF: '68947.57',
+      UM: 'user',
+    });
     expectNear((await sensor.measure()).pascals, pascals, 4e-7);
     expect(sensor.health().crystal_k).toBeCloseTo(297.962, 6);
     expect(heard.filter((command) => /EW|=/.test(command))).toEqual([]);
@@ -176,7 +184,17 @@ describe.concurrent('thermometers', () => {
     [
       'lakeshore',
       { '*IDN?': 'LSCI,MODEL336,LSA1234/#######,2.9\r\n', 'RDGST? B': '032\r\n', 'SRDG? B': '+109.7347\r\n' },
-      { channel: 'B', curve: PT100 },
+      { channel: 'B', curve: PT100, serialNumber: 'LSA1234' },
+    ],
+    [
+      'lakeshore',
+      { '*IDN?': 'LSCI,MODEL336,LSA1234/#######,2.9\r\n', 'RDGST? A': '000\r\n', 'KRDG? A': '+298.150\r\n' },
+      { channel: 'A', serialNumber: 'LSA1234/#######' },
+    ],
+    [
+      'fluke-1529',
+      { '*IDN?': 'HART,1529,A09001,1.11\r', 'FETC? 1': '1,1,1.097347,KO,14,5,35,2000,9,5\r' },
+      { channel: '1', curve: { ...PT100, r0: 1000 } },
     ],
     [
       'keithley-2000',
@@ -214,6 +232,16 @@ describe.concurrent('thermometers', () => {
     ['fluke-1502a', { '*IDN?': `${HART}\r`, T: 't:  109.735 O\r' }, {}, 'states no curve'],
     ['fluke-1502a', { '*IDN?': `${HART}\r`, T: 't:   25.000 C\r' }, { curve: PT100 }, 'states a curve'],
     ['fluke-1502a', { '*IDN?': `${HART}\r`, T: 't: -245.000 C\r' }, {}, 'no valid reading'],
+    [
+      'fluke-1529',
+      {
+        '*IDN?': 'HART,1529,A09001,1.11\r',
+        'FETC? 1': '1,1,-246.5,C,14,5,35,2000,9,5\r',
+        'SENS1:DATA?': '0.1097, 0.0000\r',
+      },
+      { channel: '1', curve: PT100 },
+      'no valid reading',
+    ],
     [
       'lakeshore',
       { '*IDN?': 'LSCI,MODEL218E,21EA4F,042109\r\n', 'RDGST? 1': '000\r\n', 'KRDG? 1': '+480.00\r\n' },
