@@ -5,6 +5,7 @@ import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
 import { inCelsius, inKilopascals, roundTogether } from '../common/format.js';
 import { createLogger } from '../common/log.js';
+import { openOutlet } from '../common/outlet.js';
 import { text } from '../config/fields.js';
 import { loadMeterConfig } from '../config/load.js';
 import { command } from '../control/commands.js';
@@ -19,7 +20,8 @@ import { untilStopped } from './signals.js';
 const FLOWS_UMOL_S = [10, 1, 20, 35, 5];
 const READINGS_PER_FLOW = 12;
 
-const say = (line: string): void => void process.stdout.write(line + '\n');
+const stdout = openOutlet(1);
+const say = (line: string): void => stdout.write(line + '\n');
 
 function describe(reading: Reading): string {
   const { flow_mol_s: flow, u_flow_mol_s: u = 0, flow_sccm: sccm = 0, flags } = reading;

@@ -1,14 +1,30 @@
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { fstatSync } from 'node:fs';
+import { type Logger, pino, stdTimeFunctions } from 'pino';
+import { openOutlet } from './outlet.js';
 
 export type { Logger };
 
-/** JSON lines on stderr, written at once so that a signal loses none. */
+/** syslog's, which the journal takes from the start of a line. */
+const PRIORITIES: Readonly<Record<string, number>> = { debug: 7, info: 6, warn: 4, error: 3, fatal: 2 };
+
+/** systemd names the journal's socket. The variable alone is not enough, since children inherit it. */
+function stderrIsJournal(): boolean {
+  const { dev, ino } = fstatSync(2);
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
+
+function withPriority(line: string): string {
+  const level = /^\{"level":"(\w+)"/.exec(line)?.[1] ?? 'info';
+  return `<${PRIORITIES[level] ?? PRIORITIES.info}>${line}`;
+}
+
+/** JSON lines on stderr. Logging never waits for whoever reads them. */
 export function createLogger(level: string): Logger {
-  const stderr = destination({ dest: 2, sync: true, maxLength: 2 ** 20 });
-  // A full disk or a closed pipe must not stop the meter.
-  stderr.on('error', () => undefined);
-  return pino(
+  const stderr = openOutlet(2, (count) => log.error(`${count} lines of this log were dropped while nobody read it`));
+  const toJournal = stderrIsJournal();
+  const log: Logger = pino(
     { level, base: undefined, timestamp: stdTimeFunctions.isoTime, formatters: { level: (name) => ({ level: name }) } },
-    stderr,
+    { write: (line) => stderr.write(toJournal ? withPriority(line) : line) },
   );
+  return log;
 }

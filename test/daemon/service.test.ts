@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
@@ -118,6 +118,40 @@ describe.concurrent('as a service', () => {
     );
     expect(it.historian.json('event').at(-1).type).toBe('clock');
   });
+
+  test.for(['a full pipe', 'a full socket', 'a terminal stopped with Ctrl-S'])(
+    'a log that nobody reads stops neither the polling nor SIGTERM: %s',
+    async (kind, { scene }) => {
+      const it = await rig(scene, { run: false, bench: { integrationMs: 1 }, keys: { poll_interval: '5 ms' } });
+      const pidFile = join(scene.dir, 'pid');
+      const daemon = `echo $$ > ${pidFile}; exec ${process.execPath} ${MAIN} run --trace --config ${it.config}`;
+      const [program, ...args] = {
+        'a full pipe': ['sh', '-c', `sh -c '${daemon}' 2>&1 | cat`],
+        'a full socket': ['sh', '-c', daemon],
+        'a terminal stopped with Ctrl-S': [scene.needs('script'), '-qfc', daemon, '/dev/null'],
+      }[kind];
+      it.daemon = start(program, args, { env: { ...process.env, SHELL: '/bin/sh' } });
+      const { child } = it.daemon;
+      await it.skip(3);
+      const pid = Number(readFileSync(pidFile, 'utf8'));
+      const alive = () =>
+        existsSync(`/proc/${pid}`) && !/^State:\sZ/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+      scene.defer(() => {
+        if (alive()) process.kill(pid, 'SIGKILL');
+        for (const stream of child.stdio) stream.destroy();
+        return it.daemon.stop('SIGKILL');
+      });
+      if (kind.includes('Ctrl-S')) child.stdin.write('\x13');
+      else for (const stream of [child.stdout, child.stderr]) stream.pause();
+      // Each reading logs more than 500 bytes, and the kernel holds less than 400 kB.
+      for (let i = 0; i < 4; i++) await it.skip(250);
+      process.kill(pid, 'SIGTERM');
+      await until(
+        () => it.historian.json('status').at(-1).time && it.historian.json('status').at(-1).state === 'offline',
+      );
+      await until(() => !alive());
+    },
+  );
 
   test('the demo runs although its usual ports are taken, and publishes what it prints', async ({ scene }) => {
     for (const port of [1883, 8420]) {
