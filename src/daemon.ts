@@ -2,6 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { map, type Subscription } from 'rxjs';
 import { quote } from '../drivers/fault.js';
+import type { PressurePair } from '../drivers/gauge-pair.js';
 import { createInstruments } from '../drivers/instruments.js';
 import { messageOf } from './common/errors.js';
 import type { Logger } from './common/log.js';
@@ -10,22 +11,27 @@ import { readSecret } from './config/secrets.js';
 import { type Command, createCommands, type Execute } from './control/commands.js';
 import type { Services } from './control/context.js';
 import { reportFaults } from './control/faults.js';
-import { keepHouse } from './control/housekeeping.js';
+import { keepHouse, watchFolder } from './control/housekeeping.js';
 import { Meter } from './control/meter.js';
 import { reload } from './control/reload.js';
+import { isAnswering } from './control/socket-client.js';
+import { socketPath } from './control/socket-path.js';
 import { serveSocket } from './control/socket-server.js';
+import { HeldFile } from './control/state-folder.js';
 import { isPolling, statusOf } from './control/status.js';
 import { acquire, periodOf } from './pipeline/acquire.js';
 import { align, type Moment } from './pipeline/align.js';
+import { Clock } from './pipeline/clock.js';
 import { compute } from './pipeline/compute.js';
+import { clockWasDoubted } from './pipeline/sample.js';
 import { integrate } from './pipeline/total.js';
 import { brokerOf } from './publish/broker.js';
 import { TopicFlow } from './publish/flow-input.js';
 import { commandHandler } from './publish/mqtt-commands.js';
 import { Publisher } from './publish/publisher.js';
-import { watchClockSync } from './service/clock-sync.js';
+import { watchSystemClock } from './service/clock-sync.js';
 import { createNotifier } from './service/notify.js';
-import { lockStateDir } from './store/lock.js';
+import { AlreadyRunning, lockPath, lockStateDir } from './store/lock.js';
 import { Store } from './store/store.js';
 
 export interface Daemon {
@@ -37,32 +43,46 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
+/** A daemon that has just been killed may still hold the lock. */
+const LOCK_PATIENCE_MS = 300;
+
 type Defer = (undo: () => unknown) => void;
 
-function measure(
-  services: Services,
-  clock: { readonly unsynced: boolean },
-  onError: (error: unknown) => void,
-): Subscription {
-  const { meter, inputs } = services;
+function measure(services: Services, onError: (error: unknown) => void): Subscription {
+  const { meter, inputs, clock, problems } = services;
   const { instruments, store } = meter;
   const { acquisition } = meter.config;
+  const toMoment = ({ p1, p2 }: PressurePair): Moment => {
+    const seq = store.lastSeq + 1;
+    const monotonic = performance.now();
+    const wall = Date.now();
+    const verdict = clock.judge(seq, wall, monotonic);
+    if (!verdict.wrong) problems.delete('clock');
+    else
+      problems.set(
+        'clock',
+        `the clock cannot be right: ${verdict.wrong}. Set it, or if it is right run qcfm confirm --clock`,
+      );
+    return {
+      seq,
+      p1,
+      p2,
+      t1: instruments.t1.latest,
+      t2: instruments.t2.latest,
+      reference: inputs.reference?.current(),
+      monotonic,
+      wall,
+      clock: verdict,
+      period: services.period(),
+      maxTemperatureAge: instruments.t1.maxAgeMs,
+      resetTotal: meter.totalResetPending,
+      unconfirmed: meter.continuity.doubt !== undefined,
+    };
+  };
   return acquire(instruments, acquisition)
     .pipe(
-      map(({ p1, p2 }): Moment => ({
-        p1,
-        p2,
-        t1: instruments.t1.latest,
-        t2: instruments.t2.latest,
-        reference: inputs.reference?.current(),
-        monotonic: performance.now(),
-        wall: Date.now(),
-        unsynced: clock.unsynced,
-        period: services.period(),
-        maxTemperatureAge: instruments.t1.maxAgeMs,
-        resetTotal: meter.totalResetPending,
-      })),
-      align(store.lastSeq + 1, store.last?.sample.time),
+      map(toMoment),
+      align(store.last?.sample.time),
       map((sample) => ({ sample, settings: meter.settings })),
       compute((first) => integrate(store.last, first)),
     )
@@ -77,7 +97,11 @@ async function wire(
 ): Promise<Omit<Daemon, 'stop'>> {
   const { keys, stateDir } = config;
   const token = readSecret(config, 'http', 'token');
-  defer(lockStateDir(stateDir));
+  const lock = new HeldFile(lockPath(stateDir), (first) => lockStateDir(stateDir, first ? LOCK_PATIENCE_MS : 0));
+  await lock.take();
+  defer(() => lock.close());
+  // The lock's file may have been removed under a daemon that has yet to notice.
+  if (await isAnswering(stateDir)) throw new AlreadyRunning(stateDir);
   const embedded = keys.mqtt.url
     ? undefined
     : await (await import('./publish/embedded-broker.js')).startEmbeddedBroker(keys.mqtt.embedded_port);
@@ -98,8 +122,12 @@ async function wire(
     if (flow) publisher.listen(input.topic, ({ payload }) => flow.receive(payload as Buffer));
     return flow;
   });
+  const systemClock = watchSystemClock();
+  defer(() => systemClock.stop());
+  const last = store.last && { ...store.last.sample, clockWasDoubted: clockWasDoubted(store.last.sample) };
   const services: Services = {
     meter,
+    clock: new Clock(systemClock, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory)),
     delivery: publisher,
     sparkplug,
     inputs: { reference, device },
@@ -111,22 +139,28 @@ async function wire(
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const execute = createCommands(services, extra);
-  /** The meter can measure without these, so their failure is a problem in the status and not an exit. */
-  const optional = async (what: string, start: () => Promise<() => unknown>): Promise<void> => {
-    try {
-      defer(await start());
-    } catch (error) {
-      services.problems.set(what, `${what} is not available: ${messageOf(error)}`);
-      log.error(services.problems.get(what));
-    }
+  // The meter can measure without these two, so their failure is a problem in the status and not an exit.
+  const unavailable = (what: string) => (error: unknown) => {
+    services.problems.set(what, `${what} is not available: ${messageOf(error)}`);
+    log.error(services.problems.get(what));
   };
-  await optional('the control socket', () => serveSocket(stateDir, execute, stopping.signal));
+  const socket = new HeldFile(socketPath(stateDir), () => serveSocket(stateDir, execute, stopping.signal));
+  await socket.take().catch(unavailable('the control socket'));
+  defer(() => socket.close());
   if (config.http) {
+    const { serveWeb } = await import('./web/server.js');
     const options = { ...config.http, token, canSimulate: 'simulate' in extra };
-    await optional('the page', async () => (await import('./web/server.js')).serveWeb(services, execute, options));
+    await serveWeb(services, execute, options).then(defer, unavailable('the page'));
   }
   if (keys.mqtt.commands) {
-    const handle = commandHandler(store, execute, stopping.signal, (...reply) => publisher.reply(...reply));
+    const reserved = [keys.mqtt.home_assistant_prefix, keys.reference_flow?.topic, keys.device_flow?.topic];
+    const handle = commandHandler(
+      store,
+      execute,
+      stopping.signal,
+      (...reply) => publisher.reply(...reply),
+      reserved.flatMap((topic) => topic ?? []),
+    );
     const prefix = publisher.topic('command/');
     publisher.listen(`${prefix}+`, (packet) => void handle(packet.topic.slice(prefix.length), packet));
   }
@@ -147,19 +181,19 @@ async function wire(
     })),
   );
 
-  const clock = watchClockSync();
-  defer(() => clock.stop());
+  defer(watchFolder(services, lock, socket));
+
   const failed = new Promise<never>((_, reject) => {
-    const subscription = measure(services, clock, reject);
+    const subscription = measure(services, reject);
     defer(() => subscription.unsubscribe());
   });
   const notifier = createNotifier(log);
-  notifier.notify('READY=1', `STATUS=${services.pageUrl ?? 'measuring'}`);
-  defer(notifier.watchdog(() => isPolling(services)));
+  notifier.ready(services.pageUrl ?? 'measuring');
   defer(() => {
-    notifier.notify('STOPPING=1');
     stopping.abort();
+    return notifier.stopping();
   });
+  defer(notifier.watchdog(() => isPolling(services)));
   return { services, execute, failed, reload: () => reload(services) };
 }
 

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quote } from '../../drivers/fault.js';
 import { measurePair } from '../../drivers/gauge-pair.js';
@@ -11,8 +10,7 @@ import { readSecret } from '../config/secrets.js';
 import type { StatusResult } from '../control/commands.js';
 import type { BrokerHealth } from '../control/context.js';
 import { callDaemon, NotRunning } from '../control/socket-client.js';
-import { brokerOf } from '../publish/broker.js';
-import { Connection } from '../publish/connection.js';
+import { probeBroker } from '../publish/probe.js';
 import { withArchive } from '../store/archive.js';
 import { brokerAdvice, sensorAdvice } from './advice.js';
 import type { Common } from './options.js';
@@ -27,6 +25,8 @@ interface Findings {
   readonly sensors: Record<SensorName, Finding>;
   /** Left out for the embedded broker. */
   readonly broker?: BrokerHealth;
+  /** A running daemon's problems that concern neither a sensor nor the broker. */
+  readonly others?: readonly string[];
 }
 
 const bySensor = (find: (name: SensorName) => Finding): Findings['sensors'] =>
@@ -59,26 +59,6 @@ async function trySensors(config: MeterConfig): Promise<Findings['sensors']> {
   return found;
 }
 
-/** With a client id of its own and no will, so that no daemon's session or status is touched. */
-async function tryBroker(config: MeterConfig): Promise<BrokerHealth | undefined> {
-  const { url } = config.keys.mqtt;
-  if (!url) return undefined;
-  const broker = brokerOf(config, url);
-  let connection!: Connection;
-  await new Promise((resolve) => {
-    const clientId = `qcfm-check-${randomBytes(4).toString('hex')}`;
-    connection = new Connection(broker, {
-      options: () => ({ clientId, connectTimeout: 5000 }),
-      up: resolve,
-      down: resolve,
-    });
-    connection.start();
-  });
-  const health = connection.health();
-  await connection.stop((client) => client.endAsync());
-  return health;
-}
-
 async function find(config: MeterConfig): Promise<Findings> {
   let status: StatusResult;
   try {
@@ -86,7 +66,8 @@ async function find(config: MeterConfig): Promise<Findings> {
   } catch (error) {
     if (!(error instanceof NotRunning)) throw error;
     readSecret(config, 'http', 'token');
-    const broker = await tryBroker(config);
+    const { url } = config.keys.mqtt;
+    const broker = url === undefined ? undefined : await probeBroker(config, url);
     return { daemon: false, sensors: await trySensors(config), broker };
   }
   const { latest } = status;
@@ -98,6 +79,7 @@ async function find(config: MeterConfig): Promise<Findings> {
     daemon: true,
     sensors: bySensor((name) => ({ ...known?.[name], ...status.sensors[name], value: values[name] })),
     broker: status.broker,
+    others: status.problems.filter((problem) => !/^([pt][12]|broker): /.test(problem)),
   };
 }
 
@@ -125,7 +107,7 @@ export async function run(options: Common & TraceOption): Promise<void> {
     );
   }
   const config = withTrace(loadMeterConfig(options.config), options);
-  const { daemon, sensors, broker } = await find(config);
+  const { daemon, sensors, broker, others = [] } = await find(config);
   const rows: Row[] = [['config', 'ok', options.config]];
   const advice: Record<string, string> = {};
   const failed = (what: string, message: string, tip: string): void => {
@@ -141,15 +123,17 @@ export async function run(options: Common & TraceOption): Promise<void> {
       failed(name, finding.message ?? 'no reading yet', tip);
     }
   }
-  if (!broker || broker.connected) rows.push(['broker', 'ok', broker?.url ?? 'embedded; it starts with the daemon']);
+  if (!broker || (broker.connected && !broker.message))
+    rows.push(['broker', 'ok', broker?.url ?? 'embedded; it starts with the daemon']);
   else failed('broker', `${broker.url}: ${broker.message ?? 'connecting'}`, brokerAdvice(broker.message ?? ''));
+  rows.push(...others.map((problem) => ['daemon', 'FAILED', problem]));
 
   const slowest = Math.max(sensors.p1.reply_ms ?? 0, sensors.p2.reply_ms ?? 0);
   const slow = !config.keys.stream && slowest > config.keys.poll_interval * 1000;
-  const ok = Object.keys(advice).length === 0;
+  const ok = Object.keys(advice).length === 0 && others.length === 0;
   print(
     options,
-    { ok, daemon_running: daemon, sensors, broker, advice },
+    { ok, daemon_running: daemon, sensors, broker, problems: others, advice },
     daemon && 'A daemon is running, so no port was opened. This is what it reports.',
     table(rows),
     slow && `The gauges take ${slowest} ms, which is longer than poll_interval, so polls will be skipped.`,

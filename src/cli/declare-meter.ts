@@ -59,6 +59,9 @@ function declareControl(qcfm: Command): void {
     .option('--reference <flow>', 'the reference flow (default: averaged from reference_flow.topic)')
     .option('--device <flow>', 'what the device under test indicates (default: averaged from device_flow.topic)')
     .action(lazily(() => import('./point.js')));
+  control('confirm', 'vouch for the gas and the tare in force, after a store was restored')
+    .option('--clock', "vouch for the computer's clock instead")
+    .action(lazily(() => import('./confirm.js')));
   control('total', 'show the integrated flow')
     .option('--reset', 'start it again from zero')
     .action(lazily(() => import('./total.js')));
@@ -85,6 +88,17 @@ function declareRecord(qcfm: Command): void {
       ]),
     )
     .action(lazily(() => import('./reprocess.js')));
+  withJson(withConfig(qcfm.command('backup')))
+    .description('write a consistent copy of the store, also while the daemon runs')
+    .argument('[file]', 'the file to write')
+    .option('-o, --output <file>', 'the same')
+    .option('--force', 'replace an existing file')
+    .action(lazily(() => import('./backup.js')));
+  withJson(qcfm.command('verify'))
+    .description("check the store's integrity and numbering, and compute each reading again")
+    .argument('[file]', "a backup to check, in place of the config's store")
+    .option('-c, --config <file>', 'the config file')
+    .action(lazily(() => import('./verify.js')));
   withConfig(qcfm.command('settings'))
     .description('print, as JSON, the settings that a settings_id stands for')
     .argument('[settings_id]', 'by default those of the newest reading')

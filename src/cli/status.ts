@@ -53,8 +53,11 @@ export async function run(options: Common): Promise<void> {
     ['broker', `${broker.url}, ${broker.connected ? 'connected' : 'not connected'}, backlog ${status.backlog}`],
     [
       'store',
-      `${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored} readings lost`,
+      `${status.store_id}, ${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored} readings lost`,
     ],
+    ...(store.last_repair && !store.message?.includes(store.last_repair)
+      ? [['', `earlier: ${store.last_repair}`]]
+      : []),
     ['page', status.page ?? 'off'],
   ];
   print(options, status, table(rows));

@@ -69,7 +69,9 @@ export function loadConfig(file: string): Config {
 export function stateDirOf({ keys, path, file }: Config): string {
   if (keys.state_dir) return path(keys.state_dir);
   if (!keys.id) throw new InputError(`${file}: this command needs state_dir or id`);
-  return process.env.STATE_DIRECTORY ?? join(process.env.XDG_STATE_HOME ?? join(homedir(), '.local/state'), 'qcfm', keys.id);
+  // The unit names the meter's own folder and the one above it.
+  const [fromSystemd] = process.env.STATE_DIRECTORY?.split(':').sort((a, b) => b.length - a.length) ?? [];
+  return fromSystemd ?? join(process.env.XDG_STATE_HOME ?? join(homedir(), '.local/state'), 'qcfm', keys.id);
 }
 
 export function loadMeterConfig(file: string): MeterConfig {

@@ -28,6 +28,7 @@ const mqtt = block({
   backlog_rate: number(0, 1e6).default(200),
   window: number(1, 1000, 'whole').default(20),
   overlap: quantity('time', '0 s', '1 d').prefault('10 s'),
+  read_back: toggle.default(true),
   commands: toggle.default(false),
   line_protocol: toggle.default(false),
   home_assistant: toggle.default(false),
@@ -36,6 +37,7 @@ const mqtt = block({
     group: identifier,
     node: identifier.optional(),
     primary_host: identifier.optional(),
+    host_timeout: quantity('time', '0 s', '1 d').prefault('2 min'),
     omit_datatypes: toggle.default(false),
   }).optional(),
 });

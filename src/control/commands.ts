@@ -36,6 +36,13 @@ export interface ResendResult {
   readonly to_seq: number;
 }
 
+export interface ConfirmResult {
+  readonly confirmed: readonly string[];
+  readonly gas: string;
+  readonly tares: Status['tares'];
+  readonly time: string;
+}
+
 export function command<Shape extends z.ZodRawShape>(
   shape: Shape,
   run: (args: z.output<z.ZodObject<Shape>>, call: Call) => object | Promise<object>,
@@ -68,8 +75,21 @@ function total({ meter }: Services, reset: boolean | undefined): TotalResult {
     meter.resetTotal();
     meter.announce('total', `total reset; it was ${before.total_mol} mol`, before);
   }
-  const since = meter.store.get<{ since: string }>('total')?.since;
+  const since = meter.store.get('total')?.since;
   return reset ? { total_mol: 0, uncovered_s: 0, since, previous_total_mol: before.total_mol } : { ...before, since };
+}
+
+/** The operator vouches for the gas and the tare in force, or else for the clock. */
+function confirm(services: Services, clock: boolean | undefined): ConfirmResult {
+  const { unconfirmed, gas, tares, time } = statusOf(services);
+  const confirmed = unconfirmed.filter((what) => (what === 'clock') === (clock === true));
+  if (confirmed.includes('clock')) {
+    services.clock.confirm();
+    services.problems.delete('clock');
+    services.meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
+  }
+  for (const what of ['gas', 'tare'] as const) if (confirmed.includes(what)) services.meter.continuity.settle(what);
+  return { confirmed, gas, tares, time };
 }
 
 function resend(
@@ -121,6 +141,7 @@ export function createCommands(services: Services, extra: Readonly<Record<string
         (args, call) => takePoint(services, call, args),
       ),
     ),
+    confirm: command({ clock: z.boolean().optional() }, ({ clock }) => confirm(services, clock)),
     total: command({ reset: z.boolean().optional() }, ({ reset }) => total(services, reset)),
     resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(services, range)),
     ...extra,

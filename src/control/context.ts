@@ -1,9 +1,11 @@
+import type { Clock } from '../pipeline/clock.js';
 import type { Meter } from './meter.js';
 
 export interface BrokerHealth {
   /** Without its user name and password. */
   readonly url: string;
   readonly connected: boolean;
+  /** What is wrong, which may be so even while it is connected. */
   readonly message?: string;
 }
 
@@ -11,6 +13,8 @@ export interface BrokerHealth {
 export interface Delivery {
   /** Readings that the broker has not acknowledged. */
   readonly backlog: number;
+  /** The last `seq` that has been sent in its turn. */
+  readonly cursor: number;
   health(): BrokerHealth;
   resend(from: number, to: number): void;
 }
@@ -23,6 +27,7 @@ export interface FlowInput {
 
 export interface Services {
   readonly meter: Meter;
+  readonly clock: Clock;
   readonly delivery: Delivery;
   readonly sparkplug?: Delivery;
   readonly inputs: { readonly reference?: FlowInput; readonly device?: FlowInput };

@@ -19,21 +19,16 @@ export function reportFaults(meter: Meter): () => void {
     };
   }
 
-  store.onChange = () => {
-    const { message } = store.health();
-    announce(message ? 'fault' : 'recovery', message ?? 'the store can be written again', { source: 'store' });
-  };
+  store.listen(({ type, message, details }) => announce(type, message, { source: 'store', ...details }));
+  meter.continuity.announceOrigin();
 
-  if (store.health().message) store.onChange();
-  const stored = store.last?.sample.seq ?? 0;
-  if (store.lastSeq > stored) {
-    const message = `the store lacks whatever followed seq ${stored}, so seq goes on at ${store.lastSeq + 1}; check the gas and the tare`;
-    announce('loss', message, { from_seq: stored + 1, to_seq: store.lastSeq });
-  }
-
-  const clock = meter.readings.subscribe(({ entry, reading }) => {
-    if (entry.sample.marks & MARK.clockStep)
-      announce('clock', `the clock jumped, to ${reading.time}`, { seq: reading.seq });
+  let clockWasWrong = false;
+  const clock = meter.readings.subscribe(({ entry: { sample }, reading: { seq, time } }) => {
+    const isWrong = (sample.marks & MARK.clockWrong) !== 0;
+    if (isWrong && !clockWasWrong) announce('clock', `the clock cannot be right: it shows ${time}`, { seq });
+    else if (sample.marks & MARK.clockStep) announce('clock', `the clock jumped, to ${time}`, { seq });
+    else if (clockWasWrong && !isWrong) announce('clock', `the clock is believed again, at ${time}`, { seq });
+    clockWasWrong = isWrong;
   });
 
   const reminder = setInterval(() => {
@@ -48,7 +43,7 @@ export function reportFaults(meter: Meter): () => void {
   return () => {
     clearInterval(reminder);
     clock.unsubscribe();
-    store.onChange = undefined;
+    store.listen(undefined);
     for (const sensor of SENSOR_NAMES) instruments[sensor].onChange = instruments[sensor].onWarning = undefined;
   };
 }

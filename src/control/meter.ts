@@ -7,20 +7,26 @@ import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import type { Gas } from '../physics/gas.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
 import { type Reading, toReading } from '../pipeline/reading.js';
-import type { Entry } from '../pipeline/sample.js';
+import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
 import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
+import { Continuity, type Retained } from './continuity.js';
 
 export interface Recorded {
   readonly entry: Entry;
   readonly reading: Reading;
   readonly json: string;
+  /** When its total began. */
+  readonly totalSince?: string;
 }
 
-/** A gas chosen while running holds until the config names another gas than it did then. */
-interface GasChoice {
-  readonly name: string;
-  readonly configured: string;
+/** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
+function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
+  const name = (identity: Identity | undefined): string => {
+    const { serial_number: serial, adder = 0, multiplier = 1 } = identity ?? {};
+    return adder === 0 && multiplier === 1 ? `${serial}` : `${serial}(PA=${adder},PM=${multiplier})`;
+  };
+  return `tares ${name(p1)} ${name(p2)}`;
 }
 
 /** The running meter: the settings in force, and the readings and events once they are in the store. */
@@ -31,10 +37,15 @@ export class Meter {
   readonly changes = new Subject<Settings>();
   /** The name of each command as it begins, whoever gave it. */
   readonly commands = new Subject<string>();
+  readonly started = new Date().toISOString();
+  readonly droppedAtStart: number;
+  readonly continuity: Continuity;
   latest?: Recorded;
   /** When the last reading was made, or else the start, on the monotonic clock. */
   recordedAt = performance.now();
 
+  /** When the total was reset in this run, on the monotonic clock. */
+  private totalResetAt?: number;
   private sealed?: Settings;
   private sealedFrom: readonly unknown[] = [];
 
@@ -44,13 +55,17 @@ export class Meter {
     readonly instruments: Instruments,
     readonly log: Logger,
   ) {
+    this.droppedAtStart = store.get('dropped') ?? 0;
+    this.continuity = new Continuity(store, this.announce);
+    this.keepTaresOfAdjustedGauges();
     this.reconfigure(config);
   }
 
   get settings(): Settings {
     const { config, instruments } = this;
-    const [choice, tares] = [this.store.get<GasChoice>('gas'), this.store.get<Tare[]>(this.tareKey())];
-    const sources = [config, choice, tares, ...SENSOR_NAMES.map((name) => instruments[name].identity)];
+    const identities = { p1: instruments.p1.identity, p2: instruments.p2.identity };
+    const [choice, tares] = [this.store.get('gas'), this.store.get(tareKey(identities))];
+    const sources = [config, choice, tares, this.store.id, ...SENSOR_NAMES.map((name) => instruments[name].identity)];
     if (this.sealed && sources.every((source, i) => source === this.sealedFrom[i])) return this.sealed;
 
     const before = this.sealed;
@@ -59,6 +74,7 @@ export class Meter {
       gas: choice ? config.gases.get(choice.name) : config.model.gas,
       configuredGas: config.model.gas.name,
       meter: config.id,
+      store: this.store.id,
       version: VERSION,
       tares: tares ?? [],
       instruments: Object.fromEntries(SENSOR_NAMES.map((name) => [name, instruments[name].identity])),
@@ -74,14 +90,25 @@ export class Meter {
   record(entry: Entry): void {
     this.store.append(entry);
     this.recordedAt = performance.now();
+    if (this.latest && clockWasDoubted(this.latest.entry.sample)) this.restampTotal(entry.sample);
     const reading = toReading(entry);
-    this.readings.next((this.latest = { entry, reading, json: JSON.stringify(reading) }));
+    this.latest = { entry, reading, json: JSON.stringify(reading), totalSince: this.store.get('total')?.since };
+    this.readings.next(this.latest);
+  }
+
+  /** Compares the store with what the broker retains. Until then nothing new is published. */
+  reconcile(retained: Retained): void {
+    const { latest } = this;
+    // The events that follow must not show it under its old number.
+    this.latest = undefined;
+    if (!this.continuity.reconcile(retained)) this.latest = latest;
   }
 
   readonly announce: Announce = (type, message, details) => {
     const event = {
       ...details,
       id: this.config.id,
+      store_id: this.store.id,
       event_seq: this.store.lastEventSeq + 1,
       after_seq: this.store.lastSeq,
       time: new Date().toISOString(),
@@ -96,17 +123,16 @@ export class Meter {
   setGas(gas: Gas): void {
     const previous = this.settings.gas.name;
     this.store.set('gas', { name: gas.name, configured: this.config.model.gas.name });
-    if (gas.name === previous) return;
-    this.announce('gas', `gas changed from ${previous} to ${gas.name}`, {
-      gas: gas.name,
-      previous,
-      settings_id: this.settings.id,
-    });
+    if (gas.name !== previous) {
+      const details = { gas: gas.name, previous, settings_id: this.settings.id };
+      this.announce('gas', `gas changed from ${previous} to ${gas.name}`, details);
+    }
+    this.continuity.settle('gas');
   }
 
   setTares(tares: readonly Tare[]): void {
     this.store.set(
-      this.tareKey(),
+      tareKey(this.settings.instruments),
       tares.toSorted((a, b) => a.pressure - b.pressure),
     );
   }
@@ -119,27 +145,39 @@ export class Meter {
 
   /** The next reading starts the total again, even if a restart comes first. */
   resetTotal(): void {
+    this.totalResetAt = performance.now();
     this.store.set('total', { afterSeq: this.store.lastSeq, since: new Date().toISOString() });
   }
 
   get totalResetPending(): boolean {
-    return (this.store.get<{ afterSeq: number }>('total')?.afterSeq ?? -1) >= (this.store.last?.sample.seq ?? 0);
+    return (this.store.get('total')?.afterSeq ?? -1) >= (this.store.last?.sample.seq ?? 0);
   }
 
-  /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
-  private tareKey(): string {
-    const name = (identity: Identity | undefined): string => {
-      const { serial_number: serial, adder = 0, multiplier = 1 } = identity ?? {};
-      return adder === 0 && multiplier === 1 ? `${serial}` : `${serial}(PA=${adder},PM=${multiplier})`;
-    };
-    return `tares ${name(this.instruments.p1.identity)} ${name(this.instruments.p2.identity)}`;
+  /** A total that was reset under a wrong clock gets its true start when the clock is put right. */
+  private restampTotal({ marks }: Sample): void {
+    const total = this.store.get('total');
+    if (!total || this.totalResetAt === undefined || !(marks & MARK.clockStep) || marks & MARK.clockWrong) return;
+    const since = new Date(Date.now() - (performance.now() - this.totalResetAt)).toISOString();
+    this.store.set('total', { ...total, since });
+  }
+
+  /** The first release filed a tare under the serial numbers alone, whatever adjustment the gauges held. */
+  private keepTaresOfAdjustedGauges(): void {
+    const settings = this.store.last?.settings;
+    if (!settings || settings.store !== undefined) return;
+    const { p1, p2 } = settings.instruments;
+    const before = tareKey({ p1: { serial_number: p1?.serial_number }, p2: { serial_number: p2?.serial_number } });
+    const tares = this.store.get(before);
+    if (!tares || before === tareKey(settings.instruments)) return;
+    this.store.set(before, undefined, 'lazily');
+    this.store.set(tareKey(settings.instruments), tares);
   }
 
   private dropStaleGasChoice(): void {
-    const choice = this.store.get<GasChoice>('gas');
+    const choice = this.store.get('gas');
     const { model, gases } = this.config;
     if (!choice || (choice.configured === model.gas.name && gases.names.includes(choice.name))) return;
-    this.store.set('gas', null);
+    this.store.set('gas', undefined);
     this.announce('gas', `the config now decides the gas: ${model.gas.name}`, {
       gas: model.gas.name,
       previous: choice.name,

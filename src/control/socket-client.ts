@@ -49,3 +49,10 @@ export async function callDaemon<T>(
   if (reply.ok) return reply.result as T;
   throw reply.kind === 'invalid' ? new InputError(reply.error) : new Refusal(reply.error);
 }
+
+export function isAnswering(stateDir: string): Promise<boolean> {
+  return callDaemon(stateDir, 'status', {}).then(
+    () => true,
+    () => false,
+  );
+}

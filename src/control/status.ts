@@ -18,13 +18,20 @@ export interface Status {
   /** Why it is degraded, in words. */
   readonly problems: readonly string[];
   readonly time: string;
+  /** When the daemon started. */
+  readonly started: string;
   readonly version: string;
   readonly gas: string;
   readonly settings_id: string;
   readonly seq: number;
+  readonly store_id?: string;
+  /** What waits for the operator's word: `gas`, `tare` or `clock`. */
+  readonly unconfirmed: readonly string[];
   readonly sensors: Readonly<Record<SensorName, Health>>;
   readonly tares: readonly TareStatus[];
   readonly backlog: number;
+  /** How far `reading` has got. */
+  readonly delivered_seq: number;
   /** Readings that the size limit removed before they were delivered, over the life of the store. */
   readonly dropped: number;
   readonly broker: BrokerHealth;
@@ -42,21 +49,30 @@ export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl 
   const problems = [
     ...SENSOR_NAMES.filter((name) => sensors[name].state === 'lost').map((name) => `${name}: ${sensors[name].message}`),
     ...SENSOR_NAMES.filter((name) => sensors[name].warning).map((name) => `${name}: ${sensors[name].warning}`),
-    ...(broker.connected ? [] : [`broker: ${broker.message ?? 'connecting'}`]),
+    ...(broker.connected && !broker.message ? [] : [`broker: ${broker.message ?? 'connecting'}`]),
     ...(broker.connected && node?.message ? [`sparkplug: ${node.message}`] : []),
     ...(storeHealth.message ? [storeHealth.message] : []),
+    ...(meter.continuity.problem ? [meter.continuity.problem] : []),
     ...other.values(),
   ];
+  const { doubt } = meter.continuity;
   const now = Date.now();
   return {
     id: settings.meter,
     state: problems.length ? 'degraded' : 'online',
     problems,
     time: new Date(now).toISOString(),
+    started: meter.started,
     version: VERSION,
     gas: settings.gas.name,
     settings_id: settings.id,
     seq: store.lastSeq,
+    store_id: store.id,
+    unconfirmed: [
+      ...(doubt?.gas ? ['gas'] : []),
+      ...(doubt?.tare ? ['tare'] : []),
+      ...(other.has('clock') ? ['clock'] : []),
+    ],
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),
@@ -65,7 +81,8 @@ export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl 
       age_s: Math.round((now - tare.time) / 1000),
     })),
     backlog: delivery.backlog,
-    dropped: store.get<number>('dropped') ?? 0,
+    delivered_seq: delivery.cursor,
+    dropped: store.get('dropped') ?? 0,
     broker,
     sparkplug: node && { ...node, backlog: sparkplug!.backlog },
     store: storeHealth,

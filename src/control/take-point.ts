@@ -41,7 +41,11 @@ async function average(services: Services, call: Call, options: PointOptions): P
 
   const interruptions = meter.events.pipe(
     map((event) => {
-      if (['gas', 'tare', 'reload'].includes(event.type) || (event.type === 'fault' && event.sensor))
+      if (
+        ['gas', 'tare', 'reload'].includes(event.type) ||
+        (event.type === 'fault' && event.sensor) ||
+        event.renumbered
+      )
         throw voided(event.message);
       return undefined;
     }),
@@ -96,8 +100,7 @@ export async function takePoint(services: Services, call: Call, options: PointOp
   }
   const averaged = await average(services, call, options);
   // After damage to the store, its points may have survived without the count.
-  const last =
-    meter.store.get<number>('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
+  const last = meter.store.get('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
   const point = { point: last + 1, label: options.label ?? '', ...averaged };
   meter.store.set('last point', point.point);
   meter.store.addPoint(point);

@@ -91,5 +91,6 @@ export async function takeTare(
     settings_id: meter.settings.id,
   };
   meter.announce('tare', `tared: offset ${offset.toFixed(2)} Pa at ${(tare.pressure / 1000).toFixed(1)} kPa`, result);
+  meter.continuity.settle('tare');
   return result;
 }

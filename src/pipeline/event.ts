@@ -1,9 +1,23 @@
 export type EventType =
-  'start' | 'stop' | 'tare' | 'gas' | 'point' | 'fault' | 'recovery' | 'reload' | 'total' | 'clock' | 'loss' | 'resend';
+  | 'start'
+  | 'stop'
+  | 'tare'
+  | 'gas'
+  | 'point'
+  | 'fault'
+  | 'recovery'
+  | 'reload'
+  | 'total'
+  | 'clock'
+  | 'loss'
+  | 'resend'
+  | 'store'
+  | 'confirm';
 
 /** Something that happened. `event_seq` numbers the events; `after_seq` is the last reading before this one. */
 export interface MeterEvent {
   readonly id: string;
+  readonly store_id?: string;
   readonly event_seq: number;
   readonly after_seq: number;
   readonly time: string;

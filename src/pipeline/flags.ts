@@ -9,7 +9,7 @@ export const FLAGS = {
   unsteady: ['uncertain', 'The pressures are changing too fast for the steady model.'],
   thermometers_disagree: ['uncertain', 'The two thermometers disagree.'],
   bath_off_setpoint: ['uncertain', 'The bath is off its set temperature.'],
-  clock_unsynced: ['good', "The computer's clock is not synchronised, so the time may be off."],
+  clock_unsynced: ['good', "The computer's clock is not synchronised, or was set back, so the time may be off."],
   pressure_range: ['uncertain', 'A pressure is outside 28 to 310 kPa, the range in which the model was measured.'],
   t1_lost: ['uncertain', 'Thermometer 1 gives no reading.'],
   t2_lost: ['uncertain', 'Thermometer 2 gives no reading.'],
@@ -30,6 +30,8 @@ export const FLAGS = {
   rarefied: ['bad', 'The pressure is too low for the slip correction (Knudsen number above 0.1).'],
   no_solution: ['bad', 'The model has no solution at these pressures.'],
   gauge_adjusted: ['uncertain', 'A gauge applies an adder or a multiplier of its own that the config does not state.'],
+  unconfirmed: ['uncertain', 'The store may have missed a change of gas or tare, so they need confirming.'],
+  clock_wrong: ['uncertain', "The computer's clock cannot be right."],
 } as const satisfies Record<string, readonly [Quality, string]>;
 
 export type Flag = keyof typeof FLAGS;

@@ -36,6 +36,8 @@ export function judge({ tared, flowCase, failure, unsteady, results }: Solved): 
   if (sample.marks & MARK.suspect) flags |= BIT.suspect;
   if (sample.marks & MARK.gaugeAdjusted) flags |= BIT.gauge_adjusted;
   if (sample.marks & MARK.unpaired) flags |= BIT.unpaired;
+  if (sample.marks & MARK.unconfirmed) flags |= BIT.unconfirmed;
+  if (sample.marks & MARK.clockWrong) flags |= BIT.clock_wrong;
   if (sample.marks & MARK.clockStep) flags |= BIT.clock_step;
   if (sample.marks & MARK.clockUnsynced) flags |= BIT.clock_unsynced;
 

@@ -47,6 +47,7 @@ export const TEXT_FIELDS = ['gas', 'settings_id', 'quality', 'flags'] as const;
 export type Reading = {
   readonly id: string;
   readonly seq: number;
+  readonly store_id?: string;
   readonly time: string;
   readonly gas: string;
   readonly settings_id: string;
@@ -65,6 +66,7 @@ export function toReading(entry: Entry): Reading {
   return {
     id: settings.meter,
     seq: sample.seq,
+    store_id: settings.store,
     time: new Date(sample.time).toISOString(),
     gas: settings.gas.name,
     settings_id: settings.id,

@@ -16,6 +16,9 @@ export const MARK = {
   /** The total starts again from this sample. */
   totalReset: 256,
   gaugeAdjusted: 512,
+  /** The gas and the tare in force may be out of date. */
+  unconfirmed: 1024,
+  clockWrong: 2048,
 } as const;
 
 /** The raw data of one reading. With its settings it decides every result but the running total. */
@@ -23,7 +26,7 @@ export interface Sample {
   readonly seq: number;
   /** The middle of the measurement, ms since 1970. */
   readonly time: number;
-  /** Whole ms since the sample before, on the monotonic clock. */
+  /** Whole ms since the sample before, on the monotonic clock; after a gap, as much of that as is known. */
   readonly step: number;
   readonly marks: number;
   /** Pa, as the gauges indicate. */
@@ -37,6 +40,10 @@ export interface Sample {
   readonly rate2?: number;
   /** A reference flow from MQTT, mol/s. */
   readonly reference?: number;
+}
+
+export function clockWasDoubted({ marks }: Sample): boolean {
+  return (marks & (MARK.clockUnsynced | MARK.clockWrong)) !== 0;
 }
 
 export interface Input {

@@ -65,6 +65,8 @@ export interface Settings extends Model {
   /** A hash of all the rest. It starts with a letter, so that no spreadsheet takes it for a number. */
   readonly id: string;
   readonly meter: string;
+  /** The id of the store that the readings went into. Stores of the first release had none. */
+  readonly store?: string;
   readonly version: string;
   /** The gas that the config named, which `qcfm gas` may have overridden. */
   readonly configuredGas: string;

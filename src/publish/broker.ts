@@ -8,6 +8,10 @@ import { readNamedFile, readSecret } from '../config/secrets.js';
 export interface Broker {
   readonly url: string;
   readonly options: IClientOptions;
+  /** The most messages that may wait for their acknowledgement. */
+  readonly window: number;
+  /** Whether to listen for the meter's own messages, where the broker would not say that it drops them. */
+  readonly readBack: boolean;
 }
 
 export function brokerOf(config: Config, address: string): Broker {
@@ -25,6 +29,9 @@ export function brokerOf(config: Config, address: string): Broker {
   }
   return {
     url: `${url.protocol}//${url.host}${url.protocol.startsWith('ws') ? url.pathname : ''}`,
+    window: keys.window,
+    // The embedded broker drops nothing.
+    readBack: keys.read_back && keys.url !== undefined,
     options: {
       ...tls,
       username: keys.username ?? (decodeURIComponent(url.username) || undefined),

@@ -7,6 +7,7 @@ import { FIELDS, type Reading, TEXT_FIELDS } from '../pipeline/reading.js';
 export function toLineProtocol(reading: Reading): string {
   const fields = [`seq=${reading.seq}i`];
   for (const name of TEXT_FIELDS) fields.push(`${name}="${reading[name].replace(/["\\]/g, '\\$&')}"`);
+  if (reading.store_id) fields.push(`store_id="${reading.store_id}"`);
   for (const name of FIELDS) if (reading[name] !== undefined) fields.push(`${name}=${reading[name]}`);
   return `qcfm,id=${reading.id.replace(/[ ,=]/g, '\\$&')} ${fields.join(',')} ${Date.parse(reading.time)}000000`;
 }

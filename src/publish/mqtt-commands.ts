@@ -1,33 +1,50 @@
 import type { IPublishPacket } from 'mqtt';
 import { type Execute, type Reply, REQUEST_LIMIT } from '../control/commands.js';
-import type { Store } from '../store/store.js';
+import type { StateKeeper } from '../store/state.js';
 
 /** The replies to this many requests are remembered, across restarts. */
 const REMEMBERED = 256;
 const STATE_KEY = 'mqtt commands';
 
-type Memory = [request: string, reply: Reply][];
-export type Respond = (name: string, reply: object, correlationData?: Buffer) => void;
+type Memory = (readonly [request: string, reply: Reply])[];
+export type Respond = (name: string, reply: object, request: IPublishPacket['properties']) => void;
 
 const invalid = (error: string): Reply => ({ ok: false, kind: 'invalid', error });
 
-/** Handles messages on `command/<name>`. A request with a correlation id acts once, however often it is delivered. */
+/** A request must not make the meter write, with its own rights, where readings, commands or inputs are expected. */
+function mayAnswerOn(topic: string, reserved: readonly string[]): boolean {
+  const isPlain = /^[^$+#\p{C}][^+#\p{C}]{0,255}$/u.test(topic);
+  const isOfAMeter = /^(spBv1\.0\/|qcfm\/[^/]+\/((reading|latest|status|meta|event|influx)$|command\/))/.test(topic);
+  return isPlain && !isOfAMeter && !reserved.some((other) => topic === other || topic.startsWith(`${other}/`));
+}
+
+/**
+ * Handles messages on `command/<name>`. A request with a correlation id acts once, however often it is delivered.
+ * No answer goes to a topic in or under `reserved`.
+ */
 export function commandHandler(
-  store: Store,
+  store: StateKeeper,
   execute: Execute,
   stopping: AbortSignal,
   respond: Respond,
+  reserved: readonly string[],
 ): (name: string, packet: IPublishPacket) => Promise<void> {
   const running = new Set<string>();
-  const memory = (): Memory => store.get<Memory>(STATE_KEY) ?? [];
+  const memory = (): Memory => (store.get(STATE_KEY) ?? []) as Memory;
   const remember = (request: string, reply: Reply): void =>
-    store.set(STATE_KEY, [...memory().filter(([other]) => other !== request), [request, reply]].slice(-REMEMBERED));
+    store.set(
+      STATE_KEY,
+      [...memory().filter(([other]) => other !== request), [request, reply] as const].slice(-REMEMBERED),
+    );
 
   return async (name, { payload, dup, properties }) => {
     if (!/^[\w-]{1,32}$/.test(name)) return;
     const correlationData = properties?.correlationData;
     let ids: object = {};
-    const answer = (reply: Reply): void => respond(name, { ...ids, ...reply }, correlationData);
+    const asked = properties?.responseTopic;
+    const responseTopic = asked !== undefined && mayAnswerOn(asked, reserved) ? asked : undefined;
+    const answer = (reply: Reply): void => respond(name, { ...ids, ...reply }, { correlationData, responseTopic });
+    if (asked !== responseTopic) return answer(invalid('the meter may not answer on that Response Topic'));
     if (payload.length + (correlationData?.length ?? 0) > REQUEST_LIMIT) {
       return answer(invalid(`a command may be ${REQUEST_LIMIT} bytes`));
     }

@@ -1,60 +1,66 @@
-import type { IPublishPacket, MqttClient } from 'mqtt';
-import { messageOf } from '../common/errors.js';
+import type { IPublishPacket } from 'mqtt';
 import type { BrokerHealth, Delivery } from '../control/context.js';
 import type { Meter, Recorded } from '../control/meter.js';
 import type { Status } from '../control/status.js';
 import type { MeterEvent } from '../pipeline/event.js';
-import { FIELD_UNITS, toReading } from '../pipeline/reading.js';
+import { FIELD_UNITS, type Reading, toReading } from '../pipeline/reading.js';
 import type { Entry } from '../pipeline/sample.js';
+import type { Position } from '../store/state.js';
 import type { Broker } from './broker.js';
 import { Connection } from './connection.js';
-import { Feed, readingSource } from './feed.js';
+import { eventSource, Feed, readingSource } from './feed.js';
 import { discoveryMessages } from './home-assistant.js';
 import { toLineProtocol } from './line-protocol.js';
+import type { Outbox, Outcome } from './outbox.js';
+import { parseObject, recall, type Recollection } from './recall.js';
+import { TroubleReporter } from './trouble-reporter.js';
 
 const STATUS_CHECK_MS = 1000;
 const STATUS_HEARTBEAT_MS = 30_000;
+/** What the broker did not take, and no feed will offer again, is tried again this often. */
+const RETRY_MS = 10_000;
 const FASTEST_LATEST_MS = 5;
-const REMINDER_MS = 600_000;
 /** `latest` is skipped while this much is waiting to be written: a display wants no queue. */
 const CONGESTED_BYTES = 65_536;
+
+export const ownTopic = (id: string, name: string): string => `qcfm/${id}/${name}`;
 
 /** The meter's own topics, under qcfm/<id>/. */
 export class Publisher implements Delivery {
   private readonly connection: Connection;
   private readonly readings: Feed<Entry>;
+  private readonly influx?: Feed<Entry>;
   private readonly events: Feed<MeterEvent>;
+  private readonly troubles: TroubleReporter;
   private readonly listeners: [filter: string, handle: (packet: IPublishPacket) => void][] = [];
+  /** The connection, once what the broker retains has been read and may be overwritten. */
+  private outbox?: Outbox;
   private status?: () => Status;
   private lastStatus = { text: '', at: 0 };
+  private retriedAt = 0;
+  /** Another daemon that publishes a status under this id. */
+  private rival?: { readonly heardAt: number };
   private timer?: NodeJS.Timeout;
-  private outage?: { attempts: number; loggedAt: number };
 
   constructor(
     private readonly meter: Meter,
-    broker: Broker,
+    private readonly broker: Broker,
   ) {
     const { store, config } = meter;
     const { mqtt } = config.keys;
-    this.readings = new Feed(store, 'feed readings', readingSource(store), mqtt);
-    this.events = new Feed(
-      store,
-      'feed events',
-      {
-        read: (...range) => store.events(...range),
-        seqOf: (event) => event.event_seq,
-        newest: () => store.lastEventSeq,
-      },
-      mqtt,
-    );
+    this.readings = new Feed(store, 'readings', readingSource(store), mqtt);
+    if (mqtt.line_protocol) this.influx = new Feed(store, 'influx', readingSource(store), mqtt, this.readings.cursor);
+    else for (const key of ['feed influx', 'missed influx'] as const) store.set(key, undefined, 'lazily');
+    this.events = new Feed(store, 'events', eventSource(store), mqtt);
     this.connection = new Connection(broker, {
       options: () => ({
         clientId: mqtt.client_id ?? `qcfm-${config.id}`,
         will: { topic: this.topic('status'), payload: Buffer.from(this.offline()), qos: 1, retain: true },
       }),
-      up: (client) => this.up(client),
-      down: (reason) => this.down(reason),
+      up: (outbox) => this.up(outbox),
+      down: () => this.down(),
     });
+    this.troubles = new TroubleReporter(meter, this);
     if (mqtt.home_assistant) {
       this.listen(
         `${mqtt.home_assistant_prefix}/status`,
@@ -64,23 +70,31 @@ export class Publisher implements Delivery {
   }
 
   get backlog(): number {
-    return this.readings.backlog;
+    return Math.max(this.readings.backlog, this.influx?.backlog ?? 0);
   }
 
-  get delivered(): { seq: number; event: number } {
-    return { seq: this.readings.delivered, event: this.events.delivered };
+  get cursor(): number {
+    return Math.min(this.readings.cursor, this.influx?.cursor ?? Infinity);
+  }
+
+  get delivered(): Position {
+    return { seq: Math.min(this.readings.delivered, this.influx?.delivered ?? Infinity), event: this.events.delivered };
   }
 
   health(): BrokerHealth {
-    return this.connection.health();
+    const health = this.connection.health();
+    if (!this.rival || performance.now() - this.rival.heardAt > 2.5 * STATUS_HEARTBEAT_MS) return health;
+    const rivalry = `a second meter publishes with the id ${this.meter.config.id}; give each its own`;
+    return { ...health, message: [rivalry, health.message].filter(Boolean).join('; ') };
   }
 
   resend(from: number, to: number): void {
     this.readings.resend(from, to);
+    this.influx?.resend(from, to);
   }
 
   topic(name: string): string {
-    return `qcfm/${this.meter.config.id}/${name}`;
+    return ownTopic(this.meter.config.id, name);
   }
 
   /** Subscribes at every connect, to a topic or to `prefix/+`. Retained messages are old, and never reach `handle`. */
@@ -88,9 +102,17 @@ export class Publisher implements Delivery {
     this.listeners.push([filter, handle]);
   }
 
-  reply(name: string, reply: object, correlationData?: Buffer): void {
-    const options = { qos: 1, properties: correlationData && { correlationData } } as const;
-    this.connection.client?.publish(this.topic(`reply/${name}`), JSON.stringify(reply), options, () => undefined);
+  /** Answers on `reply/<name>`, and on the request's Response Topic if it has one. */
+  reply(name: string, reply: object, { correlationData, responseTopic }: IPublishPacket['properties'] = {}): void {
+    const message = {
+      payload: JSON.stringify(reply),
+      qos: 1,
+      properties: correlationData && { correlationData },
+    } as const;
+    const usual = this.topic(`reply/${name}`);
+    const { outbox } = this.connection;
+    outbox?.send({ ...message, kind: 'reply', topic: usual });
+    if (responseTopic && responseTopic !== usual) outbox?.send({ ...message, kind: 'response', topic: responseTopic });
   }
 
   start(status: () => Status): void {
@@ -99,6 +121,7 @@ export class Publisher implements Delivery {
     let shownAt = -Infinity;
     meter.readings.subscribe((recorded) => {
       this.readings.wake();
+      this.influx?.wake();
       if (meter.recordedAt - shownAt < FASTEST_LATEST_MS) return;
       shownAt = meter.recordedAt;
       this.latest(recorded);
@@ -106,118 +129,174 @@ export class Publisher implements Delivery {
     meter.events.subscribe(() => {
       this.events.wake();
       this.publishStatus();
+      this.meta();
     });
     meter.changes.subscribe(() => this.meta());
-    this.timer = setInterval(() => this.publishStatus(), STATUS_CHECK_MS);
+    this.timer = setInterval(() => this.tick(), STATUS_CHECK_MS);
     this.connection.start();
   }
 
   async stop(): Promise<void> {
     clearInterval(this.timer);
     this.status = undefined;
-    this.readings.pause();
-    this.events.pause();
-    await this.connection.stop(async (client) => {
-      await client.publishAsync(this.topic('status'), this.offline(new Date()), { qos: 1, retain: true });
-      await client.endAsync();
+    for (const feed of this.feeds) feed.pause();
+    await this.connection.stop(async (outbox) => {
+      const farewell = { kind: 'status', topic: this.topic('status'), payload: this.offline(new Date()) };
+      await new Promise((resolve) => outbox.send({ ...farewell, qos: 1, retain: true }, resolve));
+      await outbox.client.endAsync();
     });
+  }
+
+  private get feeds(): Pick<Feed<unknown>, 'pause' | 'rewind' | 'nudge'>[] {
+    return [this.readings, this.events, ...(this.influx ? [this.influx] : [])];
   }
 
   private offline(time?: Date): string {
     return JSON.stringify({ id: this.meter.config.id, state: 'offline', time });
   }
 
-  private up(client: MqttClient): void {
+  private up(outbox: Outbox): void {
     const { meter } = this;
     const { mqtt } = meter.config.keys;
-    client.on('message', (topic, _, packet) => {
+    outbox.client.on('message', (topic, payload, packet) => {
+      if (packet.retain) return;
+      if (topic === this.topic('status')) this.hearStatus(payload);
       for (const [filter, handle] of this.listeners) {
-        if (!packet.retain && (filter.endsWith('/+') ? topic.startsWith(filter.slice(0, -1)) : topic === filter))
-          handle(packet);
+        if (filter.endsWith('/+') ? topic.startsWith(filter.slice(0, -1)) : topic === filter) handle(packet);
       }
     });
-    for (const [filter] of this.listeners) {
-      // In MQTT 5 a command that was published as retained keeps that mark, and so is ignored even when it is new.
-      client.subscribe(filter, { qos: 1, rap: mqtt.protocol === '5' && filter.endsWith('/+') }, (error) => {
-        if (error && client.connected) meter.log.warn(`the broker refused the subscription to ${filter}`);
-      });
-    }
+    // MQTT 5 reports what it refuses.
+    const readsBack = this.broker.readBack && mqtt.protocol !== '5';
+    const feeds = ['reading', 'event', ...(this.influx ? ['influx'] : [])].map((name) => this.topic(name));
+    recall(
+      outbox,
+      (name) => this.topic(name),
+      readsBack ? feeds : [],
+      (recollection, granted) => {
+        meter.reconcile(recollection);
+        this.goBackToWhatTheBrokerHas(recollection);
+        if (this.connection.outbox !== outbox || !this.status) return;
+        if (readsBack) outbox.expectEchoes(granted.filter((topic) => topic !== this.topic('latest')));
+        this.begin(outbox);
+      },
+    );
+    for (const [filter] of this.listeners) this.subscribe(outbox, filter);
+    this.troubles.review(this.connection.isShaky);
+  }
+
+  /** A broker that has crashed returns with the queues, and the retained messages, that it last saved. */
+  private goBackToWhatTheBrokerHas({ storeIds, delivered, event }: Recollection): void {
+    const ours = this.meter.store.get('store ids') ?? [];
+    if (!storeIds.length || !storeIds.every((id) => ours.includes(id))) return;
+    for (const feed of [this.readings, this.influx]) if (delivered !== undefined) feed?.goBackTo(delivered);
+    if (event !== undefined) this.events.goBackTo(event);
+  }
+
+  private begin(outbox: Outbox): void {
+    const { meter } = this;
+    this.outbox = outbox;
     this.lastStatus.text = '';
     this.publishStatus();
     this.meta();
-    if (mqtt.home_assistant) this.discovery();
     if (meter.latest) this.latest(meter.latest);
 
-    const deliver = (name: string, payload: string, then?: () => void): void =>
-      void client.publish(this.topic(name), payload, { qos: 1 }, (error) => {
-        if (!error) then?.();
-        else this.connection.dropSoon(client, `${name} was not accepted: ${messageOf(error)}`);
-      });
-    this.events.start((event, delivered) => deliver('event', JSON.stringify(event), delivered));
-    this.readings.start((entry, delivered) => {
-      const newest = meter.latest?.entry === entry ? meter.latest : undefined;
-      const reading = newest?.reading ?? toReading(entry);
-      // Acknowledgements come in order, so the last one stands for both.
-      deliver('reading', newest?.json ?? JSON.stringify(reading), mqtt.line_protocol ? undefined : delivered);
-      if (mqtt.line_protocol) deliver('influx', toLineProtocol(reading), delivered);
-    });
-
-    const { url } = this.health();
-    if (this.outage) meter.announce('recovery', `connected to the broker at ${url} again`, { source: 'broker' });
-    else meter.log.info(`connected to the broker at ${url}`);
-    this.outage = undefined;
-  }
-
-  private down(reason: string): void {
-    const now = performance.now();
-    if (!this.outage) {
-      this.readings.rewind();
-      this.events.rewind();
-      this.outage = { attempts: 1, loggedAt: now };
-      return this.meter.announce('fault', `broker at ${this.health().url}: ${reason}`, { source: 'broker' });
-    }
-    this.outage.attempts++;
-    if (now - this.outage.loggedAt < REMINDER_MS) return;
-    this.outage.loggedAt = now;
-    this.meter.log.warn(
-      { attempts: this.outage.attempts, backlog: this.backlog },
-      `the broker is still away: ${reason}`,
+    const deliver = (kind: string, payload: string, settle: (outcome: Outcome) => void): void =>
+      outbox.send({ kind, topic: this.topic(kind), payload, qos: 1 }, settle);
+    const readingOf = (entry: Entry): Reading =>
+      meter.latest?.entry === entry ? meter.latest.reading : toReading(entry);
+    this.events.start((event, settle) => deliver('event', JSON.stringify(event), settle));
+    this.readings.start((entry, settle) =>
+      deliver('reading', meter.latest?.entry === entry ? meter.latest.json : JSON.stringify(toReading(entry)), settle),
     );
+    this.influx?.start((entry, settle) => deliver('influx', toLineProtocol(readingOf(entry)), settle));
+    if (meter.config.keys.mqtt.home_assistant) this.discovery();
   }
 
-  private retain(topic: string, payload: string): void {
-    this.connection.client?.publish(topic, payload, { qos: 1, retain: true }, () => undefined);
+  private subscribe(outbox: Outbox, filter: string): void {
+    // In MQTT 5 a command that was published as retained keeps that mark, and so is ignored even when it is new.
+    const rap = this.meter.config.keys.mqtt.protocol === '5' && filter.endsWith('/+');
+    const shape = { kind: `the subscription to ${filter}`, size: 0 };
+    const { obstacles } = this.connection;
+    outbox.subscribe(shape.kind, [filter], { qos: 1, rap }, (granted) => {
+      if (!granted.length && !obstacles.bars(shape))
+        obstacles.note(shape, 'refused. The likely cause is the access list');
+    });
   }
 
-  private latest({ json }: Recorded): void {
-    const { client } = this.connection;
-    if (client && client.stream.writableLength < CONGESTED_BYTES)
-      client.publish(this.topic('latest'), json, { retain: true });
+  private down(): void {
+    this.outbox = undefined;
+    for (const feed of this.feeds) feed.rewind();
+    this.troubles.review(true);
+  }
+
+  private tick(): void {
+    const { outbox } = this;
+    const isTroubled = (kind: string): boolean => this.connection.obstacles.causeFor(kind) !== undefined;
+    if (outbox && performance.now() - this.retriedAt > RETRY_MS) {
+      this.retriedAt = performance.now();
+      if (isTroubled('status')) this.lastStatus.text = '';
+      if (isTroubled('meta')) this.meta();
+      if (isTroubled('discovery')) this.discovery();
+      for (const [filter] of this.listeners)
+        if (isTroubled(`the subscription to ${filter}`)) this.subscribe(outbox, filter);
+    }
+    for (const feed of this.feeds) feed.nudge();
+    this.troubles.review(this.connection.isShaky);
+    this.publishStatus();
+  }
+
+  private hearStatus(payload: Buffer): void {
+    const heard = parseObject(payload);
+    if (heard?.state === 'offline') {
+      // It is a rival's, or the will of our own last connection. Either way it has replaced ours.
+      this.rival = undefined;
+      this.lastStatus.text = '';
+    } else if (heard && heard.started !== this.meter.started) this.rival = { heardAt: performance.now() };
+  }
+
+  private retain(kind: string, topic: string, payload: string): void {
+    this.outbox?.send({ kind, topic, payload, qos: 1, retain: true });
+  }
+
+  private latest({ json, totalSince }: Recorded): void {
+    const { outbox } = this;
+    if (!outbox || outbox.client.stream.writableLength >= CONGESTED_BYTES) return;
+    // Home Assistant takes a total's last reset from the same message as the total.
+    const withReset = this.meter.config.keys.mqtt.home_assistant && totalSince;
+    const payload = withReset ? `${json.slice(0, -1)},"total_since":${JSON.stringify(totalSince)}}` : json;
+    outbox.send({ kind: 'latest', topic: this.topic('latest'), payload, qos: 0, retain: true });
   }
 
   private publishStatus(): void {
-    if (!this.connection.client || !this.status) return;
+    if (!this.outbox || !this.status) return;
     const status = this.status();
     // A reading or two in flight is no news.
-    const backlog = status.backlog > 2 && status.backlog;
+    const backlog = status.backlog > 2 && [status.backlog, status.delivered_seq];
     const sensors = Object.values(status.sensors).map(({ state }) => state);
     const text = JSON.stringify([status.problems, status.settings_id, sensors, backlog]);
     if (text === this.lastStatus.text && performance.now() - this.lastStatus.at < STATUS_HEARTBEAT_MS) return;
     this.lastStatus = { text, at: performance.now() };
-    this.retain(this.topic('status'), JSON.stringify(status));
+    this.retain('status', this.topic('status'), JSON.stringify(status));
   }
 
   private meta(): void {
-    const { id, meter, version, instruments, ...settings } = this.meter.settings;
-    this.retain(
-      this.topic('meta'),
-      JSON.stringify({ id: meter, version, settings_id: id, units: FIELD_UNITS, instruments, settings }),
-    );
+    if (!this.outbox) return;
+    const { store } = this.meter;
+    const { id, meter, store: storeId, version, instruments, ...settings } = this.meter.settings;
+    const position = {
+      store_id: storeId,
+      seq: store.lastSeq,
+      event_seq: store.lastEventSeq,
+      point: store.get('last point'),
+    };
+    const meta = { id: meter, version, ...position, settings_id: id, units: FIELD_UNITS, instruments, settings };
+    this.retain('meta', this.topic('meta'), JSON.stringify(meta));
   }
 
   private discovery(): void {
     const { id, keys } = this.meter.config;
-    for (const message of discoveryMessages(id, keys.mqtt.home_assistant_prefix, keys.poll_interval))
-      this.retain(...message);
+    for (const [topic, payload] of discoveryMessages(id, keys.mqtt.home_assistant_prefix, keys.poll_interval)) {
+      this.retain('discovery', topic, payload);
+    }
   }
 }

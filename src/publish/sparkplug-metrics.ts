@@ -7,6 +7,8 @@ const QUALITY = { good: 192, uncertain: 500, bad: 0 } as const;
 /** These are right whenever they are present. The rest share the reading's quality. */
 const MEASURED = /^(p1_raw_pa|p2_pa|t\d?_k|.*_indicated_.*|.*_ohm|total_.*|reference_.*)$/;
 
+const TEXTS = [...TEXT_FIELDS, 'store_id'] as const;
+
 export interface MetricOptions {
   readonly birth?: boolean;
   readonly historical?: boolean;
@@ -55,8 +57,8 @@ export function metricsOf(
   };
   return [
     metric('seq', DATATYPE.int64, { longValue: reading?.seq }, reading !== undefined),
-    ...TEXT_FIELDS.filter((name) => !previous || previous[name] !== reading?.[name]).map((name) =>
-      metric(name, DATATYPE.string, { stringValue: reading?.[name] }, reading !== undefined),
+    ...TEXTS.filter((name) => !previous || previous[name] !== reading?.[name]).map((name) =>
+      metric(name, DATATYPE.string, { stringValue: reading?.[name] }, reading?.[name] !== undefined),
     ),
     ...FIELDS.filter((name) => !previous || (previous[name] ?? reading?.[name]) !== undefined).map(numeric),
   ];

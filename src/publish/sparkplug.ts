@@ -1,4 +1,3 @@
-import type { MqttClient } from 'mqtt';
 import { REQUEST_LIMIT } from '../control/commands.js';
 import type { BrokerHealth, Delivery } from '../control/context.js';
 import type { Meter } from '../control/meter.js';
@@ -7,36 +6,17 @@ import type { Entry } from '../pipeline/sample.js';
 import type { Broker } from './broker.js';
 import { Connection } from './connection.js';
 import { Feed, readingSource } from './feed.js';
+import type { Outbox, Outcome } from './outbox.js';
+import { ownTopic } from './publisher.js';
+import { parseObject, recall } from './recall.js';
 import { metricsOf } from './sparkplug-metrics.js';
 import { DATATYPE, decodeMetrics, encodePayload, type Metric } from './sparkplug-payload.js';
+import { Trail } from './trail.js';
 
 const REBIRTH = 'Node Control/Rebirth';
-
-/**
- * Data is QoS 0, so nothing acknowledges it. But a broker answers a ping only after all that came before, which serves
- * as a receipt. Returns the function that registers a callback for the next one.
- */
-function receipts(client: MqttClient): (delivered: () => void) => void {
-  let waiting: (() => void)[] = [];
-  const asked: (() => void)[][] = [];
-  const ask = (): void => {
-    if (waiting.length && !asked.length && client.connected) client.sendPing();
-  };
-  client.on('packetsend', ({ cmd }) => {
-    if (cmd !== 'pingreq') return;
-    asked.push(waiting);
-    waiting = [];
-  });
-  client.on('packetreceive', ({ cmd }) => {
-    if (cmd !== 'pingresp') return;
-    for (const delivered of asked.shift() ?? []) delivered();
-    ask();
-  });
-  return (delivered) => {
-    waiting.push(delivered);
-    queueMicrotask(ask);
-  };
-}
+const REVIEW_MS = 1000;
+/** A birth that the broker did not pass on is repeated this often. */
+const REBIRTH_MS = 10_000;
 
 /** A Sparkplug B 3.0 edge node without devices. It has a connection of its own, because it needs its own will. */
 export class SparkplugNode implements Delivery {
@@ -49,19 +29,24 @@ export class SparkplugNode implements Delivery {
   /** The reading that the host holds as current. */
   private current?: Reading;
   private hostTimestamp = -Infinity;
+  /** What was sent during the last `host_timeout` may have gone to a host that had already died. */
+  private readonly sinceSafe: Trail;
+  private bornAt = 0;
+  private timer?: NodeJS.Timeout;
 
   constructor(
     private readonly meter: Meter,
-    broker: Broker,
+    private readonly broker: Broker,
   ) {
     const { store, config } = meter;
     const { mqtt } = config.keys;
     this.keys = mqtt.sparkplug!;
     // A node that is new starts from now; `resend` gives it the past.
-    this.feed = new Feed(store, 'feed sparkplug', readingSource(store), mqtt, store.lastSeq);
+    this.feed = new Feed(store, 'sparkplug', readingSource(store), mqtt, store.lastSeq);
+    this.sinceSafe = new Trail(this.keys.host_timeout * 1000);
     this.connection = new Connection(broker, {
       options: () => {
-        this.bdSeq = store.get<number>('next bdSeq') ?? 0;
+        this.bdSeq = store.get('next bdSeq') ?? 0;
         return {
           clientId: `${mqtt.client_id ?? `qcfm-${config.id}`}-sparkplug`,
           will: { topic: this.topic('NDEATH'), payload: this.death(), qos: 1, retain: false },
@@ -69,7 +54,7 @@ export class SparkplugNode implements Delivery {
       },
       // bdSeq counts CONNECT packets, and an attempt that never reaches the broker sends none.
       reached: () => store.set('next bdSeq', (this.bdSeq + 1) % 256),
-      up: (client) => this.up(client),
+      up: (outbox) => this.up(outbox),
       down: () => {
         this.born = false;
         this.feed.rewind();
@@ -81,16 +66,20 @@ export class SparkplugNode implements Delivery {
     return this.feed.backlog;
   }
 
+  get cursor(): number {
+    return this.feed.cursor;
+  }
+
   get delivered(): number {
-    return this.feed.delivered;
+    const host = this.keys.primary_host ? this.meter.store.get('sparkplug host') : undefined;
+    return Math.min(this.feed.delivered, host?.safe ?? Infinity);
   }
 
   health(): BrokerHealth {
     const health = this.connection.health();
     const { primary_host: host } = this.keys;
-    return health.connected && !this.born && host
-      ? { ...health, message: `waiting for the primary host ${host}` }
-      : health;
+    const waiting = health.connected && !this.born && host && `waiting for the primary host ${host}`;
+    return { ...health, message: [waiting, health.message].filter(Boolean).join('; ') || undefined };
   }
 
   resend(from: number, to: number): void {
@@ -99,12 +88,14 @@ export class SparkplugNode implements Delivery {
 
   start(): void {
     this.meter.readings.subscribe(() => this.feed.wake());
+    this.timer = setInterval(() => this.review(), REVIEW_MS);
     this.connection.start();
   }
 
   async stop(): Promise<void> {
+    clearInterval(this.timer);
     this.feed.pause();
-    await this.connection.stop((client) => this.leave(client));
+    await this.connection.stop((outbox) => this.leave(outbox));
   }
 
   private topic(type: string): string {
@@ -119,68 +110,107 @@ export class SparkplugNode implements Delivery {
     return encodePayload({ timestamp: Date.now(), metrics: [this.bdSeqMetric()] });
   }
 
-  private async leave(client: MqttClient): Promise<void> {
+  private async leave(outbox: Outbox): Promise<void> {
+    const { client } = outbox;
     this.born = false;
-    await client.publishAsync(this.topic('NDEATH'), this.death(), { qos: 1 });
+    await new Promise((resolve) =>
+      outbox.send({ kind: 'NDEATH', topic: this.topic('NDEATH'), payload: this.death(), qos: 1 }, resolve),
+    );
     // MQTT 5 must leave with reason 4, "disconnect with will message".
     await client.endAsync(false, client.options.protocolVersion === 5 ? { reasonCode: 4 } : {});
   }
 
-  private up(client: MqttClient): void {
-    const onReceipt = receipts(client);
+  private up(outbox: Outbox): void {
+    const { meter } = this;
+    if (!meter.store.get('unchecked')) return this.listen(outbox);
+    // The meter's own connection usually does this, but may be the one that the broker turns away.
+    recall(
+      outbox,
+      (name) => ownTopic(meter.config.id, name),
+      [],
+      (recollection) => {
+        meter.reconcile(recollection);
+        if (this.connection.outbox === outbox) this.listen(outbox);
+      },
+    );
+  }
+
+  private listen(outbox: Outbox): void {
     const { primary_host: host } = this.keys;
     const state = `spBv1.0/STATE/${host}`;
-    client.on('message', (topic, payload, { retain }) => {
-      if (payload.length > REQUEST_LIMIT || this.connection.client !== client) return;
-      if (topic === state) return this.hostState(client, payload, () => this.birth(client, onReceipt));
-      const asked = decodeMetrics(payload).some(({ name, booleanValue }) => name === REBIRTH && booleanValue);
-      if (asked && this.born && !retain) this.birth(client, onReceipt);
+    outbox.client.on('message', (topic, payload, { retain }) => {
+      if (payload.length > REQUEST_LIMIT || this.connection.outbox !== outbox) return;
+      if (topic === state) return this.hostState(outbox, payload);
+      if (topic !== this.topic('NCMD') || !this.born || retain) return;
+      if (decodeMetrics(payload).some(({ name, booleanValue }) => name === REBIRTH && booleanValue)) this.birth(outbox);
     });
-    client.subscribe([this.topic('NCMD'), ...(host ? [state] : [])], { qos: 1 }, (error) => {
-      if (this.connection.client !== client) return;
-      if (error) this.connection.dropSoon(client, 'the broker refused the Sparkplug subscriptions');
-      else if (!host) this.birth(client, onReceipt);
+    // Whatever the protocol, a broker does not say that it drops a message of QoS 0.
+    const own = [this.topic('NBIRTH'), this.topic('NDATA')];
+    if (this.broker.readBack)
+      outbox.subscribe('the subscription to its own data', own, { qos: 0 }, (granted) => outbox.expectEchoes(granted));
+    const needed = [this.topic('NCMD'), ...(host ? [state] : [])];
+    outbox.subscribe('the subscription to NCMD and STATE', needed, { qos: 1 }, (granted) => {
+      if (granted.length < needed.length)
+        this.connection.drop(outbox.client, 'the broker refused the Sparkplug subscriptions');
+      else if (!host) this.birth(outbox);
     });
   }
 
-  private hostState(client: MqttClient, payload: Buffer, birth: () => void): void {
-    let state: { online?: unknown; timestamp?: unknown } | null;
-    try {
-      state = JSON.parse(payload.toString()) as typeof state;
-    } catch {
-      return;
-    }
-    if (
-      typeof state?.online !== 'boolean' ||
-      typeof state.timestamp !== 'number' ||
-      state.timestamp < this.hostTimestamp
-    )
-      return;
-    this.hostTimestamp = state.timestamp;
-    if (state.online && !this.born) birth();
-    else if (!state.online && this.born) {
+  private review(): void {
+    const { outbox, obstacles } = this.connection;
+    const wasNotBorn = obstacles.causeFor('NBIRTH') !== undefined && performance.now() - this.bornAt > REBIRTH_MS;
+    if (outbox && this.born && wasNotBorn) this.birth(outbox);
+    this.feed.nudge();
+  }
+
+  private hostState(outbox: Outbox, payload: Buffer): void {
+    const { online, timestamp } = parseObject(payload) ?? {};
+    if (typeof online !== 'boolean' || typeof timestamp !== 'number' || timestamp < this.hostTimestamp) return;
+    this.hostTimestamp = timestamp;
+
+    // A host's death is announced late, or not at all if it is back soon. What it may have missed is sent again.
+    const { store } = this.meter;
+    const known = store.get('sparkplug host');
+    const isAnotherSession = known?.session !== timestamp;
+    if (!online || isAnotherSession) {
       this.feed.pause();
-      this.leave(client).catch(() => undefined);
-    }
+      this.feed.goBackTo(known?.safe ?? Infinity);
+      this.sinceSafe.clear();
+      store.set('sparkplug host', { session: timestamp, safe: this.feed.cursor });
+    } else if (this.sinceSafe.start === undefined) this.sinceSafe.note(known.safe);
+
+    if (online && (!this.born || isAnotherSession)) this.birth(outbox);
+    else if (!online && this.born) this.leave(outbox).catch(() => undefined);
   }
 
-  private send(client: MqttClient, type: 'NBIRTH' | 'NDATA', metrics: Metric[], written?: () => void): void {
-    this.seq = type === 'NBIRTH' ? 0 : (this.seq + 1) % 256;
+  private noteProgress(): void {
+    const { store } = this.meter;
+    const host = this.keys.primary_host ? store.get('sparkplug host') : undefined;
+    if (!host) return;
+    this.sinceSafe.note(this.feed.cursor);
+    store.set('sparkplug host', { ...host, safe: this.sinceSafe.start ?? this.feed.cursor }, 'lazily');
+  }
+
+  private send(outbox: Outbox, kind: 'NBIRTH' | 'NDATA', metrics: Metric[], settle: (outcome: Outcome) => void): void {
+    this.seq = kind === 'NBIRTH' ? 0 : (this.seq + 1) % 256;
     const payload = encodePayload({ timestamp: Date.now(), metrics, seq: this.seq });
-    client.publish(this.topic(type), payload, { qos: 0 }, (error) => error || written?.());
+    outbox.send({ kind, topic: this.topic(kind), payload, qos: 0 }, settle);
   }
 
-  private birth(client: MqttClient, onReceipt: (delivered: () => void) => void): void {
+  private birth(outbox: Outbox): void {
     const { meter } = this;
     this.born = true;
+    this.bornAt = performance.now();
     this.current = meter.latest?.reading;
-    this.send(client, 'NBIRTH', [
-      this.bdSeqMetric(),
-      { name: REBIRTH, timestamp: Date.now(), datatype: DATATYPE.boolean, booleanValue: false },
-      ...metricsOf(this.current, { birth: true }),
-    ]);
+    const rebirth = { name: REBIRTH, timestamp: Date.now(), datatype: DATATYPE.boolean, booleanValue: false };
+    this.send(
+      outbox,
+      'NBIRTH',
+      [this.bdSeqMetric(), rebirth, ...metricsOf(this.current, { birth: true })],
+      () => undefined,
+    );
     const bornAfter = meter.store.lastSeq;
-    this.feed.start((entry, delivered, again) => {
+    this.feed.start((entry, settle, again) => {
       const reading = toReading(entry);
       const historical = again || reading.seq <= bornAfter || reading.seq < meter.store.lastSeq;
       const metrics = metricsOf(reading, {
@@ -189,7 +219,12 @@ export class SparkplugNode implements Delivery {
         previous: historical ? undefined : this.current,
       });
       if (!historical) this.current = reading;
-      this.send(client, 'NDATA', metrics, () => onReceipt(delivered));
+      this.send(outbox, 'NDATA', metrics, (outcome) => {
+        this.noteProgress();
+        // A host ignores the data of a node whose birth it has not seen.
+        const isUnborn = this.connection.obstacles.causeFor('NBIRTH') !== undefined;
+        settle(isUnborn ? 'missed' : outcome);
+      });
     });
   }
 }

@@ -2,27 +2,36 @@
 import { execFile } from 'node:child_process';
 import type { Logger } from '../common/log.js';
 
+const DEADLINE_MS = { running: 5000, stopping: 1000 };
+
 export interface Notifier {
-  notify(...assignments: string[]): void;
+  ready(status: string): void;
+  /** Resolves when systemd has been told, so that no notification outlives the daemon. */
+  stopping(): Promise<void>;
   /** Pings the watchdog for as long as `advancing` says that the polling loop is. Returns the function that stops it. */
   watchdog(advancing: () => boolean): () => void;
 }
 
 export function createNotifier(log: Logger): Notifier {
   let warned = false;
-  const notify = (...assignments: string[]): void => {
-    if (!process.env.NOTIFY_SOCKET) return;
-    execFile('systemd-notify', assignments, { timeout: 5000 }, (error) => {
-      if (error && !warned) log.warn(`systemd-notify failed: ${error.message}`);
-      warned = error !== null;
+  const notify = (assignments: string[], timeout = DEADLINE_MS.running): Promise<void> =>
+    new Promise((resolve) => {
+      if (!process.env.NOTIFY_SOCKET) return resolve();
+      execFile('systemd-notify', assignments, { timeout }, (error) => {
+        // A unit that is stopped may have the signal sent to all of its processes.
+        const wasStoppedToo = error?.signal === 'SIGTERM' && !error.killed;
+        if (error && !warned && !wasStoppedToo) log.warn(`systemd-notify failed: ${error.message}`);
+        warned = error !== null;
+        resolve();
+      });
     });
-  };
   return {
-    notify,
+    ready: (status) => void notify(['READY=1', `STATUS=${status}`]),
+    stopping: () => notify(['STOPPING=1'], DEADLINE_MS.stopping),
     watchdog(advancing) {
       const limitMs = Number(process.env.WATCHDOG_USEC) / 1000;
       if (!(limitMs > 0)) return () => undefined;
-      const timer = setInterval(() => advancing() && notify('WATCHDOG=1'), limitMs / 3);
+      const timer = setInterval(() => advancing() && void notify(['WATCHDOG=1']), limitMs / 3);
       return () => clearInterval(timer);
     },
   };

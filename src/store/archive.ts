@@ -17,8 +17,11 @@ export interface Range {
 const PAGE = 250;
 
 /** Opens the store read-only, which is safe while the daemon runs. */
-export async function withArchive<T>(stateDir: string, work: (tables: Tables) => T | Promise<T>): Promise<T> {
-  const path = storePath(stateDir);
+export function withArchive<T>(stateDir: string, work: (tables: Tables) => T | Promise<T>): Promise<T> {
+  return withStoreAt(storePath(stateDir), work);
+}
+
+export async function withStoreAt<T>(path: string, work: (tables: Tables) => T | Promise<T>): Promise<T> {
   let tables: Tables | undefined;
   try {
     statSync(path);

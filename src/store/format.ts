@@ -1,5 +1,5 @@
 // The store's file format and its migrations. docs/store.md describes each table.
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, renameSync, statSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { codeOf, messageOf, Refusal } from '../common/errors.js';
 
@@ -52,6 +52,10 @@ function checkHeader(path: string, known: number): void {
   }
   if (header.toString('latin1', 0, 15) === 'SQLite format 3' && header.readInt32BE(68) === APPLICATION_ID) {
     refuseNewer(path, header.readInt32BE(60), known);
+    // A backup has no journal. One that lies beside it was left by the store that it replaces, and would corrupt it.
+    const usesJournal = header[18] === 2;
+    const journal = `${path}-wal`;
+    if (!usesJournal && existsSync(journal) && statSync(journal).size > 0) renameSync(journal, `${path}.stale-wal`);
   }
 }
 
@@ -77,7 +81,6 @@ function open(
 /** Creates or migrates. Every commit is on the disk before it returns. It must be the process's only connection. */
 export function openForWriting(path: string, migrations: readonly string[] = MIGRATIONS): Connection {
   checkHeader(path, migrations.length);
-  // Another program's write lock must not hold up the polling for long.
   return open(path, { timeout: 200 }, migrations.length, (db, version) => {
     if (version === 0) db.pragma('auto_vacuum = INCREMENTAL');
     db.pragma('journal_mode = WAL');
@@ -94,6 +97,7 @@ export function openForWriting(path: string, migrations: readonly string[] = MIG
 
 export function openForReading(path: string): Connection {
   return open(path, { readonly: true, fileMustExist: true }, MIGRATIONS.length, (_, version) => {
+    if (version === 0) throw new Refusal(`${path} is not a qcfm store`);
     if (version < MIGRATIONS.length)
       throw new Refusal(`${path} has the older format ${version}; start the daemon once to migrate it`);
   });

@@ -1,17 +1,10 @@
-import { existsSync, renameSync } from 'node:fs';
+// Copying what can still be read from an earlier file into a new one.
+import type { Entry } from '../pipeline/sample.js';
 import { BLOCK_SIZE } from './extremes.js';
 import { openForRescue } from './format.js';
 import { NO_END, Tables } from './tables.js';
 
-/** Copying more would hold up the measurement. Older readings stay in the damaged file. */
-const MOST_READINGS = 200_000;
-
-/** Renames a damaged store, with its journal, and gives the new name. */
-export function setAside(path: string): string {
-  const aside = `${path}.damaged-${new Date().toISOString().replace(/[-:]/g, '')}`;
-  for (const suffix of ['-wal', '-shm', '']) if (existsSync(path + suffix)) renameSync(path + suffix, aside + suffix);
-  return aside;
-}
+const EVENTS_A_PAGE = 1000;
 
 /** What `read` gives, or `undefined` where the file is too damaged for it. */
 export function tryReading<T>(read: () => T): T | undefined {
@@ -22,33 +15,36 @@ export function tryReading<T>(read: () => T): T | undefined {
   }
 }
 
-/** Copies what can still be read of a damaged file, whose last reading is at most `newest`. */
-export function salvage(path: string, fresh: Tables, newest: number): void {
-  const db = tryReading(() => openForRescue(path));
-  if (!db) return;
-  try {
-    copyReadable(new Tables(db), fresh, newest);
-  } finally {
-    db.close();
-  }
+/** Opens a file that has been set aside, if it is a store at all. */
+export function openAside(path: string): Tables | undefined {
+  const tables = tryReading(() => new Tables(openForRescue(path)));
+  if (tables && tryReading(() => tables.size()) !== undefined) return tables;
+  tryReading(() => tables?.close());
+  return undefined;
 }
 
-function copyReadable(old: Tables, fresh: Tables, newest: number): void {
-  if (tryReading(() => old.size()) === undefined) return;
+/** Everything but the readings. */
+export function copySmallTables(old: Tables, fresh: Tables): void {
   fresh.transaction(() => {
     for (const [key, value] of tryReading(() => old.state()) ?? []) fresh.setState(key, value);
     for (const point of tryReading(() => old.points()) ?? []) fresh.addPoint(point);
-    for (const event of tryReading(() => old.events(old.lastEventSeq() - 10_000, NO_END, 10_000)) ?? [])
-      fresh.addEvent(event);
-
-    const last = tryReading(() => old.lastSeq()) ?? newest;
-    for (let after = Math.max(0, last - MOST_READINGS); after < last; after += BLOCK_SIZE) {
-      const read = (from: number, count: number): ReturnType<Tables['readings']> | undefined =>
-        tryReading(() => old.readings(from, from + count, count));
-      // Around a damaged page, go one by one so that its neighbours are kept.
-      const entries =
-        read(after, BLOCK_SIZE) ?? Array.from({ length: BLOCK_SIZE }, (_, i) => read(after + i, 1) ?? []).flat();
-      for (const entry of entries) fresh.append(entry);
+    const last = tryReading(() => old.lastEventSeq()) ?? 0;
+    for (let after = 0; after < last;) {
+      const events = tryReading(() => old.events(after, NO_END, EVENTS_A_PAGE));
+      for (const event of events ?? []) fresh.addEvent(event);
+      after = events?.at(-1)?.event_seq ?? after + EVENTS_A_PAGE;
     }
   });
+}
+
+/** The readings with after < seq ≤ until. Around a damaged page it goes one by one, so that its neighbours are kept. */
+export function readableReadings(old: Tables, after: number, until: number): Entry[] {
+  const read = (from: number, to: number): Entry[] | undefined => tryReading(() => old.readings(from, to, to - from));
+  const entries: Entry[] = [];
+  for (let from = after; from < until; from += BLOCK_SIZE) {
+    const to = Math.min(from + BLOCK_SIZE, until);
+    const block = read(from, to) ?? Array.from({ length: to - from }, (_, i) => read(from + i, from + i + 1) ?? []);
+    entries.push(...block.flat());
+  }
+  return entries;
 }

@@ -1,79 +1,150 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, Refusal } from '../common/errors.js';
+import { identityOf, lookAt } from '../common/file-identity.js';
 import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
 import type { Entry } from '../pipeline/sample.js';
-import { isDamage, openForRescue, openForWriting } from './format.js';
-import { salvage, setAside, tryReading } from './salvage.js';
-import { SeqMark } from './seq-mark.js';
+import { Disk, type Repair } from './disk.js';
+import { isDamage, openForWriting } from './format.js';
+import { renumberEvents } from './renumber.js';
+import { tryReading } from './salvage.js';
+import { markPath, SeqMark } from './seq-mark.js';
+import type { Position, StateKeeper, StateKey, StoreState } from './state.js';
 import { NO_END, Tables } from './tables.js';
 
 export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db');
 
 /** While the disk fails, this many readings wait in memory: about 20 MB. */
 const SPILL_LIMIT = 100_000;
+/** Long work is done this many readings at a time, with room for the polling in between. */
+const SLICE = 2000;
+const SUMMARISED_BLOCKS = 16;
+/** A repair that lost nothing makes the status `degraded` for this long. */
+const NOTICE_MS = 20_000;
+const CLOSING_MS = 2000;
 
 export interface StoreHealth {
-  /** `memory`: the disk cannot be written. `replaced`: a damaged file was set aside since the start. */
+  /** `memory`: the disk cannot be written. `replaced`: the file has had to be made again or mended. */
   readonly state: 'ok' | 'memory' | 'replaced';
   readonly message?: string;
+  /** The last repair since the start, even if it needs no attention any more. */
+  readonly last_repair?: string;
   readonly size_bytes?: number;
   /** Readings that left memory without ever reaching the disk. */
   readonly unstored: number;
 }
 
+export interface StoreNews {
+  readonly type: 'fault' | 'recovery' | 'loss';
+  readonly message: string;
+  readonly details?: object;
+}
+
+/** What the daemon found: the file as it was left, or a new one; a copy of it; or one that lacks what had been recorded. */
+export type Origin = 'as left' | 'copied' | 'behind';
+
 /** The daemon's store. Whatever the disk does, its methods do not throw: the measurement goes on. */
-export class Store {
+export class Store implements StateKeeper {
+  readonly origin: Origin;
   last?: Entry;
   lastSeq = 0;
   lastEventSeq = 0;
-  /** Called when `health` changes. */
-  onChange?: () => void;
 
   private readonly path: string;
   private readonly mark: SeqMark;
-  private disk?: Tables;
-  private rescued?: Tables;
+  private readonly disk: Disk;
   /** Takes the writes while the disk cannot. */
   private spill?: Tables;
   private diskError?: string;
-  private damage?: string;
+  private notice?: { readonly message: string; readonly until: number };
   private unstored = 0;
   private readonly state = new Map<string, unknown>();
   private readonly unsaved = new Set<string>();
+  private news: StoreNews[] = [];
+  private listener?: (news: StoreNews) => void;
+  private catchingUp?: NodeJS.Timeout;
 
   /** Throws a Refusal for a store of a newer format, and for nothing else. */
   constructor(stateDir: string) {
     this.path = storePath(stateDir);
-    this.mark = new SeqMark(`${this.path}.seq`);
-    const existed = existsSync(this.path);
+    this.mark = new SeqMark(this.path);
+    this.disk = new Disk(this.path, {
+      get: (key) => this.get(key),
+      set: (key, value, when) => this.set(key, value, when),
+      highestSeq: () => this.lastSeq || (this.mark.found?.reserved ?? 0),
+      repaired: (repair) => this.repaired(repair),
+    });
+    const file = tryReading(() => lookAt(this.path));
     try {
-      this.disk = new Tables(openForWriting(this.path));
-      this.load(this.disk);
+      this.load(this.disk.open());
     } catch (error) {
       if (error instanceof Refusal) throw error;
       this.cope(error);
-      if (!this.disk) this.rescue();
+      this.disk.openForReadingOnly();
       this.withDisk((disk) => this.load(disk));
     }
-    this.lastSeq = this.mark.used(this.last?.sample.seq ?? 0, existed && !this.damage && (!this.spill || !!this.last));
-    this.lastEventSeq = Math.max(this.lastEventSeq, this.mark.lastEvent);
+
+    const mark = this.mark.found;
+    const stored = this.last?.sample.seq ?? 0;
+    const readWhole = file !== undefined && !this.notice && (!this.spill || this.last !== undefined);
+    const lacksReadings = mark !== undefined && (!readWhole || mark.unstored || stored < mark.last);
+    const lacksEvents = this.lastEventSeq < (mark?.lastEvent ?? 0);
+    this.lastSeq = lacksReadings ? Math.max(stored, mark.reserved) : stored;
+    this.lastEventSeq = Math.max(this.lastEventSeq, mark?.lastEvent ?? 0);
+    if ((mark?.lastPoint ?? 0) > (this.get('last point') ?? 0)) this.set('last point', mark?.lastPoint);
+
+    const isAnotherFile = mark?.file !== undefined && mark.file !== identityOf(file);
+    const wasChanged = mark?.changed !== undefined && mark.changed !== file?.ctimeMs;
+    const cameAlone = !mark && this.get('store ids') !== undefined;
+    if (this.lastSeq > stored || lacksEvents || this.notice) this.origin = 'behind';
+    else this.origin = isAnotherFile || wasChanged || cameAlone ? 'copied' : 'as left';
+    if (this.origin === 'as left') this.updateMark();
+    this.catchUp();
+  }
+
+  /** The store's own id, which each reading carries. */
+  get id(): string | undefined {
+    return this.get('store ids')?.at(-1);
+  }
+
+  /** How far readings and events may be published: the numbers of later ones may still change. */
+  get publishable(): Position {
+    const unchecked = this.get('unchecked');
+    return {
+      seq: this.get('renumbering')?.after ?? unchecked?.seq ?? this.last?.sample.seq ?? 0,
+      event: unchecked?.event ?? this.lastEventSeq,
+    };
+  }
+
+  /** Readings are being copied or moved, so it is no time to summarise or delete any. */
+  get isBusy(): boolean {
+    return this.get('unfilled') !== undefined || this.get('renumbering') !== undefined;
   }
 
   health(): StoreHealth {
+    const { notice } = this;
+    const unfilled = this.get('unfilled');
+    const repair = notice && (performance.now() < notice.until || unfilled) ? notice.message : undefined;
+    const filling = unfilled && `${unfilled.until - unfilled.after} older readings are still being copied`;
+    const inMemory = this.spill && `the store cannot be written (${this.diskError}); readings are held in memory`;
     return {
-      state: this.spill ? 'memory' : this.damage ? 'replaced' : 'ok',
-      message: this.spill
-        ? `the store cannot be written (${this.diskError}); readings are held in memory`
-        : this.damage,
+      state: inMemory || (this.disk.isNameless && this.disk.trouble) ? 'memory' : repair ? 'replaced' : 'ok',
+      message: [this.disk.trouble, inMemory ?? repair, filling].filter(Boolean).join('; ') || undefined,
+      last_repair: notice?.message,
       size_bytes: this.withDisk((disk) => disk.size()),
       unstored: this.unstored,
     };
   }
 
+  /** Tells `listener` of each change of health, beginning with those since the store was opened. */
+  listen(listener: ((news: StoreNews) => void) | undefined): void {
+    this.listener = listener;
+    this.passOnNews();
+  }
+
   append(entry: Entry): void {
     this.write((tables) => tables.append(entry));
+    this.disk.recent.addEntry(entry);
     this.last = entry;
     this.lastSeq = entry.sample.seq;
     this.updateMark();
@@ -82,16 +153,20 @@ export class Store {
   addEvent(event: MeterEvent): void {
     this.lastEventSeq = event.event_seq;
     this.write((tables) => tables.addEvent(event));
+    this.disk.recent.addEvent(event);
     this.updateMark();
   }
 
   addPoint(point: Point): void {
     this.write((tables) => tables.addPoint(point));
+    this.disk.recent.addPoint(point);
   }
 
-  readings(after: number, until: number, limit: number): Entry[] {
+  /** Up to `limit` readings with after < seq ≤ until; `undefined` while the first of them are still being copied. */
+  readings(after: number, until: number, limit: number): Entry[] | undefined {
     const { last } = this;
     if (last && after === last.sample.seq - 1 && until > after) return [last];
+    if (after < (this.get('unfilled')?.until ?? 0)) return undefined;
     return this.read((tables) => tables.readings(after, until, limit));
   }
 
@@ -108,13 +183,12 @@ export class Store {
     return seqs.length ? [Math.min(...seqs), Math.max(...seqs)] : undefined;
   }
 
-  get<T>(key: string): T | undefined {
-    return this.state.get(key) as T | undefined;
+  get<Key extends StateKey>(key: Key): StoreState[Key] | undefined {
+    return (this.state.get(key) ?? undefined) as StoreState[Key] | undefined;
   }
 
-  /** A lazy value goes to the disk at the next `maintain`. */
-  set(key: string, value: unknown, when: 'now' | 'lazily' = 'now'): void {
-    this.state.set(key, value);
+  set<Key extends StateKey>(key: Key, value: StoreState[Key] | undefined, when: 'now' | 'lazily' = 'now'): void {
+    this.state.set(key, value ?? null);
     this.unsaved.add(key);
     if (when === 'now') this.saveState();
   }
@@ -122,79 +196,158 @@ export class Store {
   /** Runs queries on the file. Gives `undefined` if there is none, or if they fail. */
   withDisk<T>(work: (disk: Tables) => T): T | undefined {
     try {
-      return this.disk && work(this.disk);
+      const { tables } = this.disk;
+      return tables && work(tables);
     } catch (error) {
-      if (isDamage(error) && this.disk !== this.rescued) this.cope(error);
+      if (isDamage(error) && this.disk.isWritable) this.cope(error);
       return undefined;
     }
   }
 
-  /** Call every few seconds: does what need not delay a reading, and returns to the disk when it works again. */
-  maintain(): void {
-    const { spill } = this;
-    if (!spill) {
-      this.saveState();
-      return this.withDisk((disk) => disk.summarise());
+  /**
+   * Carries on above `used`. The records after `unpublished` move up there too, with the readings flagged `unconfirmed`
+   * if `flag` is set. Gives the `seq` that the first of them has now.
+   */
+  carryOnAbove(used: Position, unpublished: Position, flag: boolean): number {
+    const shift = Math.max(used.seq, this.lastSeq) - unpublished.seq;
+    const eventShift = Math.max(used.event, this.lastEventSeq) - unpublished.event;
+    const renumbering = { after: unpublished.seq, until: this.lastSeq, shift, flag };
+    const total = this.get('total');
+    if (total && total.afterSeq > unpublished.seq) {
+      this.set('total', { ...total, afterSeq: total.afterSeq + shift }, 'lazily');
     }
+    this.set('renumbering', renumbering, 'lazily');
+    this.set('unchecked', undefined, 'lazily');
+    this.set('measured span', undefined, 'lazily');
+    this.disk.recent.clear();
+    this.write((tables) => {
+      renumberEvents(tables, renumbering, unpublished.event, eventShift);
+      tables.moveReadings(renumbering, SLICE);
+      this.writeState(tables);
+    });
+    this.lastSeq += shift;
+    this.lastEventSeq += eventShift;
+    this.updateMark();
+    this.catchUp();
+    this.last = this.spill?.last() ?? this.withDisk((disk) => disk.last());
+    return unpublished.seq + shift + 1;
+  }
+
+  /** Call every second: notices what has been done to the files, and mends it. */
+  watch(when?: 'at once'): void {
+    const before = this.disk.trouble;
     try {
-      const disk = this.reopen();
-      for (let entries; (entries = spill.readings(disk.lastSeq(), NO_END, 2000)).length;) {
-        disk.transaction(() => entries.forEach((entry) => disk.append(entry)));
-      }
-      disk.transaction(() => {
-        for (const event of spill.events(0, NO_END, NO_END)) disk.addEvent(event);
-        for (const point of spill.points()) disk.addPoint(point);
-        for (const [key, value] of this.state) disk.setState(key, value);
-      });
-      spill.close();
-      this.spill = undefined;
-      this.onChange?.();
+      this.disk.watch(when);
     } catch (error) {
       this.cope(error);
-      const excess = spill.count(0, NO_END) - SPILL_LIMIT;
-      if (excess <= 0) return;
-      this.unstored += excess;
-      spill.deleteUntil(spill.firstSeq() + excess - 1, NO_END);
     }
+    const { trouble } = this.disk;
+    if (trouble && !before) this.tell({ type: 'fault', message: trouble });
+    if (before && !trouble) this.tell({ type: 'recovery', message: "the store's files can be reached again" });
+    if (tryReading(() => this.mark.restore()))
+      this.notify(`${markPath(this.path)} was removed, and has been made again`);
+  }
+
+  /** Says in the status, for a while, that something in the state folder has had to be mended. */
+  notify(message: string): void {
+    if (performance.now() < (this.notice?.until ?? 0)) this.tell({ type: 'fault', message });
+    else this.repaired({ message, harmless: true });
+  }
+
+  /** Call every few seconds: does what need not delay a reading, and returns to the disk when it works again. */
+  maintain(): void {
+    if (!this.spill) this.saveState();
+    this.catchUp();
+    const excess = (this.spill?.count(0, NO_END) ?? 0) - SPILL_LIMIT;
+    if (!this.spill || excess <= 0) return;
+    this.unstored += excess;
+    this.spill.deleteUntil(this.spill.firstSeq() + excess - 1, NO_END);
   }
 
   close(): void {
-    this.maintain();
-    this.mark.close(this.lastSeq);
-    tryReading(() => this.disk?.close());
+    this.watch('at once');
+    for (const deadline = performance.now() + CLOSING_MS; this.workOnce() && performance.now() < deadline;);
+    if (!this.spill) this.saveState();
+    clearTimeout(this.catchingUp);
+    this.updateMark();
+    this.disk.close();
     this.spill?.close();
+    // While another program has the store open, its checkpoint is still to come.
+    const changed = tryReading(() => (lookAt(`${this.path}-wal`) ? undefined : lookAt(this.path)?.ctimeMs));
+    this.mark.close(this.lastSeq, changed);
   }
 
-  private reopen(): Tables {
-    if (this.disk && this.disk !== this.rescued) return this.disk;
-    this.disk?.close();
+  private catchUp(): void {
+    clearTimeout(this.catchingUp);
+    if (this.workOnce()) this.catchingUp = setTimeout(() => this.catchUp(), 5);
+  }
+
+  /** Does one slice of whatever long work is waiting, and says whether there is more. */
+  private workOnce(): boolean {
     try {
-      return (this.disk = new Tables(openForWriting(this.path)));
+      if (this.get('renumbering')) return this.renumber();
+      if (this.spill) return this.leaveMemory(this.spill);
+      if (this.get('unfilled')) return this.disk.fill();
+      return this.disk.tables?.summarise(SUMMARISED_BLOCKS) ?? false;
     } catch (error) {
-      this.rescue();
-      throw error;
+      this.cope(error);
+      this.disk.openForReadingOnly();
+      return false;
     }
   }
 
-  /** On a full disk the file may open in this way only. It serves until it can be written again. */
-  private rescue(): void {
-    this.disk = this.rescued = tryReading(() => new Tables(openForRescue(this.path)));
+  private renumber(): boolean {
+    const renumbering = this.get('renumbering')!;
+    let moved = this.spill?.moveReadings(renumbering, SLICE) ?? 0;
+    if (!moved && this.disk.tables?.count(renumbering.after, renumbering.until)) {
+      this.disk.write((tables) => (moved = tables.moveReadings(renumbering, SLICE)));
+    }
+    if (!moved) this.set('renumbering', undefined);
+    return true;
+  }
+
+  private leaveMemory(spill: Tables): boolean {
+    const entries = spill.readings(this.disk.open().lastSeq(), NO_END, SLICE);
+    const isLast = entries.length < SLICE;
+    this.disk.write((disk) => {
+      for (const entry of entries) disk.append(entry);
+      if (!isLast) return;
+      for (const event of spill.events(0, NO_END, NO_END)) disk.addEvent(event);
+      for (const point of spill.points()) disk.addPoint(point);
+      for (const [key, value] of this.state) disk.setState(key, value);
+    });
+    if (!isLast) return true;
+    spill.close();
+    this.spill = undefined;
+    this.updateMark();
+    this.tell({ type: 'recovery', message: 'the store can be written again' });
+    return true;
   }
 
   private load(tables: Tables): void {
-    for (const [key, value] of tables.state()) this.state.set(key, value);
+    for (const [key, value] of tables.state()) if (!this.unsaved.has(key)) this.state.set(key, value);
     this.last = tables.last();
     this.lastEventSeq = tables.lastEventSeq();
   }
 
   private updateMark(): void {
-    this.mark.update(this.lastSeq, this.lastEventSeq, this.spill !== undefined);
+    this.mark.update({
+      last: this.lastSeq,
+      lastEvent: this.lastEventSeq,
+      lastPoint: this.get('last point'),
+      unstored: this.spill !== undefined,
+      file: this.disk.identity,
+    });
   }
 
   private saveState(): void {
     if (!this.unsaved.size) return;
-    this.write((tables) => this.unsaved.forEach((key) => tables.setState(key, this.state.get(key))));
+    this.write((tables) => this.writeState(tables));
     this.unsaved.clear();
+  }
+
+  private writeState(tables: Tables): void {
+    for (const key of this.unsaved) tables.setState(key, this.state.get(key));
   }
 
   /** The file holds the older records and the spill the newer, so the spill is asked only when the file has none. */
@@ -205,16 +358,16 @@ export class Store {
   }
 
   private write(work: (tables: Tables) => void): void {
-    for (let attempt = 0; ; attempt++) {
-      const tables = this.spill ?? this.disk!;
+    for (let attempt = 0; !this.spill; attempt++) {
       try {
-        return tables.transaction(() => work(tables));
+        return this.disk.write(work);
       } catch (error) {
-        if (tables === this.spill) throw error;
         // A fresh file that fails too is the disk's fault.
         this.cope(attempt === 0 ? error : new Error(messageOf(error)));
       }
     }
+    const { spill } = this;
+    spill.transaction(() => work(spill));
   }
 
   /** A damaged file is replaced. For any other trouble, the writes go to memory. */
@@ -222,8 +375,7 @@ export class Store {
     let error = cause;
     if (isDamage(error)) {
       try {
-        this.replaceFile(error);
-        return queueMicrotask(() => this.onChange?.());
+        return this.disk.replaceDamaged(error);
       } catch (second) {
         error = second;
       }
@@ -231,17 +383,34 @@ export class Store {
     this.diskError = messageOf(error);
     if (this.spill) return;
     this.spill = new Tables(openForWriting(':memory:'));
-    queueMicrotask(() => this.onChange?.());
+    this.tell({
+      type: 'fault',
+      message: `the store cannot be written (${this.diskError}); readings are held in memory`,
+    });
   }
 
-  private replaceFile(cause: unknown): void {
-    tryReading(() => this.disk?.close());
-    this.disk = undefined;
-    const aside = setAside(this.path);
-    this.damage = `the store was damaged (${messageOf(cause)}); it is set aside as ${aside}, and what could be read is kept`;
-    const fresh = new Tables(openForWriting(this.path));
-    this.disk = fresh;
-    salvage(aside, fresh, this.lastSeq || this.mark.used(0, false));
+  private repaired({ message, harmless, lost }: Repair): void {
+    // Word of a loss is not pushed aside by a later repair that lost nothing.
+    if (!harmless || this.notice?.until !== Infinity) {
+      this.notice = { message, until: harmless ? performance.now() + NOTICE_MS : Infinity };
+    }
+    // The state in memory is newer than any that the file has come with.
+    this.set('measured span', undefined, 'lazily');
     for (const key of this.state.keys()) this.unsaved.add(key);
+    this.tell({ type: lost ? 'loss' : 'fault', message, details: lost });
+  }
+
+  /** The listener writes to the store itself, so it is called once the present work is over. */
+  private tell(news: StoreNews): void {
+    this.news.push(news);
+    queueMicrotask(() => this.passOnNews());
+  }
+
+  private passOnNews(): void {
+    if (!this.listener || !this.news.length) return;
+    const { news } = this;
+    this.news = [];
+    this.saveState();
+    for (const item of news) this.listener(item);
   }
 }

@@ -1,11 +1,15 @@
 import type { Statement } from 'better-sqlite3';
 import type { MeterEvent } from '../pipeline/event.js';
+import { BIT } from '../pipeline/flags.js';
 import type { Point } from '../pipeline/point.js';
-import type { Entry } from '../pipeline/sample.js';
+import { type Entry, MARK } from '../pipeline/sample.js';
 import type { Settings } from '../pipeline/settings.js';
 import { BLOCK_SIZE, joinSpans, type Span, spanOf } from './extremes.js';
 import { type Connection, DamagedStore, pack, unpack } from './format.js';
+import type { Renumbering } from './state.js';
 
+/** What to do when the number is taken. */
+type OnConflict = 'IGNORE' | 'REPLACE';
 type Maybe = number | null;
 type Row = [
   number,
@@ -55,37 +59,53 @@ export class Tables {
       work();
       this.sql('COMMIT').run();
     } catch (error) {
-      this.current = undefined;
-      this.settingsByRef.clear();
+      this.forgetSettings();
       if (this.db.inTransaction) this.sql('ROLLBACK').run();
       throw error;
     }
   }
 
-  append({ sample: s, settings, flags, total, uncovered, results }: Entry): void {
+  /** For when the table of settings may no longer be what it was. */
+  forgetSettings(): void {
+    this.current = undefined;
+    this.settingsByRef.clear();
+  }
+
+  append({ sample: s, settings, flags, total, uncovered, results }: Entry, onConflict: OnConflict = 'IGNORE'): void {
     this.sql(
-      `INSERT OR IGNORE INTO readings (${COLUMNS}, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+      `INSERT OR ${onConflict} INTO readings (${COLUMNS}, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     ).run(
       ...[s.seq, s.time, s.step, s.marks, s.p1, s.p2, s.t1, s.t2, s.rate1, s.rate2, s.reference],
       ...[this.refOf(settings), flags, total, uncovered, results.length ? pack(results) : null],
     );
   }
 
-  /** Summarises the blocks that are complete. Queries are right without it, only slower. */
-  summarise(): void {
+  /** Moves up to `most` readings, the newest first, and gives their number. */
+  moveReadings({ after, until, shift, flag }: Renumbering, most: number): number {
+    this.sql('DELETE FROM blocks WHERE block >= ?').run(Math.floor(after / BLOCK_SIZE));
+    const chosen = 'SELECT seq FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq DESC LIMIT ?';
+    const move = this.sql(
+      `UPDATE readings SET seq = seq + ?, marks = marks | ?, flags = flags | ? WHERE seq IN (${chosen})`,
+    );
+    return move.run(shift, flag ? MARK.unconfirmed : 0, flag ? BIT.unconfirmed : 0, after, until, most).changes;
+  }
+
+  /** Summarises up to `most` blocks that are complete, and says whether more wait. Queries are right without it, only slower. */
+  summarise(most = Infinity): boolean {
     const pending = (): number | undefined => {
       const seq = this.value('SELECT min(seq) FROM readings WHERE seq > ?', this.summarisedUntil());
       const block = Math.floor((seq ?? Infinity) / BLOCK_SIZE);
       return block < Math.floor(this.lastSeq() / BLOCK_SIZE) ? block : undefined;
     };
-    if (pending() === undefined) return;
+    if (pending() === undefined) return false;
     this.transaction(() => {
-      for (let block; (block = pending()) !== undefined;) {
+      for (let done = 0, block; done < most && (block = pending()) !== undefined; done++) {
         const entries = this.readings(block * BLOCK_SIZE - 1, (block + 1) * BLOCK_SIZE - 1, BLOCK_SIZE);
         const { from, to, extremes } = entries.map(spanOf).reduce(joinSpans);
         this.sql('INSERT INTO blocks VALUES (?, ?, ?, ?)').run(block, from, to, pack(extremes));
       }
     });
+    return pending() !== undefined;
   }
 
   /** Up to `limit` readings with after < seq ≤ until. Leaving out the results makes it quicker. */
@@ -133,6 +153,12 @@ export class Tables {
 
   count(after: number, until: number): number {
     return this.value('SELECT count(*) FROM readings WHERE seq > ? AND seq <= ?', after, until)!;
+  }
+
+  /** How long the meter measured for the readings with after < seq ≤ until, by its monotonic clock and without gaps. */
+  measuredMs(after: number, until: number): number {
+    const query = `SELECT total(step) FROM readings WHERE seq > ? AND seq <= ? AND marks & ${MARK.gap} = 0`;
+    return this.value(query, after, until)!;
   }
 
   /** The first and last `seq` with from ≤ time ≤ to. After a clock step, readings between them may lie outside. */
@@ -200,8 +226,12 @@ export class Tables {
     return this.value('SELECT max(seq) FROM events') ?? 0;
   }
 
-  addPoint(point: Point): void {
-    this.sql('INSERT OR IGNORE INTO points VALUES (?, ?)').run(point.point, JSON.stringify(point));
+  deleteEventsAfter(seq: number): void {
+    this.sql('DELETE FROM events WHERE seq > ?').run(seq);
+  }
+
+  addPoint(point: Point, onConflict: OnConflict = 'IGNORE'): void {
+    this.sql(`INSERT OR ${onConflict} INTO points VALUES (?, ?)`).run(point.point, JSON.stringify(point));
   }
 
   points(): Point[] {
@@ -218,6 +248,17 @@ export class Tables {
   state(): [string, unknown][] {
     const rows = this.sql('SELECT key, json FROM state').raw().all() as [string, string][];
     return rows.map(([key, json]) => [key, fromJson(json)]);
+  }
+
+  /** What SQLite finds wrong with the file's structure. */
+  structuralFaults(): string[] {
+    const found = this.sql('PRAGMA integrity_check(20)').pluck().all() as string[];
+    return found.filter((line) => line !== 'ok');
+  }
+
+  /** Writes the store as it is at one moment to a new file. */
+  copyInto(path: string): void {
+    this.sql('VACUUM INTO ?').run(path);
   }
 
   /** Bytes in use. */

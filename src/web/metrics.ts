@@ -7,6 +7,9 @@ type Samples = readonly (readonly [label: string, value: number | undefined])[];
 
 const processMetrics = new Registry();
 collectDefaultMetrics({ register: processMetrics, eventLoopMonitoringPrecision: 100 });
+// These gauges are named like counters. Each is the sum of a labelled gauge, which stays.
+for (const what of ['handles', 'requests', 'resources'])
+  processMetrics.removeSingleMetric(`nodejs_active_${what}_total`);
 
 /** Built afresh for each scrape, so that a value which is not known now is absent and not old. */
 export async function metricsOf(services: Services): Promise<{ type: string; body: string }> {
@@ -77,7 +80,9 @@ export async function metricsOf(services: Services): Promise<{ type: string; bod
   );
   add('broker_connected', '1 while the broker is connected.', Number(status.broker.connected));
   add('backlog_readings', 'Readings not yet delivered.', status.backlog);
-  add('lost_readings_total', 'Readings dropped undelivered, or never stored.', status.dropped + status.store.unstored);
+  // A counter may fall only to zero, so both parts count from the start.
+  const lost = status.dropped - services.meter.droppedAtStart + status.store.unstored;
+  add('lost_readings_total', 'Readings dropped undelivered, or never stored, since the start.', lost);
   add('store_bytes', 'The size of the store.', status.store.size_bytes);
   add('degraded', '1 while the status lists a problem.', Number(status.state === 'degraded'));
   return { type: registry.contentType, body: `${await registry.metrics()}\n${await processMetrics.metrics()}` };

@@ -38,7 +38,7 @@ export function snapshotOf(services: Services, page: Pick<Snapshot, 'needsToken'
     budget: flowCase ? flowBudget(flowCase, uncertainty, measurementState(tared)).lines : [],
     gases: meter.config.gases.names,
     perMol: { sccm: 1 / molPerSecondPerSccm(standard), kg: gas.molarMass },
-    totalSince: meter.store.get<{ since: string }>('total')?.since,
+    totalSince: meter.store.get('total')?.since,
     ...page,
   };
 }

@@ -2,7 +2,7 @@
 import sparkplug from 'sparkplug-payload';
 import { describe, expect } from 'vitest';
 import { encodePayload } from '../../src/publish/sparkplug-payload.js';
-import { test, until } from '../support/basics.js';
+import { freePort, test, until } from '../support/basics.js';
 import { link, mosquitto } from '../support/broker.js';
 import { rig } from '../support/rig.js';
 
@@ -128,6 +128,60 @@ describe.concurrent('Sparkplug B', () => {
     expect(it.messages('NBIRTH')).toHaveLength(1);
     await state(true, 2000);
     expect((await until(() => it.messages('NBIRTH')[1])).number('bdSeq')).toBe(1);
+  });
+
+  test.for(['its will comes late', 'it is back before its will', 'the daemon restarts too'])(
+    'sends again what a primary host may have missed in dying, when %s',
+    async (how, { scene }) => {
+      const it = await node(scene, { primary_host: 'scada' }, { overlap: '0 s' });
+      const state = (online, timestamp) =>
+        it.historian.client.publishAsync('spBv1.0/STATE/scada', JSON.stringify({ online, timestamp }), {
+          qos: 1,
+          retain: true,
+        });
+      await state(true, 1000);
+      await until(() => it.messages('NDATA').length > 5);
+      const diedAt = it.messages('NDATA').at(-1).number('seq');
+      await it.skip(30);
+      if (how.includes('daemon')) await it.daemon.stop();
+      if (how.includes('late')) {
+        await state(false, 1000);
+        await until(() => it.messages('NDEATH').length);
+      }
+      await state(true, 2000);
+      if (how.includes('daemon')) it.start();
+      const { at: reborn } = await until(() => it.messages('NBIRTH')[1]);
+      const since = () => it.messages('NDATA').flatMap((data) => (data.at >= reborn ? data.number('seq') : []));
+      await until(() => since().includes(diedAt + 35));
+      expect(since()).toEqual(expect.arrayContaining(Array.from({ length: 35 }, (_, i) => diedAt + 1 + i)));
+    },
+  );
+
+  test('counts bdSeq up over a WebSocket', async ({ scene }) => {
+    const port = await freePort();
+    const broker = await mosquitto(
+      scene,
+      `allow_anonymous true\nlistener ${port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4`,
+    );
+    const it = await node(scene, {}, { url: `ws://127.0.0.1:${port}` }, broker);
+    await until(() => it.messages('NDATA').length);
+    await it.daemon.stop();
+    it.start();
+    await until(() => it.messages('NBIRTH')[1]);
+    expect(it.messages('NBIRTH').map((birth) => birth.number('bdSeq'))).toEqual([0, 1]);
+  });
+
+  test('notices an access list that swallows its data, and sends that when it may', async ({ scene }) => {
+    const write = (more) => scene.write('acl', `topic readwrite #\nuser meter\ntopic readwrite qcfm/#\n${more}`);
+    const broker = await mosquitto(scene, `allow_anonymous true\nacl_file ${write('')}`);
+    const it = await node(scene, {}, { username: 'meter' }, broker);
+    const { seq } = await it.status(({ problems }) => /sparkplug: NBIRTH, NDATA: .*access list/.test(problems));
+    write('topic readwrite spBv1.0/#\n');
+    broker.signal('SIGHUP');
+    const { at: born } = await until(() => it.messages('NBIRTH')[0]);
+    const arrived = () => new Set(it.messages('NDATA').flatMap((data) => (data.at >= born ? data.number('seq') : [])));
+    await until(() => Array.from({ length: seq }, (_, i) => i + 1).every((one) => arrived().has(one)));
+    await it.status(({ state }) => state === 'online');
   });
 
   test('loses nothing over a silent link, although its data is QoS 0', async ({ scene }) => {

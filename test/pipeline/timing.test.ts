@@ -17,6 +17,8 @@ function samplesOf(count, period, vary = () => ({}), lastTime = undefined) {
     const at = i * period;
     const t = { kelvin: 298.15, at };
     const base = {
+      seq: i + 1,
+      clock: { doubtful: false, unseenMs: 0 },
       p1: pressure(200e3, at),
       p2: pressure(100e3, at),
       t1: t,
@@ -28,7 +30,7 @@ function samplesOf(count, period, vary = () => ({}), lastTime = undefined) {
   });
   const samples = [];
   from(moments)
-    .pipe(align(1, lastTime))
+    .pipe(align(lastTime))
     .subscribe((sample) => samples.push(sample));
   return samples;
 }
@@ -57,7 +59,8 @@ test('a clock step is marked, and leaves the steps alone', () => {
   expect(samples.map(({ step }) => step)).toEqual([0, 1000, 1000, 1000]);
   expect(samples.map(({ marks }) => marks)).toEqual([MARK.gap, 0, MARK.clockStep, 0]);
   expect(samplesOf(1, 1000, undefined, START + 5000)[0].marks & MARK.clockStep).toBeTruthy();
-  expect(samplesOf(1, 1000, undefined, START - 5000)[0]).toMatchObject({ step: 5000, marks: MARK.gap });
+  const afterDowntime = () => ({ clock: { doubtful: false, unseenMs: 5005 } });
+  expect(samplesOf(1, 1000, afterDowntime, START - 5000)[0]).toMatchObject({ step: 5000, marks: MARK.gap });
 });
 
 test('an old temperature is dropped, and pressures from different moments are marked', () => {

@@ -17,10 +17,11 @@ function feedOf(scene, count, keys) {
     },
     seqOf: (seq) => seq,
     newest: () => state.count,
+    released: () => state.count,
   };
-  const create = () => new Feed(store, 'feed', source, { backlog_rate: 0, window: 5, overlap: 0, ...keys });
-  const slow = (seq, delivered) => state.sent.push(seq) && state.unacknowledged.push(delivered);
-  const prompt = (seq, delivered) => state.sent.push(seq) && delivered();
+  const create = () => new Feed(store, 'readings', source, { backlog_rate: 0, window: 5, overlap: 0, ...keys });
+  const slow = (seq, settle) => state.sent.push(seq) && state.unacknowledged.push(() => settle('delivered'));
+  const prompt = (seq, settle) => state.sent.push(seq) && settle('delivered');
   return { feed: create(), create, state, slow, prompt };
 }
 

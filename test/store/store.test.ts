@@ -67,6 +67,10 @@ test('a store of format 1 opens whole, and recomputes to the same bits', async (
   for (const command of [['export'], ['reprocess', '--as-recorded']]) {
     expect((await qcfm(...command, '--config', config, '--format', 'jsonl')).stdout).toBe(fixture('store-v1.jsonl'));
   }
+  expect(JSON.parse((await qcfm('verify', '--config', config, '--json')).stdout)).toMatchObject({
+    ok: true,
+    readings: 28,
+  });
   expect((await qcfm('points', '--config', config)).stdout).toContain('fixture');
 });
 
@@ -121,7 +125,8 @@ test('a damaged page is found on reading; the file is set aside and the good rec
   expect(kept.length).toBeLessThan(2000);
   expect(store.health().message).toMatch(/set aside as .*damaged/);
   expect(readdirSync(scene.dir).filter((name) => name.includes('damaged'))).not.toEqual([]);
-  expect(store.withDisk((disk) => disk.state())).toEqual([['gas', { name: 'Ar' }]]);
+  store.maintain();
+  expect(store.withDisk((disk) => disk.state())).toContainEqual(['gas', { name: 'Ar' }]);
 });
 
 test('while the file cannot be written, readings wait in memory and then reach it in order', ({ scene }) => {
@@ -146,7 +151,7 @@ test('while the file cannot be written, readings wait in memory and then reach i
 test('age spares what is undelivered; size does not, and says what it took', ({ scene }) => {
   fill(scene.dir, series(3000));
   const [store] = open(scene);
-  const policy = { maxSize: 1e9, keepSince: START + 1001e3, deliveredSeq: 400, deliveredEvent: 0 };
+  const policy = { maxSize: 1e9, maxAge: 2000e3, deliveredSeq: 400, deliveredEvent: 0 };
   expect(applyRetention(store, policy)).toBeUndefined();
   expect(seqs(store)[0]).toBe(401);
   applyRetention(store, { ...policy, deliveredSeq: 1200 });
@@ -155,7 +160,7 @@ test('age spares what is undelivered; size does not, and says what it took', ({ 
   const first = seqs(store)[0];
   expect(dropped).toEqual({ count: first - 1201, from: 1201, to: first - 1 });
   expect(store.health().size_bytes).toBeLessThanOrEqual(200e3);
-  applyRetention(store, { ...policy, deliveredSeq: 3000, keepSince: Infinity });
+  applyRetention(store, { ...policy, deliveredSeq: 3000, maxAge: 0 });
   expect(seqs(store)).toEqual([3000]);
 });
 

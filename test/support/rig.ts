@@ -42,6 +42,12 @@ export async function rig(
     call: (command, args = {}) => callDaemon(stateDir, command, args),
     cli: (...args) => qcfm(...args, '--config', config),
     json: (...args) => qcfmJson(...args, '--config', config),
+    /** The first status from now on that passes. The daemon need not be reachable yet. */
+    status(passes = () => true, timeout = undefined) {
+      let last;
+      const ask = async () => (last = await it.call('status').catch(() => last)) && passes(last) && last;
+      return until(ask, () => `${passes}\nlast: ${JSON.stringify(last)}\n${it.daemon.stderr}`, timeout);
+    },
     start: (options) => (it.daemon = runDaemon(scene, config, options)),
     /** The next reading from now on that passes. */
     next(passes = () => true) {
@@ -80,4 +86,34 @@ export function expectWholeRecord(historian, last) {
   }
   expect(last).toBeGreaterThan(0);
   expect([...first.keys()].slice(0, last)).toEqual(Array.from({ length: last }, (_, i) => i + 1));
+}
+
+/** Every reading that the store holds now arrives in the end, in whatever order, and no `seq` stands for two. */
+export async function expectAllArrive(it, name = 'reading', timeout = undefined) {
+  const stored = (await it.cli('export', '--json')).stdout.trim().split('\n');
+  expect(stored.length).toBeGreaterThan(1);
+  const seqOf = (payload) => Number(/seq"?[:=](\d+)/.exec(payload)[1]);
+  const missing = () => {
+    const arrived = new Set(it.historian.on(name).map(({ payload }) => seqOf(String(payload))));
+    return stored.map(seqOf).filter((seq) => !arrived.has(seq));
+  };
+  await until(
+    () => missing().length === 0,
+    () => `seq ${missing()}\n${it.daemon.stderr}`,
+    timeout,
+  );
+  expectNoSeqReused(it.historian);
+}
+
+export function expectNoSeqReused(historian) {
+  for (const [name, key] of [
+    ['reading', 'seq'],
+    ['event', 'event_seq'],
+  ]) {
+    const first = new Map();
+    for (const message of historian.json(name)) {
+      if (!first.has(message[key])) first.set(message[key], message);
+      expect(message).toEqual(first.get(message[key]));
+    }
+  }
 }

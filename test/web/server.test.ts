@@ -1,7 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { EventEmitter } from 'node:events';
+import { mkdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { Subject } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
+import { Store } from '../../src/store/store.js';
 import { LiveFeed } from '../../src/web/live.js';
 import { freePort, test, until } from '../support/basics.js';
 import { rig } from '../support/rig.js';
@@ -55,6 +58,26 @@ test('routes, health, metrics, and the checks of Host, Origin and token', async 
   expect(text).not.toContain('qcfm_flow_mol_per_second');
   expect(text).toContain('qcfm_sensor_up{sensor="p1"} 0');
   await until(async () => (await status('/healthz')) === 503);
+});
+
+test('promtool accepts the metrics, and a counter starts from zero', async ({ scene }) => {
+  const port = await freePort();
+  const it = await rig(scene, { run: false, keys: { http: { listen: port } } });
+  mkdirSync(it.stateDir);
+  const store = new Store(it.stateDir);
+  store.set('dropped', 7);
+  store.close();
+  it.start();
+  await it.flowing();
+  const input = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+  expect(spawnSync(scene.needs('promtool'), ['check', 'metrics'], { input, encoding: 'utf8' })).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
+  expect([input, (await it.call('status')).dropped]).toEqual([
+    expect.stringMatching(/^qcfm_lost_readings_total 0$/m),
+    7,
+  ]);
 });
 
 test('nothing is queued for a stalled browser, which is dropped in the end', () => {

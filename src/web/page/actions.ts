@@ -8,6 +8,7 @@ type Result = Record<string, number> & { readonly gas?: string };
 
 const DONE: Record<string, (result: Result) => string> = {
   tare: (result) => `Tared: offset ${plusMinus(result.offset_pa!, result.u_offset_pa!, 'Pa')}.`,
+  confirm: () => 'Confirmed.',
   gas: (result) => `The gas is now ${result.gas}.`,
   point: (result) =>
     `Point ${result.point} stored: ${plusMinus(result.flow_mol_s! * 1e6, result.u_flow_mol_s! * 1e6, 'µmol/s')}.`,
@@ -88,6 +89,8 @@ export function showActions(snapshot: Snapshot | undefined): void {
   if (!snapshot) return;
   const { gases, status, needsToken, canSimulate } = snapshot;
   byId('token-row').hidden = !needsToken;
+  byId('confirm-settings').hidden = !status.unconfirmed.some((what) => what !== 'clock');
+  byId('confirm-clock').hidden = !status.unconfirmed.includes('clock');
   byId('simulate').hidden = !canSimulate;
   fill('gas', gases, (name) => new Option(name, name, false, name === status.gas));
   // Only when it changes, or the menu would jump back under the operator's hand.

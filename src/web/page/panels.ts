@@ -100,7 +100,7 @@ function healthRows({ sensors, broker, backlog, tares, store, dropped }: Status)
           .filter(Boolean)
           .join(', '),
     ]),
-    ['Broker', broker.connected ? '✓ ok' : '✕ away', broker.url],
+    ['Broker', !broker.connected ? '✕ away' : broker.message ? '⚠ in trouble' : '✓ ok', broker.url],
     ['Backlog', String(backlog), lost ? `${lost} readings lost` : 'readings waiting'],
     [
       'Store',

@@ -1,0 +1,36 @@
+import type { Delivery } from '../control/context.js';
+import type { Meter } from '../control/meter.js';
+
+const REMINDER_MS = 600_000;
+
+/** Makes one event of a broker's trouble and one of its end, with a line in the log now and then while it lasts. */
+export class TroubleReporter {
+  private trouble?: { message: string; loggedAt: number };
+  private wasEverWell = false;
+
+  constructor(
+    private readonly meter: Pick<Meter, 'announce' | 'log'>,
+    private readonly delivery: Pick<Delivery, 'health' | 'backlog'>,
+  ) {}
+
+  /** `isShaky`: it is too soon to say that the trouble is over. */
+  review(isShaky: boolean): void {
+    const { meter, trouble } = this;
+    const { url, connected, message } = this.delivery.health();
+    const now = performance.now();
+    if (message && !trouble) {
+      this.trouble = { message, loggedAt: now };
+      meter.announce('fault', `broker at ${url}: ${message}`, { source: 'broker' });
+    } else if (message && trouble) {
+      const isNews = connected && message !== trouble.message;
+      if (!isNews && now - trouble.loggedAt < REMINDER_MS) return;
+      this.trouble = { message, loggedAt: now };
+      meter.log.warn({ backlog: this.delivery.backlog }, `broker at ${url}, still: ${message}`);
+    } else if (connected && trouble) {
+      if (isShaky) return;
+      this.trouble = undefined;
+      meter.announce('recovery', `connected to the broker at ${url} again`, { source: 'broker' });
+    } else if (connected && !this.wasEverWell) meter.log.info(`connected to the broker at ${url}`);
+    this.wasEverWell ||= connected && !message;
+  }
+}

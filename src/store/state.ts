@@ -1,0 +1,99 @@
+// What the daemon remembers between runs, beside the record itself. The keys are part of the store's format.
+import type { ClockMemory } from '../pipeline/clock.js';
+import type { Tare } from '../pipeline/settings.js';
+
+/** A gas chosen while running holds until the config names another gas than it did then. */
+export interface GasChoice {
+  readonly name: string;
+  readonly configured: string;
+}
+
+/** The numbers after `cursor`, up to `until`. */
+export interface Stretch {
+  readonly cursor: number;
+  readonly until: number;
+}
+
+/** The last reading and the last event. */
+export interface Position {
+  readonly seq: number;
+  readonly event: number;
+}
+
+/** The store may lack a change of gas or tare. `gas` and `tare` are true until the operator has settled them. */
+export interface Doubt {
+  readonly reason: string;
+  readonly gas: boolean;
+  readonly tare: boolean;
+  /** The file is a copy, and nothing more is known against it. The broker can show that it is up to date. */
+  readonly onlyCopied?: boolean;
+}
+
+/** The readings with after < seq ≤ until move up by `shift`. */
+export interface Renumbering {
+  readonly after: number;
+  readonly until: number;
+  readonly shift: number;
+  /** They are flagged `unconfirmed` as they move. */
+  readonly flag: boolean;
+}
+
+/** The readings with after < seq ≤ until have still to be copied from an earlier file. */
+export interface Unfilled {
+  readonly after: number;
+  readonly until: number;
+  /** Left out for a file that has no name any more. */
+  readonly path?: string;
+}
+
+/** The meter measured for `ms` from reading `after` to reading `until`. It holds while `first` is the oldest reading. */
+export interface MeasuredSpan {
+  readonly first: number;
+  readonly after: number;
+  readonly until: number;
+  readonly ms: number;
+}
+
+export type FeedName = 'readings' | 'influx' | 'events' | 'sparkplug';
+
+export type StoreState = {
+  /** Every id that this store has had; the last is in force. */
+  'store ids': readonly string[];
+  doubt: Doubt;
+  /** Nothing after this has been published, nor compared with what the broker retains. */
+  unchecked: Position & { readonly confirmed?: boolean };
+  renumbering: Renumbering;
+  unfilled: Unfilled;
+  'measured span': MeasuredSpan;
+  clock: ClockMemory;
+
+  gas: GasChoice;
+  /** The total starts again with the first reading after `afterSeq`. */
+  total: { readonly afterSeq: number; readonly since: string };
+  'last point': number;
+  /** Readings that the size limit removed before they were delivered. */
+  dropped: number;
+
+  'mqtt commands': readonly (readonly [request: string, reply: object])[];
+  'next bdSeq': number;
+  /** The primary host's session, by its timestamp, and the last `seq` that it has surely had. */
+  'sparkplug host': { readonly session: number; readonly safe: number };
+} & {
+  /** For the two gauges that the key names. */
+  [gauges: `tares ${string}`]: readonly Tare[];
+} & {
+  /** What has still to be delivered: first the live stretch, then any ranges to send again. */
+  [Name in FeedName as `feed ${Name}`]: readonly Stretch[];
+} & {
+  /** What the broker did not take, and will be offered again. */
+  [Name in FeedName as `missed ${Name}`]: readonly Stretch[];
+};
+
+export type StateKey = keyof StoreState;
+
+/** The store's state, for those who need no more of it. */
+export interface StateKeeper {
+  get<Key extends StateKey>(key: Key): StoreState[Key] | undefined;
+  /** `undefined` forgets the value. A lazy value reaches the disk within a few seconds. */
+  set<Key extends StateKey>(key: Key, value: StoreState[Key] | undefined, when?: 'now' | 'lazily'): void;
+}
