@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import mqttPacket from 'mqtt-packet';
 import { describe, expect } from 'vitest';
 import { freePort, ROOT, test, until } from '../support/basics.js';
 import { mosquitto, subscribe } from '../support/broker.js';
@@ -19,6 +21,14 @@ function passwordFile(scene, users) {
   return file;
 }
 
+function sampleBroker(scene, users) {
+  const sample = readFileSync(join(ROOT, 'config/mosquitto.conf'), 'utf8')
+    .replace(/^listener .*/m, '')
+    .replace('/etc/mosquitto/qcfm.passwd', passwordFile(scene, users))
+    .replace('/etc/mosquitto/qcfm.acl', join(ROOT, 'config/mosquitto.acl'));
+  return mosquitto(scene, sample);
+}
+
 function certificates(scene) {
   const openssl = (args) => execFileSync(scene.needs('openssl'), args.split(' '), { cwd: scene.dir, stdio: 'ignore' });
   const make = (name, more = '') =>
@@ -35,11 +45,7 @@ describe.concurrent('the broker', () => {
     scene,
   }) => {
     const users = { historian: 'h', 'bench-1': 'old' };
-    const sample = readFileSync(join(ROOT, 'config/mosquitto.conf'), 'utf8')
-      .replace(/^listener .*/m, '')
-      .replace('/etc/mosquitto/qcfm.passwd', passwordFile(scene, users))
-      .replace('/etc/mosquitto/qcfm.acl', join(ROOT, 'config/mosquitto.acl'));
-    const broker = await mosquitto(scene, sample);
+    const broker = await sampleBroker(scene, users);
     const url = `mqtt://bench-1:${encodeURIComponent(PASSWORD)}@127.0.0.1:${broker.port}`;
     const it = await rig(scene, {
       broker,
@@ -63,6 +69,56 @@ describe.concurrent('the broker', () => {
       readFileSync(join(it.stateDir, 'qcfm.db-wal')),
     ];
     expect(everything.join()).not.toContain('c0rrect');
+  });
+
+  test('with the sample ACL, carries Sparkplug under a node name of its own, a reference flow and discovery', async ({
+    scene,
+  }) => {
+    const names = ['bench-1', 'historian', 'scada', 'reference', 'homeassistant'];
+    const broker = await sampleBroker(scene, Object.fromEntries(names.map((name) => [name, 'x'])));
+    const as = (username) => ({ username, password: 'x' });
+    const host = await subscribe(scene, broker.url, ['spBv1.0/#'], as('scada'));
+    const display = await subscribe(scene, broker.url, ['homeassistant/#', 'qcfm/+/latest'], as('homeassistant'));
+    const piston = await subscribe(scene, broker.url, ['nothing'], as('reference'));
+    const it = await rig(scene, {
+      broker,
+      login: as('historian'),
+      filters: ['qcfm/#', 'spBv1.0/#'],
+      keys: { id: 'bench-1', reference_flow: { topic: 'lab/piston', unit: 'umol/s' } },
+      mqtt: {
+        ...as('bench-1'),
+        home_assistant: true,
+        sparkplug: { group: 'gas', node: 'flow-7', primary_host: 'scada' },
+      },
+    });
+    await host.client.publishAsync('spBv1.0/STATE/scada', '{"online":true,"timestamp":1}', { qos: 1, retain: true });
+    await it.next();
+    await piston.client.publishAsync('lab/piston', '2.5');
+    await it.next((r) => r.reference_flow_mol_s === 2.5e-6);
+    await until(() => [host, it.historian].every(({ on }) => on('NDATA/flow-7').length > 30));
+    expect([display.on('config').length, display.on('latest').length > 0]).toEqual([9, true]);
+    expect((await it.call('status')).problems).toEqual([]);
+  });
+
+  test('with the samples, a subscriber that acknowledges only at its flush gets 1000 messages for each', async ({
+    scene,
+  }) => {
+    const telegraf = readFileSync(join(ROOT, 'config/telegraf.conf'), 'utf8');
+    expect(telegraf).toMatch(/^ *flush_interval = "1s"$[^]*^ *max_undelivered_messages = 1000$/m);
+    const broker = await sampleBroker(scene, { 'bench-1': 'x', historian: 'x' });
+    const socket = connect(broker.port, '127.0.0.1');
+    scene.defer(() => socket.destroy());
+    const heard = [];
+    const parser = mqttPacket.parser().on('packet', ({ cmd }) => heard.push(cmd));
+    socket.on('data', (bytes) => parser.parse(bytes));
+    socket.write(mqttPacket.generate({ cmd: 'connect', clientId: 'telegraf', username: 'historian', password: 'x' }));
+    socket.write(
+      mqttPacket.generate({ cmd: 'subscribe', messageId: 1, subscriptions: [{ topic: 'qcfm/+/influx', qos: 1 }] }),
+    );
+    await until(() => heard.includes('suback'));
+    const meter = await subscribe(scene, broker.url, ['nothing'], { username: 'bench-1', password: 'x' });
+    for (let i = 0; i < 1000; i++) meter.client.publish('qcfm/bench-1/influx', 'qcfm seq=1i', { qos: 1 });
+    await until(() => heard.filter((cmd) => cmd === 'publish').length === 1000);
   });
 
   test('takes TLS with a private CA, a client certificate, and a password from each source', async ({ scene }) => {
@@ -157,6 +213,15 @@ describe.concurrent('the broker', () => {
       expect(sensor.state_topic).toBe('qcfm/demo/latest');
       expect(reading).toHaveProperty(/value_json\.(\w+)/.exec(sensor.value_template)[1]);
     }
+    expect(
+      json('config').filter((sensor) => sensor.unit_of_measurement && !sensor.suggested_display_precision),
+    ).toEqual([]);
+    const total = json('config').find((sensor) => sensor.state_class === 'total');
+    const lastReset = /value_json\.(\w+)/.exec(total.last_reset_value_template)[1];
+    const { since } = await it.call('total', { reset: true });
+    expect(
+      (await until(() => it.historian.json('latest').find((latest) => latest[lastReset] === since))).total_mol,
+    ).toBe(0);
     await client.publishAsync('homeassistant/status', 'online');
     await until(() => json('config').length === 18);
   });
