@@ -21,9 +21,7 @@ import { HeldFile } from './control/state-folder.js';
 import { isPolling, statusOf } from './control/status.js';
 import { acquire, periodOf } from './pipeline/acquire.js';
 import { align, type Moment } from './pipeline/align.js';
-import { Clock } from './pipeline/clock.js';
 import { compute } from './pipeline/compute.js';
-import { clockWasDoubted } from './pipeline/sample.js';
 import { integrate } from './pipeline/total.js';
 import { brokerOf } from './publish/broker.js';
 import { TopicFlow } from './publish/flow-input.js';
@@ -49,8 +47,8 @@ const LOCK_PATIENCE_MS = 300;
 type Defer = (undo: () => unknown) => void;
 
 function measure(services: Services, onError: (error: unknown) => void): Subscription {
-  const { meter, inputs, clock, problems } = services;
-  const { instruments, store } = meter;
+  const { meter, inputs, problems } = services;
+  const { instruments, store, clock } = meter;
   const { acquisition } = meter.config;
   const toMoment = ({ p1, p2 }: PressurePair): Moment => {
     const seq = store.lastSeq + 1;
@@ -107,14 +105,19 @@ async function wire(
     : await (await import('./publish/embedded-broker.js')).startEmbeddedBroker(keys.mqtt.embedded_port);
   defer(() => embedded?.stop());
   const broker = brokerOf(config, keys.mqtt.url ?? embedded!.url);
-  const store = new Store(stateDir);
-  defer(() => store.close());
+  const store = new Store(stateDir, config.id);
+  defer(() => {
+    const loss = store.close(lock.failure instanceof AlreadyRunning ? 'taken' : 'ours');
+    if (loss) log.error(loss);
+  });
 
   const instruments = createInstruments(config.sensors, (port) => {
     const tracer = log.child({ port }, { level: 'info' });
     return (direction, bytes) => tracer.info(`${direction} ${quote(bytes)}`);
   });
-  const meter = new Meter(config, store, instruments, log);
+  const systemClock = watchSystemClock();
+  defer(() => systemClock.stop());
+  const meter = new Meter(config, store, instruments, systemClock, log);
   const publisher = new Publisher(meter, broker);
   const sparkplug = keys.mqtt.sparkplug && new (await import('./publish/sparkplug.js')).SparkplugNode(meter, broker);
   const [reference, device] = [keys.reference_flow, keys.device_flow].map((input) => {
@@ -122,12 +125,8 @@ async function wire(
     if (flow) publisher.listen(input.topic, ({ payload }) => flow.receive(payload as Buffer));
     return flow;
   });
-  const systemClock = watchSystemClock();
-  defer(() => systemClock.stop());
-  const last = store.last && { ...store.last.sample, clockWasDoubted: clockWasDoubted(store.last.sample) };
   const services: Services = {
     meter,
-    clock: new Clock(systemClock, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory)),
     delivery: publisher,
     sparkplug,
     inputs: { reference, device },

@@ -53,7 +53,7 @@ export async function run(options: Common): Promise<void> {
     ['broker', `${broker.url}, ${broker.connected ? 'connected' : 'not connected'}, backlog ${status.backlog}`],
     [
       'store',
-      `${status.store_id}, ${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored} readings lost`,
+      `${status.store_id}, ${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored + store.missing} readings lost`,
     ],
     ...(store.last_repair && !store.message?.includes(store.last_repair)
       ? [['', `earlier: ${store.last_repair}`]]

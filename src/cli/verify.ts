@@ -3,7 +3,8 @@ import { loadConfig, stateDirOf } from '../config/load.js';
 import { withStoreAt } from '../store/archive.js';
 import { readMark } from '../store/seq-mark.js';
 import { storePath } from '../store/store.js';
-import { type SeqRange, verify } from '../store/verify.js';
+import type { SeqRange } from '../store/holes.js';
+import { verify } from '../store/verify.js';
 import type { Common } from './options.js';
 import { print, progressLine, type Row, table } from './output.js';
 

@@ -84,7 +84,7 @@ function confirm(services: Services, clock: boolean | undefined): ConfirmResult 
   const { unconfirmed, gas, tares, time } = statusOf(services);
   const confirmed = unconfirmed.filter((what) => (what === 'clock') === (clock === true));
   if (confirmed.includes('clock')) {
-    services.clock.confirm();
+    services.meter.clock.confirm();
     services.problems.delete('clock');
     services.meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
   }

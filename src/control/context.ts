@@ -1,4 +1,3 @@
-import type { Clock } from '../pipeline/clock.js';
 import type { Meter } from './meter.js';
 
 export interface BrokerHealth {
@@ -27,7 +26,6 @@ export interface FlowInput {
 
 export interface Services {
   readonly meter: Meter;
-  readonly clock: Clock;
   readonly delivery: Delivery;
   readonly sparkplug?: Delivery;
   readonly inputs: { readonly reference?: FlowInput; readonly device?: FlowInput };

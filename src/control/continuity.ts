@@ -12,10 +12,11 @@ export interface Retained {
   readonly event?: number;
   readonly point?: number;
   readonly gas?: string;
+  /** The last reading's time, unless its clock was in doubt. */
+  readonly time?: number;
 }
 
 export class Continuity {
-  private hasNewId = false;
   private readonly openedAt: { readonly stored: number; readonly lastSeq: number };
 
   constructor(
@@ -23,13 +24,17 @@ export class Continuity {
     private readonly announce: Announce,
   ) {
     this.openedAt = { stored: store.last?.sample.seq ?? 0, lastSeq: store.lastSeq };
-    // Numbers that the store has skipped at this start are above all that it has published.
-    if (!store.get('unchecked')) store.set('unchecked', { seq: store.lastSeq, event: store.lastEventSeq }, 'lazily');
+    const isAsLeft = store.origin === 'as left';
     if (store.origin === 'behind') this.setDoubt('the store lacks the end of the record');
-    else if (store.origin === 'copied' && !this.doubt)
-      this.setDoubt('the store is a copy, and may be an old one', true);
-    if (store.origin !== 'as left' || !store.id) this.takeNewId();
-    store.set('unchecked', store.get('unchecked'));
+    else if (!isAsLeft && !this.doubt)
+      this.setDoubt('the store is a copy, and may be an old one', { onlyCopied: true });
+    const needsId = !isAsLeft || !store.id;
+    if (needsId) this.takeNewId();
+
+    // Numbers that the store has skipped at this start are above all that it has published.
+    const point = store.get('last point') ?? 0;
+    const unchecked = store.get('unchecked') ?? { seq: store.lastSeq, event: store.lastEventSeq, point };
+    store.set('unchecked', needsId ? { ...unchecked, gas: undefined, tare: undefined, hasNewId: true } : unchecked);
   }
 
   get doubt(): Doubt | undefined {
@@ -57,11 +62,12 @@ export class Continuity {
   /** The operator has set, or vouches for, the gas or the tare. */
   settle(what: 'gas' | 'tare'): void {
     const { store } = this;
+    // The broker may yet show that there was a doubt to settle.
+    const unchecked = store.get('unchecked');
+    if (unchecked) store.set('unchecked', { ...unchecked, [what]: unchecked[what] ?? store.lastSeq });
     if (!this.doubt) return;
     const doubt = { ...this.doubt, [what]: false };
     if (doubt.gas || doubt.tare) return store.set('doubt', doubt);
-    const unchecked = store.get('unchecked');
-    store.set('unchecked', unchecked && { ...unchecked, confirmed: true }, 'lazily');
     store.set('doubt', undefined);
     this.announce('confirm', 'the operator has confirmed the gas and the tare');
   }
@@ -90,31 +96,33 @@ export class Continuity {
     }
 
     const published = `up to seq ${seq}${retained.gas ? `, last with the gas ${retained.gas}` : ''}`;
-    if (!unchecked.confirmed) this.setDoubt(`the broker has seen readings that this store lacks (${published})`);
-    if (point > (store.get('last point') ?? 0)) store.set('last point', point, 'lazily');
-    const hadNewId = this.hasNewId;
-    if (!hadNewId) this.takeNewId();
-    const moved = store.lastSeq - unchecked.seq;
+    const open = { gas: unchecked.gas === undefined, tare: unchecked.tare === undefined };
+    if (open.gas || open.tare) this.setDoubt(`the broker has seen readings that this store lacks (${published})`, open);
+    if (!unchecked.hasNewId) this.takeNewId();
     // A broker that has crashed retains an older reading than the last that it passed on.
-    const first = store.carryOnAbove({ seq: seq + RESERVE, event: event + RESERVE }, unchecked, !unchecked.confirmed);
-    const renumbered = moved
-      ? `. The ${moved} readings made since have moved there, from seq ${unchecked.seq + 1}`
-      : '';
-    const message = `the broker has seen readings ${published}, which this store lacks, so seq goes on at ${first}${renumbered}`;
-    this.announce('loss', message, { from_seq: unchecked.seq + 1, to_seq: first - 1, renumbered: moved });
-    if (!hadNewId || store.origin === 'as left') this.announceId();
+    const used = { seq: seq + RESERVE, event: event + RESERVE, point };
+    const settledAt = Math.max(unchecked.gas ?? store.lastSeq, unchecked.tare ?? store.lastSeq);
+    const pointsMove = point > unchecked.point && (store.get('last point') ?? 0) > unchecked.point;
+    const { first, count } = store.carryOnAbove(used, unchecked, settledAt);
+    const sentences = [
+      `the broker has seen readings ${published}, which this store lacks, so seq goes on at ${first}`,
+      count > 0 && `The ${count} readings made since have moved there, from seq ${unchecked.seq + 1}`,
+      pointsMove && `Point ${unchecked.point + 1} is now point ${point + 1}, and so on`,
+    ];
+    const skipped = { from_seq: unchecked.seq + 1, to_seq: first - 1, renumbered: count };
+    this.announce('loss', sentences.filter(Boolean).join('. '), skipped);
+    if (!unchecked.hasNewId || ours.length === 1) this.announceId();
     return true;
   }
 
-  private setDoubt(reason: string, onlyCopied?: boolean): void {
-    this.store.set('doubt', { reason, gas: true, tare: true, onlyCopied }, 'lazily');
+  private setDoubt(reason: string, more: Partial<Doubt> = {}): void {
+    this.store.set('doubt', { reason, gas: true, tare: true, ...more }, 'lazily');
   }
 
   /** It starts with a letter, so that no spreadsheet takes it for a number. */
   private takeNewId(): void {
     const ids = this.store.get('store ids') ?? [];
     this.store.set('store ids', [...ids, `r${randomBytes(6).toString('hex')}`], 'lazily');
-    this.hasNewId = true;
   }
 
   private announceId(): void {

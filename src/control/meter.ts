@@ -5,6 +5,7 @@ import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
 import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import type { Gas } from '../physics/gas.js';
+import { Clock, type ClockSources } from '../pipeline/clock.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
 import { type Reading, toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
@@ -38,7 +39,9 @@ export class Meter {
   /** The name of each command as it begins, whoever gave it. */
   readonly commands = new Subject<string>();
   readonly started = new Date().toISOString();
-  readonly droppedAtStart: number;
+  /** Readings that the store had lost before this run. */
+  readonly lostAtStart: number;
+  readonly clock: Clock;
   readonly continuity: Continuity;
   latest?: Recorded;
   /** When the last reading was made, or else the start, on the monotonic clock. */
@@ -53,9 +56,12 @@ export class Meter {
     public config: MeterConfig,
     readonly store: Store,
     readonly instruments: Instruments,
+    clockSources: ClockSources,
     readonly log: Logger,
   ) {
-    this.droppedAtStart = store.get('dropped') ?? 0;
+    this.lostAtStart = (store.get('dropped') ?? 0) + (store.get('missing') ?? 0);
+    const last = store.last && { ...store.last.sample, clockWasDoubted: clockWasDoubted(store.last.sample) };
+    this.clock = new Clock(clockSources, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory));
     this.continuity = new Continuity(store, this.announce);
     this.keepTaresOfAdjustedGauges();
     this.reconfigure(config);
@@ -101,7 +107,9 @@ export class Meter {
     const { latest } = this;
     // The events that follow must not show it under its old number.
     this.latest = undefined;
-    if (!this.continuity.reconcile(retained)) this.latest = latest;
+    const wasBehind = this.continuity.reconcile(retained);
+    if (!wasBehind) this.latest = latest;
+    else if (retained.time !== undefined) this.clock.hasReached(retained.time);
   }
 
   readonly announce: Announce = (type, message, details) => {

@@ -64,6 +64,7 @@ export class Clock {
   private setBackFrom = -Infinity;
   private seen?: { readonly wallLessMonotonic: number; readonly uptimeLessMonotonic: number };
   private wrong?: string;
+  private hasNews = false;
 
   constructor(
     private readonly sources: ClockSources,
@@ -117,11 +118,13 @@ export class Clock {
 
     const synchronised = this.sources.synchronised();
     const newlyVouched = synchronised === true && !this.memory.vouched;
-    if (!before || jumped || this.wrong || newlyVouched) {
+    const hasChanged = !before || jumped || this.hasNews;
+    this.hasNews = false;
+    if (hasChanged || this.wrong || newlyVouched) {
       const remembered = this.memory;
       this.wrong = newlyVouched && wall >= EARLIEST ? undefined : this.objection(wall, jumped && !this.wrong);
       if (!this.wrong) this.believe(synchronised === true);
-      if (!before || jumped || this.memory !== remembered) this.remember(this.memory);
+      if (hasChanged || this.memory !== remembered) this.remember(this.memory);
     }
     if (this.owed && synchronised === true && !this.wrong) {
       const { since, counted, uptime } = this.owed;
@@ -131,6 +134,15 @@ export class Clock {
     }
     const doubtful = synchronised === false || (wall < this.setBackFrom && !jumped);
     return { wrong: this.wrong, doubtful, unseenMs: Math.round(unseenMs) };
+  }
+
+  /** Readings that the store lacks had already got as far as `time`. */
+  hasReached(time: number): void {
+    const believed = time - this.sources.uptime();
+    const isVouchedNow = this.sources.synchronised() === true;
+    if (isVouchedNow || believed <= (this.memory.believed ?? -Infinity)) return;
+    this.memory = { ...this.memory, believed, believedSinceBoot: false, vouched: false, earlier: undefined };
+    this.hasNews = true;
   }
 
   /** The operator says that the clock is right. */

@@ -1,5 +1,5 @@
 // Keeps a working store at its path, whatever happens to the file that is there.
-import { accessSync, constants, existsSync, statfsSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, statfsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf, messageOf } from '../common/errors.js';
 import { openForRescue } from './format.js';
@@ -18,10 +18,10 @@ const LEAST_FREE_BYTES = 50e6;
 /** Something that has happened to the file, and has been dealt with. */
 export interface Repair {
   readonly message: string;
-  /** Nothing is missing for it. */
+  /** It needs no attention, unless readings turn out to be missing. */
   readonly harmless: boolean;
-  /** These readings have been lost. */
-  readonly lost?: { readonly from_seq: number; readonly to_seq: number };
+  /** The record began with this reading, as far as is known. */
+  readonly firstSeq?: number;
 }
 
 export interface DiskOwner extends StateKeeper {
@@ -122,9 +122,9 @@ export class Disk {
     this.file = this.rescued = this.disturbance = undefined;
     const aside = asideName(this.path, 'damaged');
     setAside(this.path, aside);
-    this.startAfresh(() => openAside(aside), aside, MOST_SALVAGED);
+    const firstSeq = this.startAfresh(() => openAside(aside), aside, MOST_SALVAGED);
     const message = `the store was damaged (${messageOf(cause)}); it is set aside as ${aside}, and what could be read is kept`;
-    this.owner.repaired({ message, harmless: false });
+    this.owner.repaired({ message, harmless: false, firstSeq });
   }
 
   /** Copies one slice of the older readings, newest first. Says whether more are to come. */
@@ -138,7 +138,7 @@ export class Disk {
       const reason = this.earlier ? 'the disk is nearly full' : 'the earlier file is gone';
       const message = `seq ${after + 1} to ${until} could not be copied into the new store: ${reason}`;
       this.stopFilling();
-      this.owner.repaired({ message, harmless: false, lost: { from_seq: after + 1, to_seq: until } });
+      this.owner.repaired({ message, harmless: false, firstSeq: after + 1 });
       return false;
     }
     const from = Math.max(after, until - SLICE);
@@ -170,7 +170,7 @@ export class Disk {
     file.tables.close();
     // A reader may have kept the checkpoint from completing.
     this.write((tables) => this.recent.writeTo(tables));
-    const message = "the store's journal was removed while in use; it has been made again, and nothing is lost";
+    const message = "the store's journal was removed while in use; it has been made again";
     this.owner.repaired({ message, harmless: true });
   }
 
@@ -181,10 +181,10 @@ export class Disk {
     file.checkpoint();
     const aside = asideName(this.path, 'found');
     file.vacate(aside);
-    this.startAfresh(() => file.tables, undefined, Infinity);
+    const firstSeq = this.startAfresh(() => file.tables, undefined, Infinity);
     const found = existsSync(aside) ? `. The file that took its place is set aside as ${aside}` : '';
-    const message = `the store was removed or renamed while in use; it has been made again, and nothing is lost${found}`;
-    this.owner.repaired({ message, harmless: true });
+    const message = `the store was removed or renamed while in use; it has been made again from the open file${found}`;
+    this.owner.repaired({ message, harmless: true, firstSeq });
   }
 
   private rebuildFromFoundFile(file: StoreFile): void {
@@ -198,30 +198,32 @@ export class Disk {
     // Another meter's readings must not get into this record.
     const isOurs = found && (last?.settings.store === undefined || ours.includes(last.settings.store));
     if (!isOurs) tryReading(() => found?.close());
-    this.startAfresh(() => (isOurs ? found : undefined), aside, Infinity);
-
-    const from = (isOurs && last ? last.sample.seq : 0) + 1;
-    const to = (this.recent.firstSeq ?? this.owner.highestSeq() + 1) - 1;
-    const lost = from <= to ? { from_seq: from, to_seq: to } : undefined;
-    const outcome = lost ? `seq ${from} to ${to} are lost` : 'nothing is lost';
-    const message = `the store was overwritten while in use; what was there is set aside as ${aside}, and ${outcome}`;
-    this.owner.repaired({ message, harmless: !lost, lost });
+    const firstSeq = this.startAfresh(() => (isOurs ? found : undefined), aside, Infinity);
+    const message = `the store was overwritten while in use; it has been made again, and what was there is set aside as ${aside}`;
+    this.owner.repaired({ message, harmless: true, firstSeq });
   }
 
-  /** Makes a new file, with the newest records and up to `most` readings of an earlier one. */
-  private startAfresh(openEarlier: () => Tables | undefined, path: string | undefined, most: number): void {
+  /** Makes a new file, with the newest records and up to `most` readings of an earlier one. Gives that one's first `seq`. */
+  private startAfresh(
+    openEarlier: () => Tables | undefined,
+    path: string | undefined,
+    most: number,
+  ): number | undefined {
+    mkdirSync(dirname(this.path), { recursive: true, mode: 0o750 });
     this.file = new StoreFile(this.path);
     this.disturbance = undefined;
     this.stopFilling();
     const earlier = (this.earlier = openEarlier());
+    const first = tryReading(() => earlier?.firstSeq());
     if (earlier) {
       const until = tryReading(() => earlier.lastSeq()) ?? this.owner.highestSeq();
-      const after = Math.max((tryReading(() => earlier.firstSeq()) ?? 1) - 1, until - most, 0);
+      const after = Math.max((first ?? 1) - 1, until - most, 0);
       this.owner.set('unfilled', { after, until, path }, 'lazily');
       copySmallTables(earlier, this.file.tables);
     }
     this.write((tables) => this.recent.writeTo(tables));
     this.fill();
+    return first || undefined;
   }
 
   /** Another program has written through SQLite: a `.restore`, a DELETE, or something harmless. */
@@ -229,8 +231,7 @@ export class Disk {
     tables.forgetSettings();
     if (!this.recent.isMissingFrom(tables)) return;
     this.write(() => this.recent.writeTo(tables));
-    const message =
-      'another program removed readings from the store; the newest are back, and qcfm verify shows any hole';
-    this.owner.repaired({ message, harmless: false });
+    const message = 'another program removed readings from the store; the newest have been put back';
+    this.owner.repaired({ message, harmless: true });
   }
 }

@@ -16,10 +16,6 @@ export class Recent {
   private events: MeterEvent[] = [];
   private points: Point[] = [];
 
-  get firstSeq(): number | undefined {
-    return this.entries[0]?.sample.seq;
-  }
-
   addEntry(entry: Entry): void {
     keep(this.entries, entry);
   }
@@ -39,7 +35,7 @@ export class Recent {
   }
 
   isMissingFrom(tables: Tables): boolean {
-    const after = Math.max(this.firstSeq ?? 0, tables.firstSeq()) - 1;
+    const after = Math.max(this.entries[0]?.sample.seq ?? 0, tables.firstSeq()) - 1;
     return tables.count(after, Infinity) < this.entries.filter(({ sample }) => sample.seq > after).length;
   }
 

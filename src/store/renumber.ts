@@ -1,31 +1,46 @@
 // Moving records that have never been published to numbers that no historian has seen.
 import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
-import type { Renumbering } from './state.js';
+import type { Position, Renumbering } from './state.js';
 import { NO_END, type Tables } from './tables.js';
 
-const SEQ_KEYS = ['after_seq', 'seq', 'first_seq', 'last_seq'] as const;
+export interface Move {
+  readonly readings: Renumbering;
+  /** Events and points after these move, by so much. */
+  readonly after: Position & { readonly point: number };
+  readonly eventShift: number;
+  readonly pointShift: number;
+}
 
-/** An event or a point, naming its readings by their new numbers. */
-function withNewSeqs<T extends MeterEvent | Point>(record: T, { after, shift, flag }: Renumbering): T {
+const SEQ_KEYS = ['after_seq', 'seq', 'first_seq', 'last_seq', 'from_seq', 'to_seq'] as const;
+
+/** An event or a point, with its own new number and those of its readings. */
+function moved<T extends MeterEvent | Point>(record: T, { readings, after, eventShift, pointShift }: Move): T {
   const changed: Record<string, unknown> = { ...record };
-  for (const key of SEQ_KEYS) {
-    const seq = changed[key];
-    if (typeof seq === 'number' && seq > after) changed[key] = seq + shift;
+  const raise = (key: string, above: number, shift: number): void => {
+    const number = changed[key];
+    if (typeof number === 'number' && number > above) changed[key] = number + shift;
+  };
+  const { first_seq: first, flags } = changed;
+  if (
+    typeof first === 'number' &&
+    first <= readings.flagUntil &&
+    typeof flags === 'string' &&
+    !flags.includes('unconfirmed')
+  ) {
+    changed.flags = [flags, 'unconfirmed'].filter(Boolean).join(',');
   }
-  if (flag && typeof changed.flags === 'string' && !changed.flags.includes('unconfirmed')) {
-    changed.flags = [changed.flags, 'unconfirmed'].filter(Boolean).join(',');
-  }
+  for (const key of SEQ_KEYS) raise(key, after.seq, readings.shift);
+  raise('event_seq', after.event, eventShift);
+  raise('point', after.point, pointShift);
+  if (changed.type === 'point') changed.message = `point ${String(changed.point)} stored`;
   return changed as T;
 }
 
-/** Moves the events after `afterEvent` up by `eventShift`, and makes events and points follow their readings. */
-export function renumberEvents(tables: Tables, readings: Renumbering, afterEvent: number, eventShift: number): void {
-  const events = tables.events(afterEvent, NO_END, NO_END);
-  tables.deleteEventsAfter(afterEvent);
-  for (const event of events)
-    tables.addEvent({ ...withNewSeqs(event, readings), event_seq: event.event_seq + eventShift });
-  for (const point of tables.points()) {
-    if (point.first_seq > readings.after) tables.addPoint(withNewSeqs(point, readings), 'REPLACE');
-  }
+export function renumberEventsAndPoints(tables: Tables, move: Move): void {
+  const events = tables.events(move.after.event, NO_END, NO_END);
+  const points = tables.points().filter(({ point }) => point > move.after.point);
+  tables.deleteAfter(move.after.event, move.after.point);
+  for (const event of events) tables.addEvent(moved(event, move));
+  for (const point of points) tables.addPoint(moved(point, move));
 }

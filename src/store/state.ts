@@ -20,6 +20,16 @@ export interface Position {
   readonly event: number;
 }
 
+/** Nothing after this position has been published, nor compared with what the broker retains. */
+export interface Unchecked extends Position {
+  readonly point: number;
+  /** The last `seq` when the operator first set or confirmed it since. */
+  readonly gas?: number;
+  readonly tare?: number;
+  /** The store has taken a new id since. */
+  readonly hasNewId?: boolean;
+}
+
 /** The store may lack a change of gas or tare. `gas` and `tare` are true until the operator has settled them. */
 export interface Doubt {
   readonly reason: string;
@@ -34,8 +44,8 @@ export interface Renumbering {
   readonly after: number;
   readonly until: number;
   readonly shift: number;
-  /** They are flagged `unconfirmed` as they move. */
-  readonly flag: boolean;
+  /** Those up to this `seq` are flagged `unconfirmed` as they move. */
+  readonly flagUntil: number;
 }
 
 /** The readings with after < seq ≤ until have still to be copied from an earlier file. */
@@ -60,10 +70,13 @@ export type StoreState = {
   /** Every id that this store has had; the last is in force. */
   'store ids': readonly string[];
   doubt: Doubt;
-  /** Nothing after this has been published, nor compared with what the broker retains. */
-  unchecked: Position & { readonly confirmed?: boolean };
+  unchecked: Unchecked;
   renumbering: Renumbering;
   unfilled: Unfilled;
+  /** After a repair, this stretch has still to be searched for holes. */
+  unaudited: Stretch;
+  /** Readings that repairs have found missing. */
+  missing: number;
   'measured span': MeasuredSpan;
   clock: ClockMemory;
 

@@ -1,15 +1,16 @@
 import { join } from 'node:path';
-import { messageOf, Refusal } from '../common/errors.js';
+import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { identityOf, lookAt } from '../common/file-identity.js';
 import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
 import type { Entry } from '../pipeline/sample.js';
 import { Disk, type Repair } from './disk.js';
 import { isDamage, openForWriting } from './format.js';
-import { renumberEvents } from './renumber.js';
+import { announcedLosses, findHoles, unannounced } from './holes.js';
+import { renumberEventsAndPoints } from './renumber.js';
 import { tryReading } from './salvage.js';
-import { markPath, SeqMark } from './seq-mark.js';
-import type { Position, StateKeeper, StateKey, StoreState } from './state.js';
+import { markPath, RESERVE, SeqMark } from './seq-mark.js';
+import type { Position, StateKeeper, StateKey, StoreState, Unchecked } from './state.js';
 import { NO_END, Tables } from './tables.js';
 
 export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db');
@@ -21,7 +22,8 @@ const SLICE = 2000;
 const SUMMARISED_BLOCKS = 16;
 /** A repair that lost nothing makes the status `degraded` for this long. */
 const NOTICE_MS = 20_000;
-const CLOSING_MS = 2000;
+const AUDITED = 20_000;
+const CLOSING_MS = 2500;
 
 export interface StoreHealth {
   /** `memory`: the disk cannot be written. `replaced`: the file has had to be made again or mended. */
@@ -32,6 +34,8 @@ export interface StoreHealth {
   readonly size_bytes?: number;
   /** Readings that left memory without ever reaching the disk. */
   readonly unstored: number;
+  /** Readings that repairs have found missing, over the life of the store. */
+  readonly missing: number;
 }
 
 export interface StoreNews {
@@ -56,7 +60,7 @@ export class Store implements StateKeeper {
   /** Takes the writes while the disk cannot. */
   private spill?: Tables;
   private diskError?: string;
-  private notice?: { readonly message: string; readonly until: number };
+  private notice?: { readonly message: string; readonly until: number; readonly hasLost?: boolean };
   private unstored = 0;
   private readonly state = new Map<string, unknown>();
   private readonly unsaved = new Set<string>();
@@ -64,8 +68,8 @@ export class Store implements StateKeeper {
   private listener?: (news: StoreNews) => void;
   private catchingUp?: NodeJS.Timeout;
 
-  /** Throws a Refusal for a store of a newer format, and for nothing else. */
-  constructor(stateDir: string) {
+  /** Throws for a store of a newer format and for a copy of another meter's, and for nothing else. */
+  constructor(stateDir: string, meter?: string) {
     this.path = storePath(stateDir);
     this.mark = new SeqMark(this.path);
     this.disk = new Disk(this.path, {
@@ -90,6 +94,10 @@ export class Store implements StateKeeper {
     const lacksReadings = mark !== undefined && (!readWhole || mark.unstored || stored < mark.last);
     const lacksEvents = this.lastEventSeq < (mark?.lastEvent ?? 0);
     this.lastSeq = lacksReadings ? Math.max(stored, mark.reserved) : stored;
+    if (!mark && this.notice) {
+      const [lastEvent] = this.events(this.lastEventSeq - 1, NO_END, 1);
+      if (lastEvent) this.lastSeq = Math.max(stored, lastEvent.after_seq) + RESERVE;
+    }
     this.lastEventSeq = Math.max(this.lastEventSeq, mark?.lastEvent ?? 0);
     if ((mark?.lastPoint ?? 0) > (this.get('last point') ?? 0)) this.set('last point', mark?.lastPoint);
 
@@ -98,6 +106,14 @@ export class Store implements StateKeeper {
     const cameAlone = !mark && this.get('store ids') !== undefined;
     if (this.lastSeq > stored || lacksEvents || this.notice) this.origin = 'behind';
     else this.origin = isAnotherFile || wasChanged || cameAlone ? 'copied' : 'as left';
+    const owner = this.last?.settings.meter;
+    if (this.origin !== 'as left' && meter !== undefined && owner !== undefined && owner !== meter) {
+      this.disk.close();
+      throw new InputError(
+        `${this.path} is a copy of the store of ${owner}, not of ${meter}. Restore the right one; or, to rename the meter, ` +
+          'run it once under its old id first',
+      );
+    }
     if (this.origin === 'as left') this.updateMark();
     this.catchUp();
   }
@@ -116,23 +132,25 @@ export class Store implements StateKeeper {
     };
   }
 
-  /** Readings are being copied or moved, so it is no time to summarise or delete any. */
+  /** Readings are being copied, moved or counted, so it is no time to delete any. */
   get isBusy(): boolean {
-    return this.get('unfilled') !== undefined || this.get('renumbering') !== undefined;
+    return (['unfilled', 'renumbering', 'unaudited'] as const).some((key) => this.get(key) !== undefined);
   }
 
   health(): StoreHealth {
     const { notice } = this;
     const unfilled = this.get('unfilled');
     const repair = notice && (performance.now() < notice.until || unfilled) ? notice.message : undefined;
+    const lost = notice?.hasLost && 'readings were lost, which the loss events and qcfm verify list';
     const filling = unfilled && `${unfilled.until - unfilled.after} older readings are still being copied`;
     const inMemory = this.spill && `the store cannot be written (${this.diskError}); readings are held in memory`;
     return {
       state: inMemory || (this.disk.isNameless && this.disk.trouble) ? 'memory' : repair ? 'replaced' : 'ok',
-      message: [this.disk.trouble, inMemory ?? repair, filling].filter(Boolean).join('; ') || undefined,
+      message: [this.disk.trouble, inMemory ?? repair, lost, filling].filter(Boolean).join('; ') || undefined,
       last_repair: notice?.message,
       size_bytes: this.withDisk((disk) => disk.size()),
       unstored: this.unstored,
+      missing: this.get('missing') ?? 0,
     };
   }
 
@@ -166,8 +184,11 @@ export class Store implements StateKeeper {
   readings(after: number, until: number, limit: number): Entry[] | undefined {
     const { last } = this;
     if (last && after === last.sample.seq - 1 && until > after) return [last];
-    if (after < (this.get('unfilled')?.until ?? 0)) return undefined;
-    return this.read((tables) => tables.readings(after, until, limit));
+    const isUnfilled = (): boolean => after < (this.get('unfilled')?.until ?? 0);
+    if (isUnfilled()) return undefined;
+    const entries = this.read((tables) => tables.readings(after, until, limit));
+    // That query may have found the file damaged, and been answered by a new one.
+    return isUnfilled() ? undefined : entries;
   }
 
   events(after: number, until: number, limit: number): MeterEvent[] {
@@ -199,19 +220,32 @@ export class Store implements StateKeeper {
       const { tables } = this.disk;
       return tables && work(tables);
     } catch (error) {
-      if (isDamage(error) && this.disk.isWritable) this.cope(error);
+      this.noteFailure(error);
       return undefined;
     }
   }
 
+  /** For a query on the file that has failed. */
+  noteFailure(error: unknown): void {
+    if (isDamage(error) && this.disk.isWritable) this.cope(error);
+  }
+
   /**
-   * Carries on above `used`. The records after `unpublished` move up there too, with the readings flagged `unconfirmed`
-   * if `flag` is set. Gives the `seq` that the first of them has now.
+   * Carries on above `used`. The records after `unpublished` move up there too, and the readings up to `flagUntil` are
+   * flagged `unconfirmed`. Gives the `seq` that the first of them has now, and how many they are.
    */
-  carryOnAbove(used: Position, unpublished: Position, flag: boolean): number {
+  carryOnAbove(
+    used: Position & { point: number },
+    unpublished: Unchecked,
+    flagUntil: number,
+  ): { first: number; count: number } {
     const shift = Math.max(used.seq, this.lastSeq) - unpublished.seq;
     const eventShift = Math.max(used.event, this.lastEventSeq) - unpublished.event;
-    const renumbering = { after: unpublished.seq, until: this.lastSeq, shift, flag };
+    const pointShift = Math.max(used.point - unpublished.point, 0);
+    const renumbering = { after: unpublished.seq, until: this.lastSeq, shift, flagUntil };
+    const counted = (tables: Tables): number => tables.count(unpublished.seq, NO_END);
+    const count = (this.withDisk(counted) ?? 0) + (this.spill ? counted(this.spill) : 0);
+    this.set('last point', (this.get('last point') ?? 0) + pointShift, 'lazily');
     const total = this.get('total');
     if (total && total.afterSeq > unpublished.seq) {
       this.set('total', { ...total, afterSeq: total.afterSeq + shift }, 'lazily');
@@ -219,9 +253,11 @@ export class Store implements StateKeeper {
     this.set('renumbering', renumbering, 'lazily');
     this.set('unchecked', undefined, 'lazily');
     this.set('measured span', undefined, 'lazily');
+    const unaudited = this.get('unaudited');
+    if (unaudited) this.set('unaudited', { ...unaudited, until: Math.min(unaudited.until, unpublished.seq) }, 'lazily');
     this.disk.recent.clear();
     this.write((tables) => {
-      renumberEvents(tables, renumbering, unpublished.event, eventShift);
+      renumberEventsAndPoints(tables, { readings: renumbering, after: unpublished, eventShift, pointShift });
       tables.moveReadings(renumbering, SLICE);
       this.writeState(tables);
     });
@@ -230,7 +266,7 @@ export class Store implements StateKeeper {
     this.updateMark();
     this.catchUp();
     this.last = this.spill?.last() ?? this.withDisk((disk) => disk.last());
-    return unpublished.seq + shift + 1;
+    return { first: unpublished.seq + shift + 1, count };
   }
 
   /** Call every second: notices what has been done to the files, and mends it. */
@@ -250,8 +286,8 @@ export class Store implements StateKeeper {
 
   /** Says in the status, for a while, that something in the state folder has had to be mended. */
   notify(message: string): void {
-    if (performance.now() < (this.notice?.until ?? 0)) this.tell({ type: 'fault', message });
-    else this.repaired({ message, harmless: true });
+    if (performance.now() >= (this.notice?.until ?? 0)) this.notice = { message, until: performance.now() + NOTICE_MS };
+    this.tell({ type: 'fault', message });
   }
 
   /** Call every few seconds: does what need not delay a reading, and returns to the disk when it works again. */
@@ -264,17 +300,22 @@ export class Store implements StateKeeper {
     this.spill.deleteUntil(this.spill.firstSeq() + excess - 1, NO_END);
   }
 
-  close(): void {
-    this.watch('at once');
+  /** Says what the stop loses, if anything. A folder that has become another daemon's is left as it is. */
+  close(folder: 'ours' | 'taken' = 'ours'): string | undefined {
+    if (folder === 'ours') this.watch('at once');
     for (const deadline = performance.now() + CLOSING_MS; this.workOnce() && performance.now() < deadline;);
     if (!this.spill) this.saveState();
     clearTimeout(this.catchingUp);
+    const unfilled = this.get('unfilled');
+    const isIncomplete = this.spill !== undefined || this.disk.isNameless || (unfilled && !unfilled.path);
+    const loss = isIncomplete ? `not all of the record is on the disk: ${this.health().message}` : undefined;
     this.updateMark();
     this.disk.close();
     this.spill?.close();
     // While another program has the store open, its checkpoint is still to come.
     const changed = tryReading(() => (lookAt(`${this.path}-wal`) ? undefined : lookAt(this.path)?.ctimeMs));
     this.mark.close(this.lastSeq, changed);
+    return loss;
   }
 
   private catchUp(): void {
@@ -288,6 +329,7 @@ export class Store implements StateKeeper {
       if (this.get('renumbering')) return this.renumber();
       if (this.spill) return this.leaveMemory(this.spill);
       if (this.get('unfilled')) return this.disk.fill();
+      if (this.get('unaudited') && this.listener && !this.news.length) return this.audit();
       return this.disk.tables?.summarise(SUMMARISED_BLOCKS) ?? false;
     } catch (error) {
       this.cope(error);
@@ -303,6 +345,22 @@ export class Store implements StateKeeper {
       this.disk.write((tables) => (moved = tables.moveReadings(renumbering, SLICE)));
     }
     if (!moved) this.set('renumbering', undefined);
+    return true;
+  }
+
+  /** Tells of the holes that a repair has left. */
+  private audit(): boolean {
+    const { cursor, until } = this.get('unaudited')!;
+    const tables = this.disk.open();
+    const { holes, reached } = findHoles(tables, cursor, until, AUDITED);
+    const losses = holes.length ? announcedLosses(tables) : [];
+    for (const hole of holes.flatMap((one) => unannounced(one, losses))) {
+      const message = `seq ${hole.from_seq} to ${hole.to_seq} are no longer in the store`;
+      this.set('missing', (this.get('missing') ?? 0) + hole.to_seq - hole.from_seq + 1, 'lazily');
+      this.tell({ type: 'loss', message, details: hole });
+      if (this.notice) this.notice = { ...this.notice, until: Infinity, hasLost: true };
+    }
+    this.set('unaudited', reached < until ? { cursor: reached, until } : undefined, 'lazily');
     return true;
   }
 
@@ -389,15 +447,22 @@ export class Store implements StateKeeper {
     });
   }
 
-  private repaired({ message, harmless, lost }: Repair): void {
+  private repaired({ message, harmless, firstSeq }: Repair): void {
     // Word of a loss is not pushed aside by a later repair that lost nothing.
     if (!harmless || this.notice?.until !== Infinity) {
       this.notice = { message, until: harmless ? performance.now() + NOTICE_MS : Infinity };
     }
+    const starts = [firstSeq, this.get('measured span')?.first, this.withDisk((disk) => disk.firstSeq())];
+    const cursor = Math.min(
+      ...starts.map((seq) => (seq ? seq - 1 : Infinity)),
+      this.get('unaudited')?.cursor ?? Infinity,
+    );
+    const until = this.last?.sample.seq ?? this.withDisk((disk) => disk.lastSeq()) ?? 0;
+    if (cursor < until) this.set('unaudited', { cursor, until }, 'lazily');
     // The state in memory is newer than any that the file has come with.
     this.set('measured span', undefined, 'lazily');
     for (const key of this.state.keys()) this.unsaved.add(key);
-    this.tell({ type: lost ? 'loss' : 'fault', message, details: lost });
+    this.tell({ type: 'fault', message });
   }
 
   /** The listener writes to the store itself, so it is called once the present work is over. */

@@ -81,13 +81,12 @@ export class Tables {
   }
 
   /** Moves up to `most` readings, the newest first, and gives their number. */
-  moveReadings({ after, until, shift, flag }: Renumbering, most: number): number {
+  moveReadings({ after, until, shift, flagUntil }: Renumbering, most: number): number {
     this.sql('DELETE FROM blocks WHERE block >= ?').run(Math.floor(after / BLOCK_SIZE));
     const chosen = 'SELECT seq FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq DESC LIMIT ?';
-    const move = this.sql(
-      `UPDATE readings SET seq = seq + ?, marks = marks | ?, flags = flags | ? WHERE seq IN (${chosen})`,
-    );
-    return move.run(shift, flag ? MARK.unconfirmed : 0, flag ? BIT.unconfirmed : 0, after, until, most).changes;
+    const marked = `marks = marks | (seq <= ?) * ${MARK.unconfirmed}, flags = flags | (seq <= ?) * ${BIT.unconfirmed}`;
+    const move = this.sql(`UPDATE readings SET ${marked}, seq = seq + ? WHERE seq IN (${chosen})`);
+    return move.run(flagUntil, flagUntil, shift, after, until, most).changes;
   }
 
   /** Summarises up to `most` blocks that are complete, and says whether more wait. Queries are right without it, only slower. */
@@ -137,6 +136,11 @@ export class Tables {
       total: row[13],
       uncovered: row[14],
     }));
+  }
+
+  seqs(after: number, until: number, limit: number): number[] {
+    const query = this.sql('SELECT seq FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?');
+    return query.pluck().all(after, until, limit) as number[];
   }
 
   firstSeq(): number {
@@ -226,12 +230,13 @@ export class Tables {
     return this.value('SELECT max(seq) FROM events') ?? 0;
   }
 
-  deleteEventsAfter(seq: number): void {
-    this.sql('DELETE FROM events WHERE seq > ?').run(seq);
+  deleteAfter(event: number, point: number): void {
+    this.sql('DELETE FROM events WHERE seq > ?').run(event);
+    this.sql('DELETE FROM points WHERE point > ?').run(point);
   }
 
-  addPoint(point: Point, onConflict: OnConflict = 'IGNORE'): void {
-    this.sql(`INSERT OR ${onConflict} INTO points VALUES (?, ?)`).run(point.point, JSON.stringify(point));
+  addPoint(point: Point): void {
+    this.sql('INSERT OR IGNORE INTO points VALUES (?, ?)').run(point.point, JSON.stringify(point));
   }
 
   points(): Point[] {

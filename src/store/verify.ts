@@ -5,13 +5,9 @@ import type { Entry } from '../pipeline/sample.js';
 import { sealSettings, type Settings } from '../pipeline/settings.js';
 import { integrate } from '../pipeline/total.js';
 import { BLOCK_SIZE } from './extremes.js';
+import { announcedLosses, type SeqRange, unannounced } from './holes.js';
 import { readableReadings, tryReading } from './salvage.js';
-import { NO_END, type Tables } from './tables.js';
-
-export interface SeqRange {
-  readonly from_seq: number;
-  readonly to_seq: number;
-}
+import type { Tables } from './tables.js';
 
 export interface Hole extends SeqRange {
   /** A `loss` event accounts for it. */
@@ -43,24 +39,6 @@ function agrees(stored: Entry, before: Entry | undefined): boolean {
   // After a hole, the reading that the total went on from is not known.
   const { total, uncovered } = before?.sample.seq === stored.sample.seq - 1 ? integrate(before, evaluated) : stored;
   return sameResults && flags === stored.flags && total === stored.total && uncovered === stored.uncovered;
-}
-
-function announcedLosses(tables: Tables): SeqRange[] {
-  const losses: SeqRange[] = [];
-  for (let after = 0, events; (events = tables.events(after, NO_END, PAGE)).length;) {
-    for (const { type, from_seq: from, to_seq: to, event_seq: seq } of events) {
-      if (type === 'loss' && typeof from === 'number' && typeof to === 'number')
-        losses.push({ from_seq: from, to_seq: to });
-      after = seq;
-    }
-  }
-  return losses.sort((a, b) => a.from_seq - b.from_seq);
-}
-
-function isCovered(hole: SeqRange, losses: readonly SeqRange[]): boolean {
-  let next = hole.from_seq;
-  for (const { from_seq: from, to_seq: to } of losses) if (from <= next && to >= next) next = to + 1;
-  return next > hole.to_seq;
 }
 
 /** `reached` is the last `seq` that the daemon is known to have recorded, if there is word of that. */
@@ -126,7 +104,7 @@ export function verify(
   const oldest = tryReading(() => tables.firstSeq()) ?? first;
   const holes = gaps
     .filter((gap) => gap.to_seq >= oldest)
-    .map((gap) => ({ ...gap, announced: isCovered(gap, losses) }));
+    .map((gap) => ({ ...gap, announced: unannounced(gap, losses).length === 0 }));
   const ok = damage.length === 0 && mismatches.length === 0 && holes.every(({ announced }) => announced);
   return { ok, readings, ...(readings > 0 && { first_seq: first, last_seq: last }), damage, holes, mismatches };
 }

@@ -80,9 +80,13 @@ export async function metricsOf(services: Services): Promise<{ type: string; bod
   );
   add('broker_connected', '1 while the broker is connected.', Number(status.broker.connected));
   add('backlog_readings', 'Readings not yet delivered.', status.backlog);
-  // A counter may fall only to zero, so both parts count from the start.
-  const lost = status.dropped - services.meter.droppedAtStart + status.store.unstored;
-  add('lost_readings_total', 'Readings dropped undelivered, or never stored, since the start.', lost);
+  // A counter may fall only to zero, so all parts count from the start.
+  const lost = status.dropped + status.store.missing - services.meter.lostAtStart + status.store.unstored;
+  add(
+    'lost_readings_total',
+    'Readings dropped undelivered, never stored or lost from the store, since the start.',
+    lost,
+  );
   add('store_bytes', 'The size of the store.', status.store.size_bytes);
   add('degraded', '1 while the status lists a problem.', Number(status.state === 'degraded'));
   return { type: registry.contentType, body: `${await registry.metrics()}\n${await processMetrics.metrics()}` };

@@ -43,7 +43,14 @@ export function recordRoutes(store: Store, id: string): Record<string, Route> {
       if (!tables) throw new HttpError(503, 'the store cannot be read');
       running++;
       response.setTimeout(STALLED_MS, () => response.destroy());
-      await work(response, tables, from, to).finally(() => running--);
+      try {
+        await work(response, tables, from, to);
+      } catch (error) {
+        store.noteFailure(error);
+        throw error;
+      } finally {
+        running--;
+      }
     };
   };
   return {

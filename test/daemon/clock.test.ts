@@ -1,4 +1,5 @@
 // A computer whose clock is wrong. Only `Date` is faked: the time since boot cannot be set.
+import { rmSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test, until } from '../support/basics.js';
 import { rig } from '../support/rig.js';
@@ -66,6 +67,14 @@ describe.concurrent('a wrong clock', () => {
     expect((await it.json('confirm', '--clock')).confirmed).toEqual(['clock']);
     await it.next((r) => r.flags === 'untared');
     expect(flagged(await restart(scene, it, 0))).toEqual([]);
+  });
+
+  test("on a new card is judged by the broker's last reading", async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(3);
+    await it.daemon.stop();
+    rmSync(it.stateDir, { recursive: true });
+    expect(flagged(await restart(scene, it, -DAY)).length).toBeGreaterThan(20);
   });
 
   test('does not keep retention from removing what is really old', async ({ scene }) => {

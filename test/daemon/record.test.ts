@@ -1,19 +1,26 @@
 // What people and programs do to the store's files, beside a running daemon or between two runs.
 import { execFileSync } from 'node:child_process';
 import {
+  closeSync,
   copyFileSync,
   cpSync,
   existsSync,
+  mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
   rmSync,
   truncateSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
+import { openForWriting } from '../../src/store/format.js';
+import { Tables } from '../../src/store/tables.js';
+import { series } from '../support/entries.js';
 import { freePort, qcfm, test, until } from '../support/basics.js';
 import { expectAllArrive, expectNoSeqReused, rig } from '../support/rig.js';
 
@@ -74,6 +81,44 @@ describe.concurrent('under a running daemon', () => {
     expect(await it.next((r) => r.seq > seq + 3)).toMatchObject({ gas: 'Ar', quality: 'good' });
     expectNoSeqReused(it.historian);
   });
+
+  test('a folder that is removed just before a stop is made again', async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(5);
+    rmSync(it.stateDir, { recursive: true });
+    await it.daemon.stop();
+    expect(await it.json('verify')).toMatchObject({ ok: true, first_seq: 1, holes: [] });
+  });
+
+  test.for(['before the start', 'while it runs'])(
+    'a page damaged %s costs only its readings, and says which',
+    async (when, { scene }) => {
+      const it = await rig(scene, { run: false, mqtt: { backlog_rate: 0 } });
+      const store = join(it.stateDir, 'qcfm.db');
+      mkdirSync(it.stateDir);
+      const tables = new Tables(openForWriting(store));
+      tables.transaction(() => series(6000).forEach((entry) => tables.append(entry)));
+      tables.summarise();
+      tables.close();
+      if (when === 'while it runs') {
+        await it.broker.stop();
+        it.start();
+        await it.status();
+      }
+      const file = openSync(store, 'r+');
+      writeSync(file, Buffer.alloc(4096), 0, 4096, 4096 * 40);
+      closeSync(file);
+      if (when === 'while it runs') await it.status(({ store }) => store.missing).then(() => it.broker.start());
+      else it.start();
+
+      const { store: health } = await it.status(({ store }) => store.missing);
+      await expectAllArrive(it);
+      const { ok, holes } = await it.json('verify');
+      expect([ok, holes.length, holes[0].to_seq - holes[0].from_seq + 1]).toEqual([true, 1, health.missing]);
+      expect(health.missing).toBeLessThan(30);
+      expect(health.message).toContain('readings were lost');
+    },
+  );
 
   test("another program's checkpoints and queries are no disturbance", async ({ scene }) => {
     const it = await rig(scene);
@@ -203,6 +248,40 @@ describe.concurrent('between two runs', () => {
     expect(await it.json('confirm')).toMatchObject({ confirmed: ['gas', 'tare'], gas: 'N2' });
     await it.good();
     expect((await it.json('verify')).ok).toBe(true);
+  });
+
+  test('what is set and taken on a new card before the broker is back counts, under free numbers', async ({
+    scene,
+  }) => {
+    const { it, last } = await outrunBackup(scene, () => undefined);
+    rmSync(it.stateDir, { recursive: true });
+    await it.broker.stop();
+    await it.flip('flow 0 umol/s');
+    it.start();
+    await it.status(({ latest }) => Math.abs(latest?.flow_mol_s) < 5e-9 && latest.seq > 15);
+    await it.call('tare');
+    await it.call('gas', { name: 'N2' });
+    expect((await it.call('point', { duration: '0.3 s' })).point).toBe(1);
+    await it.broker.start();
+    await it.next((r) => r.seq > last.seq && r.quality === 'good');
+    expect((await it.status(({ backlog }) => backlog < 3)).unconfirmed).toEqual([]);
+    expect((await it.json('points')).points).toMatchObject([{ point: 3, flags: '' }]);
+    expect(it.historian.json('event').findLast(({ type }) => type === 'point').message).toBe('point 3 stored');
+    expectNoSeqReused(it.historian);
+  });
+
+  test("another meter's backup is refused, each time", async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(3);
+    mkdirSync(join(scene.dir, 'other'));
+    await it.json('backup', join(scene.dir, 'other/qcfm.db'));
+    const other = it.configure({ id: 'other', state_dir: 'other' }, 'other.yaml');
+    for (let starts = 0; starts < 2; starts++) {
+      expect(await qcfm('run', '--config', other)).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining('store of demo'),
+      });
+    }
   });
 
   test('a folder that has only moved is vouched for by the broker', async ({ scene }) => {

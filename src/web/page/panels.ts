@@ -90,7 +90,7 @@ function budgetRows(snapshot: Snapshot | undefined): string[][] {
 }
 
 function healthRows({ sensors, broker, backlog, tares, store, dropped }: Status): string[][] {
-  const lost = dropped + store.unstored;
+  const lost = dropped + store.unstored + store.missing;
   return [
     ...Object.entries(sensors).map(([name, { state, message, serial_number: serial, crystal_k: crystal }]) => [
       name.toUpperCase(),
