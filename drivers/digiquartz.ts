@@ -24,8 +24,12 @@ const UNITS: readonly { readonly labels: readonly string[]; readonly pascals: nu
 ];
 
 const CRITICAL_SETTINGS = ['SN', 'UN', 'UF', 'ZS', 'PA', 'PM'];
+const TIMING_SETTINGS = ['PI', 'TI', 'PR', 'TR', 'OI'];
 const QUERY_DEADLINE_MS = 1000;
 const MS_PER_RESOLUTION_COUNT = 2.8;
+
+/** Replies by the name of their setting. */
+type Settings = Readonly<Record<string, string>>;
 
 export interface GaugeSetup {
   readonly identity: Identity;
@@ -35,8 +39,10 @@ export interface GaugeSetup {
   readonly fahrenheit: boolean;
   /** The time between values that `TH` fixes, in ms. */
   readonly fixedPeriodMs?: number;
-  /** The settings that decide what a value means, as first read, for `confirmSetup`. */
-  readonly critical: Readonly<Record<string, string>>;
+  /** The settings that decide what a value means, as first read. */
+  readonly critical: Settings;
+  /** Those that decide how long a measurement takes. */
+  readonly timing: Settings;
 }
 
 const two = (address: number): string => String(address).padStart(2, '0');
@@ -166,6 +172,8 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
   const fullScale = await number('PF');
   // As in "1,P4;>OK". 0 leaves the rate to the integration time.
   const fixedRateHz = Number.parseFloat((await text('TH')) ?? '');
+  const answersTo = (names: readonly string[]): Settings =>
+    Object.fromEntries(Object.entries(answers).filter(([name]) => names.includes(name)));
   return {
     identity: {
       serial_number: serial,
@@ -182,13 +190,14 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
     labels,
     fahrenheit: (await number('TU')) === 1,
     fixedPeriodMs: fixedRateHz > 0 ? 1000 / fixedRateHz : undefined,
-    critical: Object.fromEntries(Object.entries(answers).filter(([name]) => CRITICAL_SETTINGS.includes(name))),
+    critical: answersTo(CRITICAL_SETTINGS),
+    timing: answersTo(TIMING_SETTINGS),
   };
 }
 
-/** Fails unless the same gauge is still there, in the same unit, untared and adjusted as before. */
-export async function confirmSetup(io: Exchange, address: number, setup: GaugeSetup): Promise<void> {
-  for (const [name, before] of Object.entries(setup.critical)) {
+/** Fails unless these settings are as before. */
+export async function confirmSettings(io: Exchange, address: number, settings: Settings): Promise<void> {
+  for (const [name, before] of Object.entries(settings)) {
     const now = await io.ask(command(address, name), settingParser(address, name), QUERY_DEADLINE_MS);
     if (now !== before) throw new Fault('identity', `the gauge's ${name} changed from ${before} to ${now}`);
   }

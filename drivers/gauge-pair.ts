@@ -48,6 +48,7 @@ async function sampleAndHold(
         const reply = held[i];
         if (!reply) continue;
         try {
+          await gauge.confirmHeld(io, reply);
           if (gauge.needsConfirming(reply)) await gauge.confirm(io);
           pressures[i] = gauge.accept(reply, started + measurementMs / 2);
         } catch (error) {

@@ -1,7 +1,7 @@
 import {
   type Adjustment,
   command,
-  confirmSetup,
+  confirmSettings,
   crystalParser,
   describeAdjustment,
   type GaugeSetup,
@@ -53,6 +53,9 @@ const NO_ADJUSTMENT: Adjustment = { adder: 0, multiplier: 1 };
 const CRYSTAL_INTERVAL_MS = 60_000;
 const CONFIRM_INTERVAL_MS = 30_000;
 const SUDDEN_PA = 30;
+const FROZEN_REPEATS = 5;
+
+const hasSlowed = (): Fault => new Fault('identity', 'the gauge measures more slowly than it did, and is timed again');
 
 /** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
 export class Gauge extends Sensor {
@@ -67,6 +70,8 @@ export class Gauge extends Sensor {
   private guardedSetup = '';
   private last = { pascals: 0, change: 0, resolution: 0 };
   private confirmedAt = 0;
+  private held = { text: '', repeats: 0 };
+  private timedAt = -Infinity;
   private crystal?: { kelvin: number; time: Date; at: number };
 
   constructor(
@@ -149,6 +154,24 @@ export class Gauge extends Sensor {
     return reply;
   }
 
+  /**
+   * A gauge that has become slower than the wait never finishes a measurement, and may give its last held value for ever.
+   * So when a value repeats, the timing settings are read again; and when it goes on repeating, a measurement is timed.
+   */
+  async confirmHeld(io: Exchange, { text }: Digits): Promise<void> {
+    const { address } = this.options;
+    const { setup, parse } = this.requireSession();
+    this.held = { text, repeats: text === this.held.text ? this.held.repeats + 1 : 0 };
+    if (this.held.repeats === 1) await confirmSettings(io, address, setup.timing);
+    if (this.held.repeats < FROZEN_REPEATS || performance.now() - this.timedAt < CONFIRM_INTERVAL_MS) return;
+    const sent = performance.now();
+    await io.ask(command(address, 'P3'), parse, this.deadlineMs).catch((error: unknown) => {
+      throw error instanceof Fault && error.kind === 'timeout' ? hasSlowed() : error;
+    });
+    if (performance.now() - sent - this.line.transmission(25) > 1.03 * this.holdMs + 100) throw hasSlowed();
+    this.timedAt = performance.now();
+  }
+
   parse(line: string): ReturnType<Parser<Digits>> {
     return this.requireSession().parse(line);
   }
@@ -166,7 +189,7 @@ export class Gauge extends Sensor {
   }
 
   async confirm(io: Exchange): Promise<void> {
-    await confirmSetup(io, this.options.address, this.requireSession().setup);
+    await confirmSettings(io, this.options.address, this.requireSession().setup.critical);
     this.confirmedAt = performance.now();
   }
 
@@ -226,7 +249,7 @@ export class Gauge extends Sensor {
     const { address } = this.options;
     const { interrupted } = this;
     if (interrupted?.opens === this.line.opens) {
-      await confirmSetup(io, address, interrupted.setup);
+      await confirmSettings(io, address, interrupted.setup.critical);
       this.session = interrupted;
       return;
     }
@@ -253,7 +276,7 @@ export class Gauge extends Sensor {
     };
     await this.readCrystal(io, session);
     // Reading them twice shows a setting that came damaged.
-    await confirmSetup(io, address, setup);
+    await confirmSettings(io, address, setup.critical);
 
     const described = JSON.stringify(setup);
     if (described !== this.guardedSetup) this.guard.reset();

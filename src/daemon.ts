@@ -122,7 +122,7 @@ async function wire(
   const sparkplug = keys.mqtt.sparkplug && new (await import('./publish/sparkplug.js')).SparkplugNode(meter, broker);
   const [reference, device] = [keys.reference_flow, keys.device_flow].map((input) => {
     const flow = input && new TopicFlow(meter, input);
-    if (flow) publisher.listen(input.topic, ({ payload }) => flow.receive(payload as Buffer));
+    if (flow) publisher.listen(input.topic, ({ payload, retain }) => retain || flow.receive(payload as Buffer));
     return flow;
   });
   const services: Services = {

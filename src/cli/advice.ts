@@ -41,7 +41,7 @@ export function sensorAdvice(spec: GaugeSpec | ThermometerSpec, { fault, message
 export function brokerAdvice(message: string): string {
   if (/second meter/.test(message)) return 'Give each meter an id of its own, and each client its own mqtt.client_id.';
   if (/likely cause|refused \(|Publish refused/.test(message)) {
-    return "Let the meter's user read and write qcfm/<id>/# in the broker's access list, and allow packets of 16 kB.";
+    return "Check mqtt.username, and let that user read and write qcfm/<id>/# in the broker's access list, and allow packets of 16 kB.";
   }
   if (/authori[sz]ed|password/i.test(message)) return "Check username and password, and the broker's access list.";
   if (/certificate|SSL|TLS|altnames/i.test(message)) {

@@ -95,7 +95,7 @@ function describe(
     unit && `unit ${unit}`,
     shown && `reads ${shown}`,
   ];
-  return [...parts, `replies in ${ms} ms`].filter(Boolean).join(', ');
+  return [...parts, ms !== undefined && `replies in ${ms} ms`].filter(Boolean).join(', ');
 }
 
 export async function run(options: Common & TraceOption): Promise<void> {

@@ -51,6 +51,7 @@ export async function run(options: Common): Promise<void> {
     ]),
     ...SENSOR_NAMES.map((name) => sensorRow(name, status.sensors[name], latest)),
     ['broker', `${broker.url}, ${broker.connected ? 'connected' : 'not connected'}, backlog ${status.backlog}`],
+    ...(status.sparkplug ? [['sparkplug', `backlog ${status.sparkplug.backlog}`]] : []),
     [
       'store',
       `${status.store_id}, ${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored + store.missing} readings lost`,

@@ -23,6 +23,8 @@ export type Send<T> = (item: T, settle: (outcome: Outcome) => void, again: boole
 
 /** Everything after `cursor`, up to `until`, has still to be delivered. */
 interface Lane<T> {
+  /** Where the cursor began. */
+  readonly start: number;
   cursor: number;
   readonly until: number;
   sent: number;
@@ -39,10 +41,12 @@ interface Flight<T> {
 
 const READ_AHEAD = 100;
 const MOST_RESENDS = 100;
+const REMEMBERED_REPEATS = 100;
 const AFTER_REFUSAL_MS = 2000;
 const OFFER_AGAIN_MS = { first: 1000, longest: 30_000 };
 
 const laneOf = <T>({ cursor, until }: Stretch): Lane<T> => ({
+  start: cursor,
   cursor,
   until,
   sent: cursor,
@@ -127,8 +131,24 @@ export class Feed<T> {
     this.overlap.clear();
   }
 
+  /** The receiver has lost all that came after `cursor` did, or after the item `newest` was made, whether in turn or not. */
+  makeUpFor(cursor: number, newest = cursor): void {
+    const key = `repeated ${this.name}` as const;
+    const repeated = this.state.get(key) ?? [];
+    const hasLostAny = newest < Math.max(this.live.cursor, this.repeatedUntil);
+    const lost = repeated.filter(({ by }) => by > newest || (by === newest && hasLostAny));
+    for (const { cursor: after, until } of lost) this.missed = withStretch(this.missed, { cursor: after, until });
+    if (lost.length)
+      this.state.set(
+        key,
+        repeated.filter((one) => !lost.includes(one)),
+        'lazily',
+      );
+    this.goBackTo(cursor);
+  }
+
   /** Forgets what is in flight, and sends everything after `cursor` again. */
-  goBackTo(cursor: number): void {
+  private goBackTo(cursor: number): void {
     this.live = laneOf({ cursor: Math.min(cursor, this.live.cursor), until: NO_END });
     this.repeats = this.repeats.map(laneOf<T>);
     this.inFlight = [];
@@ -233,7 +253,7 @@ export class Feed<T> {
       this.lastOutcome = first.outcome;
       if (first.outcome === 'refused') return this.rest();
       if (first.outcome === 'missed') this.missed = withStretch(this.missed, { cursor: lane.cursor, until: seq });
-      else if (lane !== this.live) this.offerAfterMs = OFFER_AGAIN_MS.first;
+      else if (lane !== this.live) this.noteRepeat({ cursor: lane.start, until: seq });
       lane.cursor = seq;
     }
     if (wasFailing && this.lastOutcome === 'delivered' && flight.lane === this.live)
@@ -241,6 +261,15 @@ export class Feed<T> {
     else if (this.missed.length) this.offerLater();
     this.save('lazily');
     this.pump();
+  }
+
+  private noteRepeat(stretch: Stretch): void {
+    const key = `repeated ${this.name}` as const;
+    const others = (this.state.get(key) ?? []).filter(
+      ({ cursor, until }) => cursor !== stretch.cursor || until > stretch.until,
+    );
+    this.state.set(key, [...others, { ...stretch, by: this.source.newest() }].slice(-REMEMBERED_REPEATS), 'lazily');
+    this.offerAfterMs = OFFER_AGAIN_MS.first;
   }
 
   /** The topic is closed to us, so the order is kept: nothing more is sent until the oldest is taken. */

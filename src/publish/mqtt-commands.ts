@@ -30,6 +30,8 @@ export function commandHandler(
   reserved: readonly string[],
 ): (name: string, packet: IPublishPacket) => Promise<void> {
   const running = new Set<string>();
+  /** The commands whose last message was not empty. In MQTT 3.1.1 a live message does not show that it is retained. */
+  const mayBeRetained = new Set<string>();
   const memory = (): Memory => (store.get(STATE_KEY) ?? []) as Memory;
   const remember = (request: string, reply: Reply): void =>
     store.set(
@@ -37,8 +39,11 @@ export function commandHandler(
       [...memory().filter(([other]) => other !== request), [request, reply] as const].slice(-REMEMBERED),
     );
 
-  return async (name, { payload, dup, properties }) => {
+  return async (name, { payload, dup, retain, properties }) => {
     if (!/^[\w-]{1,32}$/.test(name)) return;
+    const mayClearRetained = payload.length === 0 && mayBeRetained.delete(name);
+    if (payload.length > 0 && mayBeRetained.size < REMEMBERED) mayBeRetained.add(name);
+    if (retain) return;
     const correlationData = properties?.correlationData;
     let ids: object = {};
     const asked = properties?.responseTopic;
@@ -48,6 +53,8 @@ export function commandHandler(
     if (payload.length + (correlationData?.length ?? 0) > REQUEST_LIMIT) {
       return answer(invalid(`a command may be ${REQUEST_LIMIT} bytes`));
     }
+    if (mayClearRetained)
+      return answer(invalid('an empty message clears a retained one; to give the command, send {}'));
     let body: unknown;
     try {
       body = payload.length ? JSON.parse(payload.toString()) : {};

@@ -30,8 +30,8 @@ const OCCASIONAL = { kinds: ['reply', 'response'], forgottenMs: 60_000 };
 
 export const CAUSES = {
   swallowed:
-    'acknowledged, but not passed back to the meter. The likely cause is the access list, or a limit on size; if the meter may ' +
-    'write its topics but not read them, set mqtt.read_back to false',
+    "acknowledged, but not passed back to the meter. The likely cause is the access list or the meter's user name, or a limit " +
+    'on size. Only if the historian does get them, set mqtt.read_back to false',
   unanswered: 'never acknowledged. The likely cause is a limit of the broker, or its access list',
   fatal: 'answered by closing the connection. The likely cause is a limit on size, or the access list',
 } as const;

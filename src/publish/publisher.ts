@@ -50,7 +50,9 @@ export class Publisher implements Delivery {
     const { mqtt } = config.keys;
     this.readings = new Feed(store, 'readings', readingSource(store), mqtt);
     if (mqtt.line_protocol) this.influx = new Feed(store, 'influx', readingSource(store), mqtt, this.readings.cursor);
-    else for (const key of ['feed influx', 'missed influx'] as const) store.set(key, undefined, 'lazily');
+    else
+      for (const key of ['feed influx', 'missed influx', 'repeated influx'] as const)
+        store.set(key, undefined, 'lazily');
     this.events = new Feed(store, 'events', eventSource(store), mqtt);
     this.connection = new Connection(broker, {
       options: () => ({
@@ -64,7 +66,7 @@ export class Publisher implements Delivery {
     if (mqtt.home_assistant) {
       this.listen(
         `${mqtt.home_assistant_prefix}/status`,
-        ({ payload }) => String(payload) === 'online' && this.discovery(),
+        ({ payload, retain }) => !retain && String(payload) === 'online' && this.discovery(),
       );
     }
   }
@@ -97,7 +99,7 @@ export class Publisher implements Delivery {
     return ownTopic(this.meter.config.id, name);
   }
 
-  /** Subscribes at every connect, to a topic or to `prefix/+`. Retained messages are old, and never reach `handle`. */
+  /** Subscribes at every connect, to a topic or to `prefix/+`. A message that is marked as retained is old. */
   listen(filter: string, handle: (packet: IPublishPacket) => void): void {
     this.listeners.push([filter, handle]);
   }
@@ -159,8 +161,7 @@ export class Publisher implements Delivery {
     const { meter } = this;
     const { mqtt } = meter.config.keys;
     outbox.client.on('message', (topic, payload, packet) => {
-      if (packet.retain) return;
-      if (topic === this.topic('status')) this.hearStatus(payload);
+      if (topic === this.topic('status') && !packet.retain) this.hearStatus(payload);
       for (const [filter, handle] of this.listeners) {
         if (filter.endsWith('/+') ? topic.startsWith(filter.slice(0, -1)) : topic === filter) handle(packet);
       }
@@ -185,11 +186,11 @@ export class Publisher implements Delivery {
   }
 
   /** A broker that has crashed returns with the queues, and the retained messages, that it last saved. */
-  private goBackToWhatTheBrokerHas({ storeIds, delivered, event }: Recollection): void {
+  private goBackToWhatTheBrokerHas({ storeIds, seq, delivered, event }: Recollection): void {
     const ours = this.meter.store.get('store ids') ?? [];
     if (!storeIds.length || !storeIds.every((id) => ours.includes(id))) return;
-    for (const feed of [this.readings, this.influx]) if (delivered !== undefined) feed?.goBackTo(delivered);
-    if (event !== undefined) this.events.goBackTo(event);
+    for (const feed of [this.readings, this.influx]) if (delivered !== undefined) feed?.makeUpFor(delivered, seq);
+    if (event !== undefined) this.events.makeUpFor(event);
   }
 
   private begin(outbox: Outbox): void {

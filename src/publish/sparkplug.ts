@@ -14,6 +14,8 @@ import { DATATYPE, decodeMetrics, encodePayload, type Metric } from './sparkplug
 import { Trail } from './trail.js';
 
 const REBIRTH = 'Node Control/Rebirth';
+/** So many readings after an outage, a host whose session goes on is taken to have outlived it. */
+const MOST_UNSURE = 200_000;
 const REVIEW_MS = 1000;
 /** A birth that the broker did not pass on is repeated this often. */
 const REBIRTH_MS = 10_000;
@@ -174,10 +176,14 @@ export class SparkplugNode implements Delivery {
     const isAnotherSession = known?.session !== timestamp;
     if (!online || isAnotherSession) {
       this.feed.pause();
-      this.feed.goBackTo(known?.safe ?? Infinity);
+      const diedUnannounced = online && known?.beforeOutage !== undefined;
+      this.feed.makeUpFor((diedUnannounced ? known.beforeOutage : known?.safe) ?? Infinity);
       this.sinceSafe.clear();
       store.set('sparkplug host', { session: timestamp, safe: this.feed.cursor });
-    } else if (this.sinceSafe.start === undefined) this.sinceSafe.note(known.safe);
+    } else if (!this.born) {
+      if (this.sinceSafe.start === undefined) this.sinceSafe.note(known.safe);
+      store.set('sparkplug host', { ...known, beforeOutage: known.beforeOutage ?? known.safe });
+    }
 
     if (online && (!this.born || isAnotherSession)) this.birth(outbox);
     else if (!online && this.born) this.leave(outbox).catch(() => undefined);
@@ -188,7 +194,9 @@ export class SparkplugNode implements Delivery {
     const host = this.keys.primary_host ? store.get('sparkplug host') : undefined;
     if (!host) return;
     this.sinceSafe.note(this.feed.cursor);
-    store.set('sparkplug host', { ...host, safe: this.sinceSafe.start ?? this.feed.cursor }, 'lazily');
+    const safe = this.sinceSafe.start ?? this.feed.cursor;
+    const beforeOutage = safe - (host.beforeOutage ?? -Infinity) > MOST_UNSURE ? undefined : host.beforeOutage;
+    store.set('sparkplug host', { session: host.session, safe, beforeOutage }, 'lazily');
   }
 
   private send(outbox: Outbox, kind: 'NBIRTH' | 'NDATA', metrics: Metric[], settle: (outcome: Outcome) => void): void {

@@ -44,8 +44,10 @@ export function digiquartz(model: GaugeModel, say: Say): Device {
   const header = `*00${String(model.address).padStart(2, '0')}`;
   const on = (name: string): boolean => settings[name] === '1';
   const perPsi = (): number => (settings.UN === '0' ? Number(settings.UF) : PER_PSI[Number(settings.UN)]!);
+  // FILTER stands for whatever slows a gauge without showing in its integration times, in ms.
   const duration = (): number =>
-    model.measurementMs ?? (on('OI') ? Number(settings.PI) + Number(settings.TI) : Number(settings.PI));
+    model.measurementMs ??
+    Number(settings.FILTER ?? 0) + (on('OI') ? Number(settings.PI) + Number(settings.TI) : Number(settings.PI));
   let timers: NodeJS.Timeout[] = [];
   let held: string | undefined;
   /** Set while P5 measures. What a real gauge does with an early DB is not known; this one gives its previous value. */

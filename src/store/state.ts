@@ -64,6 +64,16 @@ export interface MeasuredSpan {
   readonly ms: number;
 }
 
+/** How far a Sparkplug primary host has got. */
+export interface HostProgress {
+  /** The timestamp of its STATE. */
+  readonly session: number;
+  /** It has had everything up to this `seq`, provided that the broker has its will. */
+  readonly safe: number;
+  /** What was safe when the link to the broker was first lost. The broker may have crashed then, and lost the will. */
+  readonly beforeOutage?: number;
+}
+
 export type FeedName = 'readings' | 'influx' | 'events' | 'sparkplug';
 
 export type StoreState = {
@@ -89,8 +99,7 @@ export type StoreState = {
 
   'mqtt commands': readonly (readonly [request: string, reply: object])[];
   'next bdSeq': number;
-  /** The primary host's session, by its timestamp, and the last `seq` that it has surely had. */
-  'sparkplug host': { readonly session: number; readonly safe: number };
+  'sparkplug host': HostProgress;
 } & {
   /** For the two gauges that the key names. */
   [gauges: `tares ${string}`]: readonly Tare[];
@@ -100,6 +109,9 @@ export type StoreState = {
 } & {
   /** What the broker did not take, and will be offered again. */
   [Name in FeedName as `missed ${Name}`]: readonly Stretch[];
+} & {
+  /** The latest ranges that were sent out of turn, each with the newest number that there was by then. */
+  [Name in FeedName as `repeated ${Name}`]: readonly (Stretch & { readonly by: number })[];
 };
 
 export type StateKey = keyof StoreState;

@@ -80,6 +80,7 @@ export async function metricsOf(services: Services): Promise<{ type: string; bod
   );
   add('broker_connected', '1 while the broker is connected.', Number(status.broker.connected));
   add('backlog_readings', 'Readings not yet delivered.', status.backlog);
+  add('sparkplug_backlog_readings', 'Readings that wait for the Sparkplug host.', status.sparkplug?.backlog);
   // A counter may fall only to zero, so all parts count from the start.
   const lost = status.dropped + status.store.missing - services.meter.lostAtStart + status.store.unstored;
   add(

@@ -202,6 +202,8 @@ describe.concurrent('the broker', () => {
       expect(await ask(name, body)).toMatchObject({ ok: false, kind: 'invalid' });
     }
     expect((await ask('tare', { correlation_id: 't' })).result.offset_pa).toBeCloseTo(27, -0.5);
+    expect(await ask('tare', '')).toMatchObject({ ok: false, error: expect.stringContaining('clears a retained') });
+    expect((await ask('total', '')).ok).toBe(true);
   });
 
   test('gets Home Assistant discovery on latest, again when Home Assistant restarts', async ({ scene }) => {

@@ -232,6 +232,22 @@ describe.concurrent('delivery', () => {
     await until(() => it.historian.json('event').some(({ type }) => type === 'gas'));
   });
 
+  test('sends a range again that was asked for, and that the broker then forgot', async ({ scene }) => {
+    const it = await rig(scene, { mqtt: { overlap: '0 s' } });
+    await it.skip(10);
+    const { client } = it.historian;
+    await client.endAsync();
+    it.broker.signal('SIGUSR1');
+    await until(() => it.broker.log().includes('Saving in-memory database'));
+    await it.call('resend', { from_seq: 2, to_seq: 4 });
+    const { seq } = await it.call('status');
+    await it.status((status) => status.seq > seq + 5 && online(status));
+    await it.broker.stop('SIGKILL');
+    await it.broker.start();
+    client.reconnect();
+    await until(() => [2, 3, 4].every((wanted) => it.readings().filter((r) => r.seq === wanted).length > 1));
+  });
+
   test("answers on a request's Response Topic, unless that is a meter's own", async ({ scene }) => {
     const it = await rig(scene, {
       mqtt: { protocol: 5, commands: true },

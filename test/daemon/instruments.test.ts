@@ -50,6 +50,23 @@ describe.concurrent('instruments', () => {
     expectNear(it.readings().at(-1).p2_pa, 150e3, 1e-4);
   });
 
+  test.for([
+    ['PI=400', 1],
+    ['FILTER=400', 5],
+  ])(
+    'a gauge on a shared line that slows down (%s) does not freeze the flow',
+    async ([setting, mostStale], { scene }) => {
+      const it = await rig(scene, { bench: { wiring: 'rs485' } });
+      await it.flowing();
+      await it.flip(`p1 set ${setting}`);
+      await it.flip('flow 5 umol/s');
+      const { seq } = await it.call('status');
+      await it.good(5);
+      const stale = it.readings().filter((r) => r.seq > seq && r.quality === 'good' && r.flow_mol_s > 9.99e-6);
+      expect(stale.length).toBeLessThanOrEqual(mostStale);
+    },
+  );
+
   test("a gauge's own multiplier is shown, spoils the tare, and can be stated in the config", async ({ scene }) => {
     const it = await rig(scene);
     await it.flowing();

@@ -78,7 +78,8 @@ describe.concurrent('under a running daemon', () => {
 
     const { seq } = it.readings().at(-1);
     it.start();
-    expect(await it.next((r) => r.seq > seq + 3)).toMatchObject({ gas: 'Ar', quality: 'good' });
+    await it.next((r) => r.seq > seq && r.gas === 'Ar' && r.quality === 'good');
+    expect(it.readings().filter(({ flags }) => flags.includes('unconfirmed'))).toEqual([]);
     expectNoSeqReused(it.historian);
   });
 

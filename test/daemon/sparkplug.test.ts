@@ -157,6 +157,26 @@ describe.concurrent('Sparkplug B', () => {
     },
   );
 
+  test('makes up for a host that died with the broker, which kept its STATE and lost its will', async ({ scene }) => {
+    const it = await node(scene, { primary_host: 'scada', host_timeout: '1 s' }, { overlap: '0 s' });
+    const state = (timestamp) =>
+      it.historian.client.publishAsync('spBv1.0/STATE/scada', JSON.stringify({ online: true, timestamp }), {
+        qos: 1,
+        retain: true,
+      });
+    await state(1000);
+    await until(() => it.messages('NDATA').length > 5);
+    it.broker.signal('SIGUSR1');
+    await until(() => it.broker.log().includes('Saving in-memory database'));
+    await it.broker.stop('SIGKILL');
+    const { seq: diedAt } = await it.call('status');
+    await it.broker.start();
+    await it.status(({ seq, sparkplug }) => seq > diedAt + 50 && sparkplug.backlog < 3);
+    const back = performance.now();
+    await state(2000);
+    await until(() => it.messages('NDATA').some((data) => data.at > back && data.number('seq') === diedAt));
+  });
+
   test('counts bdSeq up over a WebSocket', async ({ scene }) => {
     const port = await freePort();
     const broker = await mosquitto(
