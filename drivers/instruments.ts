@@ -1,7 +1,7 @@
-import { Gauge, type GaugeOptions } from './gauge.js';
-import { Line, type LineSettings, type Trace } from './line.js';
-import { THERMOMETER_DRIVERS, type ThermometerDriverName } from './registry.js';
-import { Thermometer, type ThermometerOptions } from './thermometer.js';
+import { Gauge, type GaugeOptions } from './pressure/gauge.js';
+import { Line, type LineSettings, type Trace } from './line/line.js';
+import { THERMOMETER_DRIVERS, type ThermometerDriverName } from './temperature/registry.js';
+import { Thermometer, type ThermometerOptions } from './temperature/thermometer.js';
 
 export const SENSOR_NAMES = ['p1', 'p2', 't1', 't2'] as const;
 export type SensorName = (typeof SENSOR_NAMES)[number];

@@ -1,5 +1,5 @@
-import { Fault, type FaultKind } from './fault.js';
-import type { Line } from './line.js';
+import { Fault, type FaultKind } from './line/fault.js';
+import type { Line } from './line/line.js';
 
 export interface Identity {
   readonly model?: string;

@@ -1,35 +1,35 @@
 // The block diagram: instruments -> pipeline -> store -> MQTT and the page, with the commands beside them.
 import { setMaxListeners } from 'node:events';
 import { map, type Subscription } from 'rxjs';
-import { quote } from '../drivers/fault.js';
-import type { PressurePair } from '../drivers/gauge-pair.js';
+import { quote } from '../drivers/line/fault.js';
+import type { PressurePair } from '../drivers/pressure/gauge-pair.js';
 import { createInstruments } from '../drivers/instruments.js';
 import { messageOf } from './common/errors.js';
 import type { Logger } from './common/log.js';
 import type { MeterConfig } from './config/load.js';
 import { readSecret } from './config/secrets.js';
 import { type Command, createCommands, type Execute } from './control/commands.js';
-import type { Services } from './control/context.js';
-import { reportFaults } from './control/faults.js';
-import { keepHouse, watchFolder } from './control/housekeeping.js';
-import { Meter } from './control/meter.js';
-import { reload } from './control/reload.js';
+import type { Services } from './meter/views.js';
+import { reportFaults } from './meter/faults.js';
+import { keepHouse, watchFolder } from './meter/housekeeping.js';
+import { Meter } from './meter/meter.js';
+import { reload } from './meter/reload.js';
 import { isAnswering } from './control/socket-client.js';
 import { socketPath } from './control/socket-path.js';
 import { serveSocket } from './control/socket-server.js';
-import { HeldFile } from './control/state-folder.js';
-import { isPolling, statusOf } from './control/status.js';
-import { acquire, periodOf } from './pipeline/acquire.js';
-import { align, type Moment } from './pipeline/align.js';
+import { HeldFile } from './meter/state-folder.js';
+import { isPolling, statusOf } from './meter/status.js';
+import { acquire, periodOf } from './pipeline/acquisition/acquire.js';
+import { align, type Moment } from './pipeline/acquisition/align.js';
 import { compute } from './pipeline/compute.js';
 import { integrate } from './pipeline/total.js';
-import { brokerOf } from './publish/broker.js';
+import { brokerOf } from './publish/broker/broker.js';
 import { TopicFlow } from './publish/flow-input.js';
 import { commandHandler } from './publish/mqtt-commands.js';
 import { Publisher } from './publish/publisher.js';
 import { watchSystemClock } from './service/clock-sync.js';
 import { createNotifier } from './service/notify.js';
-import { AlreadyRunning, lockPath, lockStateDir } from './store/lock.js';
+import { AlreadyRunning, lockPath, lockStateDir } from './store/disk/lock.js';
 import { Store } from './store/store.js';
 
 export interface Daemon {
@@ -102,7 +102,7 @@ async function wire(
   if (await isAnswering(stateDir)) throw new AlreadyRunning(stateDir);
   const embedded = keys.mqtt.url
     ? undefined
-    : await (await import('./publish/embedded-broker.js')).startEmbeddedBroker(keys.mqtt.embedded_port);
+    : await (await import('./publish/broker/embedded.js')).startEmbeddedBroker(keys.mqtt.embedded_port);
   defer(() => embedded?.stop());
   const broker = brokerOf(config, keys.mqtt.url ?? embedded!.url);
   const store = new Store(stateDir, config.id);
@@ -119,7 +119,8 @@ async function wire(
   defer(() => systemClock.stop());
   const meter = new Meter(config, store, instruments, systemClock, log);
   const publisher = new Publisher(meter, broker);
-  const sparkplug = keys.mqtt.sparkplug && new (await import('./publish/sparkplug.js')).SparkplugNode(meter, broker);
+  const sparkplug =
+    keys.mqtt.sparkplug && new (await import('./publish/sparkplug/node.js')).SparkplugNode(meter, broker);
   const [reference, device] = [keys.reference_flow, keys.device_flow].map((input) => {
     const flow = input && new TopicFlow(meter, input);
     if (flow) publisher.listen(input.topic, ({ payload, retain }) => retain || flow.receive(payload as Buffer));

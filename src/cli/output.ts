@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { InputError, messageOf } from '../common/errors.js';
 import { percent, significant } from '../common/format.js';
-import type { Progress } from '../control/context.js';
-import type { BudgetLine } from '../physics/uncertainty.js';
+import type { Progress } from '../meter/views.js';
+import type { BudgetLine } from '../physics/flow/uncertainty.js';
 
 export type Row = readonly (string | number)[];
 

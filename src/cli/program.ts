@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import { VERSION } from '../common/version.js';
-import { declareCapillaryCommands } from './declare-capillary.js';
-import { declareMeterCommands } from './declare-meter.js';
-import { declareMetrologyCommands } from './declare-metrology.js';
+import { declareCapillaryCommands } from './capillary/declare.js';
+import { declareMeterCommands } from './meter/declare.js';
+import { declareMetrologyCommands } from './metrology/declare.js';
 
 export function program(): Command {
   const qcfm = new Command('qcfm')

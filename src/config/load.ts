@@ -5,7 +5,7 @@ import { InputError } from '../common/errors.js';
 import { isLoopback } from '../common/network.js';
 import { readTextFile } from '../common/text-file.js';
 import { findUnit, unitsOf } from '../common/units.js';
-import type { Acquisition } from '../pipeline/acquire.js';
+import type { Acquisition } from '../pipeline/acquisition/acquire.js';
 import type { Model } from '../pipeline/settings.js';
 import { buildModel, type GasShelf } from './model.js';
 import { parseConfig } from './parse.js';

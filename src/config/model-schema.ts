@@ -1,7 +1,7 @@
 // The keys that describe the measurement: gas, element, limits and uncertainties.
 import * as z from 'zod';
-import { type MaterialName, MATERIALS } from '../physics/elasticity.js';
-import { VISCOSITY_SCALES } from '../physics/gases.js';
+import { type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
+import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
 import { block, choice, number, quantity, text } from './fields.js';
 
 const ratio = quantity('ratio', '0 %', '20 %');

@@ -1,11 +1,11 @@
 // From valid keys to the gas, element, limits and uncertainties of the model.
 import { InputError, messageOf } from '../common/errors.js';
 import { significant } from '../common/format.js';
-import { type Material, type MaterialName, MATERIALS } from '../physics/elasticity.js';
-import type { Element, ElementCalibration, Wall } from '../physics/element.js';
-import { customGas, type Gas } from '../physics/gas.js';
-import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gases.js';
-import { DEFAULT_UNCERTAINTY } from '../physics/uncertainty.js';
+import { type Material, type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
+import type { Element, ElementCalibration, Wall } from '../physics/flow/element.js';
+import { customGas, type Gas } from '../physics/gas/gas.js';
+import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gas/gases.js';
+import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import type { Model } from '../pipeline/settings.js';
 import type { Complain, ConfigKeys } from './schema.js';
 

@@ -1,7 +1,7 @@
 // Which settings a stored reading is computed again with.
 import { SENSOR_NAMES } from '../../drivers/instruments.js';
 import { sameSerial } from '../../drivers/sensor.js';
-import type { Gas } from '../physics/gas.js';
+import type { Gas } from '../physics/gas/gas.js';
 import { canonical, type Model, sealSettings, type Settings } from '../pipeline/settings.js';
 import type { Config } from './load.js';
 

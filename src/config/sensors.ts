@@ -1,6 +1,6 @@
 // From valid keys to the drivers' specifications and the sensors' calibrations.
 import { existsSync, realpathSync } from 'node:fs';
-import { DIGIQUARTZ_LINE } from '../../drivers/digiquartz.js';
+import { DIGIQUARTZ_LINE } from '../../drivers/pressure/digiquartz.js';
 import {
   type GaugeSpec,
   SENSOR_NAMES,
@@ -8,10 +8,10 @@ import {
   type SensorSpecs,
   type ThermometerSpec,
 } from '../../drivers/instruments.js';
-import type { LineSettings } from '../../drivers/line.js';
-import { THERMOMETER_DRIVERS } from '../../drivers/registry.js';
-import { type Curve, fromAlphaDeltaBeta, IEC_60751, SUB_RANGES, type SubRange } from '../../drivers/resistance.js';
-import { isTcp } from '../../drivers/transport.js';
+import type { LineSettings } from '../../drivers/line/line.js';
+import { THERMOMETER_DRIVERS } from '../../drivers/temperature/registry.js';
+import { type Curve, fromAlphaDeltaBeta, IEC_60751, SUB_RANGES, type SubRange } from '../../drivers/temperature/resistance.js';
+import { isTcp } from '../../drivers/line/transport.js';
 import type { Correction, Model } from '../pipeline/settings.js';
 import type { Complain } from './schema.js';
 import type { CorrectionKeys, CurveKeys, SensorKeys } from './sensor-schema.js';

@@ -4,11 +4,11 @@ import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
 import { block, number, parsed, PARSING, quantity, text } from '../config/fields.js';
 import type { Reading } from '../pipeline/reading.js';
-import { NO_END } from '../store/tables.js';
-import type { Call, Services } from './context.js';
-import { type Status, statusOf } from './status.js';
-import { takePoint } from './take-point.js';
-import { takeTare } from './take-tare.js';
+import { NO_END } from '../store/format/tables.js';
+import type { Call, Services } from '../meter/views.js';
+import { type Status, statusOf } from '../meter/status.js';
+import { takePoint } from '../procedures/point.js';
+import { takeTare } from '../procedures/tare.js';
 
 /** A request may be this many bytes. */
 export const REQUEST_LIMIT = 4096;

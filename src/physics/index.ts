@@ -1,21 +1,21 @@
 // The library: pure functions, SI in and out.
-export * from './allan.js';
-export * from './bore.js';
-export * from './burnett.js';
-export * from './calibration.js';
-export * from './centrifugal.js';
+export * from './fitting/allan.js';
+export * from './capillary/bore.js';
+export * from './gas/burnett.js';
+export * from './fitting/calibration.js';
+export * from './flow/centrifugal.js';
 export * from './constants.js';
 export * from './data-error.js';
-export * from './efflux.js';
-export * from './elasticity.js';
-export * from './element.js';
-export * from './flow.js';
-export * from './gas.js';
-export { DEFAULT_SCALE, findGas, GAS_NAMES, type GasName, VISCOSITY_SCALES, type ViscosityScale } from './gases.js';
-export * from './radius.js';
-export type { ReferencePoint } from './reference-points.js';
-export { uncertaintyOfMean } from './statistics.js';
-export * from './steel-viscometer.js';
+export * from './capillary/efflux.js';
+export * from './capillary/elasticity.js';
+export * from './flow/element.js';
+export * from './flow/flow.js';
+export * from './gas/gas.js';
+export { DEFAULT_SCALE, findGas, GAS_NAMES, type GasName, VISCOSITY_SCALES, type ViscosityScale } from './gas/gases.js';
+export * from './capillary/radius.js';
+export type { ReferencePoint } from './fitting/reference-points.js';
+export { uncertaintyOfMean } from './fitting/statistics.js';
+export * from './capillary/steel-viscometer.js';
 export {
   type BudgetLine,
   DEFAULT_UNCERTAINTY,
@@ -25,8 +25,8 @@ export {
   type Sensitivities,
   sensitivities,
   type UncertaintyInputs,
-} from './uncertainty.js';
-export * from './unsteady.js';
-export * from './viscometry.js';
-export { solveViscosity, type ViscositySolution } from './viscosity.js';
-export * from './yielding.js';
+} from './flow/uncertainty.js';
+export * from './flow/unsteady.js';
+export * from './fitting/viscometry.js';
+export { solveViscosity, type ViscositySolution } from './flow/viscosity.js';
+export * from './capillary/yielding.js';

@@ -1,7 +1,7 @@
-import { type FailureReason, solveFlow } from '../physics/flow.js';
-import { type FlowCase, flowContributions, type MeasurementState, quadrature } from '../physics/uncertainty.js';
-import { unsteadyError } from '../physics/unsteady.js';
-import { solveViscosity, viscosityContributions } from '../physics/viscosity.js';
+import { type FailureReason, solveFlow } from '../physics/flow/flow.js';
+import { type FlowCase, flowContributions, type MeasurementState, quadrature } from '../physics/flow/uncertainty.js';
+import { unsteadyError } from '../physics/flow/unsteady.js';
+import { solveViscosity, viscosityContributions } from '../physics/flow/viscosity.js';
 import type { Tared } from './tare.js';
 
 export interface Solved {

@@ -1,4 +1,4 @@
-import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/statistics.js';
+import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import type { Reading } from './reading.js';
 
 /** An average over a steady flow, as it is stored, listed and exported. */

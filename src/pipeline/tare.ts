@@ -1,6 +1,6 @@
 // From what the instruments indicate to the pressures and temperature of the model: certificates, curves and the tare.
-import { temperatureOf } from '../../drivers/resistance.js';
-import { interpolate } from '../physics/statistics.js';
+import { temperatureOf } from '../../drivers/temperature/resistance.js';
+import { interpolate } from '../physics/fitting/statistics.js';
 import { type Input, MARK } from './sample.js';
 import type { Correction, SensorCalibration, Settings, Tare } from './settings.js';
 

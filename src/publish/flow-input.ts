@@ -1,7 +1,7 @@
 import { findUnit } from '../common/units.js';
 import type { FlowInputKeys } from '../config/service-schema.js';
-import type { FlowInput } from '../control/context.js';
-import type { Meter } from '../control/meter.js';
+import type { FlowInput } from '../meter/views.js';
+import type { Meter } from '../meter/meter.js';
 
 const PAYLOAD_LIMIT = 16_384;
 

@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MeterConfig } from '../config/load.js';
-import type { BrokerHealth } from '../control/context.js';
-import { brokerOf } from './broker.js';
-import { Connection } from './connection.js';
-import { CAUSES } from './obstacles.js';
-import type { Outbox } from './outbox.js';
+import type { BrokerHealth } from '../meter/views.js';
+import { brokerOf } from './broker/broker.js';
+import { Connection } from './broker/connection.js';
+import { CAUSES } from './broker/obstacles.js';
+import type { Outbox } from './broker/outbox.js';
 import { ownTopic } from './publisher.js';
 import { parseObject } from './recall.js';
 

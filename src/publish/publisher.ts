@@ -1,17 +1,17 @@
 import type { IPublishPacket } from 'mqtt';
-import type { BrokerHealth, Delivery } from '../control/context.js';
-import type { Meter, Recorded } from '../control/meter.js';
-import type { Status } from '../control/status.js';
+import type { BrokerHealth, Delivery } from '../meter/views.js';
+import type { Meter, Recorded } from '../meter/meter.js';
+import type { Status } from '../meter/status.js';
 import type { MeterEvent } from '../pipeline/event.js';
 import { FIELD_UNITS, type Reading, toReading } from '../pipeline/reading.js';
 import type { Entry } from '../pipeline/sample.js';
 import type { Position } from '../store/state.js';
-import type { Broker } from './broker.js';
-import { Connection } from './connection.js';
-import { eventSource, Feed, readingSource } from './feed.js';
+import type { Broker } from './broker/broker.js';
+import { Connection } from './broker/connection.js';
+import { eventSource, Feed, readingSource } from './feeds/feed.js';
 import { discoveryMessages } from './home-assistant.js';
 import { toLineProtocol } from './line-protocol.js';
-import type { Outbox, Outcome } from './outbox.js';
+import type { Outbox, Outcome } from './broker/outbox.js';
 import { parseObject, recall, type Recollection } from './recall.js';
 import { TroubleReporter } from './trouble-reporter.js';
 

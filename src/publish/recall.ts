@@ -1,6 +1,6 @@
 // What the broker retains of this meter. It shows a store that is behind, and a broker that has lost its latest memory.
-import type { Retained } from '../control/continuity.js';
-import type { Outbox } from './outbox.js';
+import type { Retained } from '../meter/continuity.js';
+import type { Outbox } from './broker/outbox.js';
 
 export interface Recollection extends Retained {
   /** How far the readings had been delivered when the broker's memory ends. */

@@ -1,5 +1,5 @@
-import type { Delivery } from '../control/context.js';
-import type { Meter } from '../control/meter.js';
+import type { Delivery } from '../meter/views.js';
+import type { Meter } from '../meter/meter.js';
 
 const REMINDER_MS = 600_000;
 

@@ -1,6 +1,6 @@
 import { percent, roundTogether, significant } from '../common/format.js';
 import { VERSION } from '../common/version.js';
-import type { BudgetLine, FlowCase } from '../physics/uncertainty.js';
+import type { BudgetLine, FlowCase } from '../physics/flow/uncertainty.js';
 import { type Markup, markup } from './markup.js';
 import { plot } from './plot.js';
 

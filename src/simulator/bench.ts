@@ -1,14 +1,14 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SensorName } from '../../drivers/instruments.js';
-import { THERMOMETER_DRIVERS, type ThermometerDriverName } from '../../drivers/registry.js';
-import { cvdResistance, IEC_60751 } from '../../drivers/resistance.js';
+import { THERMOMETER_DRIVERS, type ThermometerDriverName } from '../../drivers/temperature/registry.js';
+import { cvdResistance, IEC_60751 } from '../../drivers/temperature/resistance.js';
 import { Cable, type CableOptions } from './cable.js';
-import type { Device, Say } from './device.js';
-import { digiquartz, type GaugeModel } from './digiquartz.js';
+import type { Device, Say } from './instruments/device.js';
+import { digiquartz, type GaugeModel } from './instruments/digiquartz.js';
 import { Process } from './process.js';
 import { seededRandom } from './random.js';
-import { READOUTS } from './readouts.js';
+import { READOUTS } from './instruments/readouts.js';
 
 export interface BenchOptions {
   /** Where the links to the pseudo-terminals go. */

@@ -1,4 +1,4 @@
-import type { Device, Say } from './device.js';
+import type { Device, Say } from './instruments/device.js';
 import { type Endpoint, openPseudoTerminal, openTcpPort } from './endpoint.js';
 
 /** These last until they are cleared. */

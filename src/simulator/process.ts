@@ -1,9 +1,9 @@
 import { InputError } from '../common/errors.js';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
-import type { Element } from '../physics/element.js';
-import { solveInletPressure } from '../physics/flow.js';
-import type { Gas } from '../physics/gas.js';
-import { findGas } from '../physics/gases.js';
+import type { Element } from '../physics/flow/element.js';
+import { solveInletPressure } from '../physics/flow/flow.js';
+import type { Gas } from '../physics/gas/gas.js';
+import { findGas } from '../physics/gas/gases.js';
 
 /** The element of Berg's paper. */
 export const PAPER_ELEMENT: Element = { radius: 156.885e-6, length: 6.4, coilRadius: 0.1 };

@@ -2,7 +2,7 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
 import { parseQuantity } from '../common/units.js';
-import { findGas, GAS_NAMES } from '../physics/gases.js';
+import { findGas, GAS_NAMES } from '../physics/gas/gases.js';
 import type { Bench } from './bench.js';
 import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
 

@@ -1,5 +1,5 @@
 // Holes in `seq`, and whether a `loss` event has already told of them.
-import { NO_END, type Tables } from './tables.js';
+import { NO_END, type Tables } from './format/tables.js';
 
 /** Both ends are included. */
 export interface SeqRange {

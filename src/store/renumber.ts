@@ -2,7 +2,7 @@
 import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
 import type { Position, Renumbering } from './state.js';
-import { NO_END, type Tables } from './tables.js';
+import { NO_END, type Tables } from './format/tables.js';
 
 export interface Move {
   readonly readings: Renumbering;

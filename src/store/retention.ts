@@ -1,8 +1,8 @@
 import { MARK } from '../pipeline/sample.js';
-import { BLOCK_SIZE } from './extremes.js';
+import { BLOCK_SIZE } from './format/extremes.js';
 import type { MeasuredSpan } from './state.js';
 import type { Store } from './store.js';
-import type { Tables } from './tables.js';
+import type { Tables } from './format/tables.js';
 
 export interface RetentionPolicy {
   /** bytes */

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
-import { compressibility, type Gas, gasAt, type GasShape, viscosityAt } from '../physics/gas.js';
-import { linearFit, powers } from '../physics/least-squares.js';
+import { compressibility, type Gas, gasAt, type GasShape, viscosityAt } from '../physics/gas/gas.js';
+import { linearFit, powers } from '../physics/fitting/least-squares.js';
 
 const GASES = ['He', 'N2', 'Ar', 'C3H8', 'SF6', 'air', 'O2', 'H2', 'CO2', 'CH4', 'C2H6', 'Kr'];
 const MIN_TEMPERATURE = 273.15;

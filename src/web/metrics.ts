@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
-import type { Services } from '../control/context.js';
-import { statusOf } from '../control/status.js';
+import type { Services } from '../meter/views.js';
+import { statusOf } from '../meter/status.js';
 import { liveReading } from './snapshot.js';
 
 type Samples = readonly (readonly [label: string, value: number | undefined])[];

@@ -8,10 +8,10 @@ import { InputError } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
 import { EXPORT_FORMATS } from '../pipeline/export.js';
 import { toReading } from '../pipeline/reading.js';
-import { pagesOf } from '../store/archive.js';
-import { history } from '../store/history.js';
+import { pagesOf } from '../store/archive/archive.js';
+import { history } from '../store/archive/history.js';
 import type { Store } from '../store/store.js';
-import type { Tables } from '../store/tables.js';
+import type { Tables } from '../store/format/tables.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
 

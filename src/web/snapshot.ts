@@ -1,7 +1,7 @@
-import type { Services } from '../control/context.js';
-import { type Status, statusOf } from '../control/status.js';
+import type { Services } from '../meter/views.js';
+import { type Status, statusOf } from '../meter/status.js';
 import { molPerSecondPerSccm } from '../physics/constants.js';
-import { type BudgetLine, flowBudget } from '../physics/uncertainty.js';
+import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
 import { applyModel, measurementState } from '../pipeline/flow.js';
 import type { Reading } from '../pipeline/reading.js';
 import { applyTare } from '../pipeline/tare.js';

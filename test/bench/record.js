@@ -7,8 +7,8 @@ import { compute } from '../../dist/src/pipeline/compute.js';
 import { sealSettings } from '../../dist/src/pipeline/settings.js';
 import { integrate } from '../../dist/src/pipeline/total.js';
 import { seededRandom } from '../../dist/src/simulator/random.js';
-import { openForWriting } from '../../dist/src/store/format.js';
-import { Tables } from '../../dist/src/store/tables.js';
+import { openForWriting } from '../../dist/src/store/format/file.js';
+import { Tables } from '../../dist/src/store/format/tables.js';
 import {
   freePort,
   MAIN,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { stringify } from 'yaml';
-import { THERMOMETER_DRIVER_NAMES } from '../../drivers/registry.js';
+import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
 import { InputError } from '../../src/common/errors.js';
 import { roundTogether } from '../../src/common/format.js';
 import { parseTime } from '../../src/common/time.js';

@@ -1,13 +1,13 @@
 // The drivers against scripts of captured and documented replies, which share no code with the simulator.
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { DIGIQUARTZ_LINE } from '../../drivers/digiquartz.js';
-import { Gauge } from '../../drivers/gauge.js';
-import { measurePair } from '../../drivers/gauge-pair.js';
-import { Line } from '../../drivers/line.js';
-import { THERMOMETER_DRIVERS } from '../../drivers/registry.js';
-import { IEC_60751 } from '../../drivers/resistance.js';
-import { Thermometer } from '../../drivers/thermometer.js';
+import { DIGIQUARTZ_LINE } from '../../drivers/pressure/digiquartz.js';
+import { Gauge } from '../../drivers/pressure/gauge.js';
+import { measurePair } from '../../drivers/pressure/gauge-pair.js';
+import { Line } from '../../drivers/line/line.js';
+import { THERMOMETER_DRIVERS } from '../../drivers/temperature/registry.js';
+import { IEC_60751 } from '../../drivers/temperature/resistance.js';
+import { Thermometer } from '../../drivers/temperature/thermometer.js';
 import { openPseudoTerminal } from '../../src/simulator/endpoint.js';
 import { expectNear, sleep, test } from '../support/basics.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { IEC_60751 } from '../../drivers/resistance.js';
+import { IEC_60751 } from '../../drivers/temperature/resistance.js';
 import { toReading } from '../../src/pipeline/reading.js';
 import { MARK } from '../../src/pipeline/sample.js';
 import { expectNear } from '../support/basics.js';

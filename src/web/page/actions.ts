@@ -1,6 +1,6 @@
 import { plusMinus, significant } from '../../common/format.js';
 import type { Reply } from '../../control/commands.js';
-import type { Progress } from '../../control/context.js';
+import type { Progress } from '../../meter/views.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, fill, setText } from './dom.js';
 

@@ -1,7 +1,7 @@
 import type Plot from 'uplot';
 import { significant } from '../../common/format.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
-import type { History } from '../../store/history.js';
+import type { History } from '../../store/archive/history.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, create, setText } from './dom.js';
 import { flowUnit } from './units.js';

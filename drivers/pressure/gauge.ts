@@ -1,0 +1,291 @@
+import {
+  type Adjustment,
+  command,
+  confirmSettings,
+  crystalParser,
+  describeAdjustment,
+  type GaugeSetup,
+  pressureParser,
+  readSerial,
+  readSetup,
+} from './digiquartz.js';
+import { DigitGuard, type Digits, shape } from '../digit-guard.js';
+import { Fault, quote } from '../line/fault.js';
+import { type Exchange, type Line, type Parser, SKIP } from '../line/line.js';
+import { type Health, Sensor } from '../sensor.js';
+
+export interface GaugeOptions {
+  readonly address: number;
+  readonly serialNumber?: string;
+  /** Replaces the deadline that is derived from the gauge's timing, in ms. */
+  readonly timeout?: number;
+  /** The PA and PM that belong to its calibration. By default it should have none. */
+  readonly adjustment?: Adjustment;
+}
+
+export interface Pressure {
+  readonly pascals: number;
+  /** The middle of the measurement on the monotonic clock, in ms. */
+  readonly at: number;
+  /** Standard deviation due to the gauge's resolution alone, in Pa. */
+  readonly resolution: number;
+  /** It may have lost a leading digit; see DigitGuard. */
+  readonly suspect: boolean;
+  /** The gauge holds another adder or multiplier than the config expects. */
+  readonly adjusted?: boolean;
+}
+
+interface Session {
+  readonly setup: GaugeSetup;
+  readonly parse: Parser<Digits>;
+  readonly opens: number;
+  /** How long a measurement takes. */
+  readonly measurementMs: number;
+  /** How long the first one was seen to take, without the time on the wire. */
+  readonly observedMs: number;
+  /** A reply sooner than this belongs to an earlier command. */
+  readonly soonestMs: number;
+}
+
+/** How slow a gauge may be until it has been timed. Its settings are no promise: a filter or a fixed rate can overrule them. */
+const UNTIMED_MS = 6000;
+const NO_ADJUSTMENT: Adjustment = { adder: 0, multiplier: 1 };
+const CRYSTAL_INTERVAL_MS = 60_000;
+const CONFIRM_INTERVAL_MS = 30_000;
+const SUDDEN_PA = 30;
+const FROZEN_REPEATS = 5;
+
+const hasSlowed = (): Fault => new Fault('identity', 'the gauge measures more slowly than it did, and is timed again');
+
+/** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
+export class Gauge extends Sensor {
+  /** The time between the values of its stream, once that has been seen. */
+  streamPeriodMs?: number;
+
+  private session?: Session;
+  /** After one bad exchange it is enough to confirm the settings, which costs no measurement. */
+  private interrupted?: Session;
+  private connecting?: Promise<void>;
+  private readonly guard = new DigitGuard(0.05);
+  private guardedSetup = '';
+  private last = { pascals: 0, change: 0, resolution: 0 };
+  private confirmedAt = 0;
+  private held = { text: '', repeats: 0 };
+  private timedAt = -Infinity;
+  private crystal?: { kelvin: number; time: Date; at: number };
+
+  constructor(
+    line: Line,
+    readonly options: GaugeOptions,
+  ) {
+    super(line, options.serialNumber);
+  }
+
+  get ready(): boolean {
+    if (this.session && (!this.line.isOpen || this.session.opens !== this.line.opens)) {
+      this.failed(new Fault('port', `${this.line.settings.port} was closed or has gone`));
+    }
+    return this.session !== undefined;
+  }
+
+  get measurementMs(): number {
+    return this.session?.measurementMs ?? 0;
+  }
+
+  /** How long to leave it between P5 and DB. */
+  get holdMs(): number {
+    return Math.max(this.measurementMs, this.session?.observedMs ?? 0);
+  }
+
+  get deadlineMs(): number {
+    return this.deadlineFor(Math.max(this.holdMs, this.session?.setup.fixedPeriodMs ?? 0));
+  }
+
+  /** The longest that its stream may be expected to take for one value. */
+  get slowestStreamMs(): number {
+    if (!this.session) return 0;
+    return Math.max(this.measurementMs, this.streamPeriodMs ?? UNTIMED_MS);
+  }
+
+  get streamDeadlineMs(): number {
+    return this.deadlineFor(this.slowestStreamMs);
+  }
+
+  override health(): Health {
+    const crystal = this.session && this.crystal;
+    return { ...super.health(), crystal_k: crystal?.kelvin, crystal_time: crystal?.time.toISOString() };
+  }
+
+  /** Connects unless connected or backing off. It never rejects: the outcome is in `health`. */
+  connect(): Promise<void> {
+    if (this.connecting || this.ready || !this.mayRetry) return this.connecting ?? Promise.resolve();
+    return (this.connecting = this.attempt((io) => this.identify(io)).finally(() => (this.connecting = undefined)));
+  }
+
+  /** Runs an exchange on the gauge's line. A fault disconnects the gauge and gives `undefined`. */
+  async attempt<T>(work: (io: Exchange) => Promise<T>): Promise<T | undefined> {
+    try {
+      return await this.line.transact(work);
+    } catch (error) {
+      this.failed(error);
+      return undefined;
+    }
+  }
+
+  /** One measurement with P3. */
+  measure(): Promise<Pressure | undefined> {
+    return this.attempt(async (io) => {
+      const { parse, soonestMs, measurementMs } = this.requireSession();
+      const sent = performance.now();
+      const inTime: Parser<Digits> = (line) => (performance.now() - sent < soonestMs ? SKIP : parse(line));
+      const reply = await io.ask(command(this.options.address, 'P3'), inTime, this.deadlineMs);
+      this.replyMs = performance.now() - sent;
+      if (this.needsConfirming(reply)) await this.confirm(io);
+      return this.accept(reply, sent + Math.min(this.replyMs, measurementMs) / 2);
+    });
+  }
+
+  /** The value held since a broadcast P5. */
+  async fetchHeld(io: Exchange): Promise<Digits> {
+    const { parse, measurementMs } = this.requireSession();
+    const sent = performance.now();
+    const reply = await io.ask(command(this.options.address, 'DB'), parse, this.deadlineMs - measurementMs);
+    this.replyMs = performance.now() - sent + measurementMs;
+    return reply;
+  }
+
+  /**
+   * A gauge that has become slower than the wait never finishes a measurement, and may give its last held value for ever.
+   * So when a value repeats, the timing settings are read again; and when it goes on repeating, a measurement is timed.
+   */
+  async confirmHeld(io: Exchange, { text }: Digits): Promise<void> {
+    const { address } = this.options;
+    const { setup, parse } = this.requireSession();
+    this.held = { text, repeats: text === this.held.text ? this.held.repeats + 1 : 0 };
+    if (this.held.repeats === 1) await confirmSettings(io, address, setup.timing);
+    if (this.held.repeats < FROZEN_REPEATS || performance.now() - this.timedAt < CONFIRM_INTERVAL_MS) return;
+    const sent = performance.now();
+    await io.ask(command(address, 'P3'), parse, this.deadlineMs).catch((error: unknown) => {
+      throw error instanceof Fault && error.kind === 'timeout' ? hasSlowed() : error;
+    });
+    if (performance.now() - sent - this.line.transmission(25) > 1.03 * this.holdMs + 100) throw hasSlowed();
+    this.timedAt = performance.now();
+  }
+
+  parse(line: string): ReturnType<Parser<Digits>> {
+    return this.requireSession().parse(line);
+  }
+
+  /**
+   * A power cycle between two values can change the unit (by 33 % or more), and swapped cables the gauge. Both show as a
+   * jump, so after a large or a sudden one the settings are read again before the value is used. A polled gauge is also
+   * asked now and then; a stream would have to stop for that.
+   */
+  needsConfirming({ value }: Digits, streaming = false): boolean {
+    const { pascals, change, resolution } = this.last;
+    const jump = Math.abs(value - pascals);
+    if (jump > Math.min(0.2 * Math.abs(pascals), Math.max(5 * change, 20 * resolution, SUDDEN_PA))) return true;
+    return !streaming && performance.now() - this.confirmedAt > CONFIRM_INTERVAL_MS;
+  }
+
+  async confirm(io: Exchange): Promise<void> {
+    await confirmSettings(io, this.options.address, this.requireSession().setup.critical);
+    this.confirmedAt = performance.now();
+  }
+
+  accept(reply: Digits, at: number): Pressure {
+    const { identity, pascalsPerUnit } = this.requireSession().setup;
+    const verdict = this.guard.judge(reply);
+    if (verdict === 'damaged') throw new Fault('garbled', `the reply ${quote(reply.text)} has lost a digit`);
+    this.succeeded();
+    // The counter's step is about 1 ppm of full scale at 666 ms, and grows as the integration time shrinks.
+    const counter = ((identity.full_scale_pa ?? 310e3) * 666e-6) / (identity.integration_ms || 666);
+    const lastDigit = pascalsPerUnit * 10 ** -shape(reply.text).decimals;
+    const resolution = Math.max(counter, lastDigit) / Math.sqrt(12);
+    this.last = { pascals: reply.value, change: Math.abs(reply.value - this.last.pascals), resolution };
+    return {
+      pascals: reply.value,
+      at,
+      resolution,
+      suspect: verdict === 'suspect',
+      adjusted: this.warning !== undefined,
+    };
+  }
+
+  get crystalDue(): boolean {
+    return this.ready && this.crystal !== undefined && performance.now() - this.crystal.at > CRYSTAL_INTERVAL_MS;
+  }
+
+  async refreshCrystal(): Promise<void> {
+    await this.attempt((io) => this.readCrystal(io, this.requireSession()));
+  }
+
+  override failed(error: unknown): void {
+    const passing = error instanceof Fault && (error.kind === 'garbled' || error.kind === 'timeout');
+    this.interrupted = passing && this.health().state === 'ok' ? this.session : undefined;
+    this.session = undefined;
+    super.failed(error);
+  }
+
+  private deadlineFor(measurementMs: number): number {
+    return this.options.timeout ?? 1.5 * measurementMs + 700;
+  }
+
+  private requireSession(): Session {
+    if (this.session?.opens !== this.line.opens) throw new Fault('port', 'the port was opened again');
+    return this.session;
+  }
+
+  private async readCrystal(io: Exchange, { setup, measurementMs }: Session): Promise<void> {
+    const { address } = this.options;
+    const parse = crystalParser(address, setup.fahrenheit);
+    const kelvin = await io.askOptional(command(address, 'Q3'), (line) => parse(line) ?? SKIP, measurementMs + 200);
+    this.crystal = kelvin === undefined ? undefined : { kelvin, time: new Date(), at: performance.now() };
+    // A temperature that comes late would pass for a pressure. The reply to a query must come after it.
+    if (kelvin === undefined) await readSerial(io, address);
+  }
+
+  private async identify(io: Exchange): Promise<void> {
+    const { address } = this.options;
+    const { interrupted } = this;
+    if (interrupted?.opens === this.line.opens) {
+      await confirmSettings(io, address, interrupted.setup.critical);
+      this.session = interrupted;
+      return;
+    }
+    let sent = performance.now();
+    const serial = await readSerial(io, address);
+    this.checkSerial(serial);
+    const setup = await readSetup(io, address, serial, performance.now() - sent);
+    const parse = pressureParser(address, setup);
+
+    // A first measurement shows the reply's format and how long the gauge really takes.
+    const stated = setup.identity.measurement_ms;
+    sent = performance.now();
+    const query = command(address, 'P3');
+    const reply = await io.ask(query, parse, this.deadlineFor(Math.max(stated ?? 0, UNTIMED_MS)));
+    const took = performance.now() - sent;
+    const measurementMs = stated && took < 1.1 * stated + 200 ? stated : took;
+    const session = {
+      setup,
+      parse,
+      opens: this.line.opens,
+      measurementMs,
+      observedMs: took - this.line.transmission(query.length + reply.text.length),
+      soonestMs: Math.min(took, stated ?? 0) / 2 - 50,
+    };
+    await this.readCrystal(io, session);
+    // Reading them twice shows a setting that came damaged.
+    await confirmSettings(io, address, setup.critical);
+
+    const described = JSON.stringify(setup);
+    if (described !== this.guardedSetup) this.guard.reset();
+    this.guardedSetup = described;
+    this.guard.judge(reply);
+    this.last = { pascals: reply.value, change: 0, resolution: 0 };
+    this.confirmedAt = performance.now();
+    this.identity = setup.identity;
+    this.session = session;
+    this.setWarning(describeAdjustment(setup, this.options.adjustment ?? NO_ADJUSTMENT));
+  }
+}

@@ -1,8 +1,0 @@
-import { ask } from './ask.js';
-import type { Common } from './options.js';
-import { print } from './output.js';
-
-export async function run(name: string, options: Common): Promise<void> {
-  const result = await ask<{ gas: string }>(options, 'gas', { name });
-  print(options, result, `The gas is now ${result.gas}.`);
-}

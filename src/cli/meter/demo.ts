@@ -1,0 +1,100 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { firstValueFrom, skip } from 'rxjs';
+import { stringify } from 'yaml';
+import { inCelsius, inKilopascals, roundTogether } from '../../common/format.js';
+import { createLogger } from '../../common/log.js';
+import { openOutlet } from '../../common/outlet.js';
+import { text } from '../../config/fields.js';
+import { loadMeterConfig } from '../../config/load.js';
+import { command } from '../../control/commands.js';
+import type { TareResult } from '../../procedures/tare.js';
+import { type Daemon, startDaemon } from '../../daemon.js';
+import type { Reading } from '../../pipeline/reading.js';
+import { type Bench, benchConfig, OFFSETS, startBench } from '../../simulator/bench.js';
+import { flipSwitch } from '../../simulator/switches.js';
+import { micro } from '../output.js';
+import { untilStopped } from './signals.js';
+
+const FLOWS_UMOL_S = [10, 1, 20, 35, 5];
+const READINGS_PER_FLOW = 12;
+
+const stdout = openOutlet(1);
+const say = (line: string): void => stdout.write(line + '\n');
+
+function describe(reading: Reading): string {
+  const { flow_mol_s: flow, u_flow_mol_s: u = 0, flow_sccm: sccm = 0, flags } = reading;
+  const [value, spread] = roundTogether((flow ?? 0) * 1e6, u * 1e6);
+  return [
+    reading.time.slice(11, 19),
+    flow === undefined
+      ? 'no flow'
+      : `${value.padStart(8)} ± ${spread.padEnd(7)} µmol/s ${sccm.toFixed(4).padStart(8)} sccm`,
+    `P1 ${inKilopascals(reading.p1_pa ?? NaN)}`,
+    `P2 ${inKilopascals(reading.p2_pa ?? NaN)}`,
+    inCelsius(reading.t_k ?? NaN),
+    reading.quality + (flags && ` (${flags})`),
+  ].join('  ');
+}
+
+/** Tares at zero flow, then steps through the flows until someone takes over. It never returns. */
+async function perform({ services, execute }: Daemon, bench: Bench, manual: () => boolean): Promise<void> {
+  const { meter } = services;
+  meter.readings.subscribe(({ reading }) => say(describe(reading)));
+  meter.events.subscribe(({ type }) => {
+    if (type !== 'gas') return;
+    try {
+      bench.process.set({ gas: meter.settings.gas });
+    } catch {
+      bench.process.set({ gas: meter.settings.gas, flow: 0 });
+    }
+  });
+
+  say(`Taring at zero flow. The simulated gauges differ by ${OFFSETS.p1 - OFFSETS.p2} Pa.`);
+  const tare = await execute('tare', {}, { signal: new AbortController().signal, progress: () => undefined });
+  say(tare.ok ? `Tared: offset ${(tare.result as TareResult).offset_pa.toFixed(2)} Pa.` : tare.error);
+  for (let step = 0; ; step++) {
+    if (!manual()) {
+      bench.process.set({ flow: FLOWS_UMOL_S[step % FLOWS_UMOL_S.length]! * 1e-6 });
+      say(`Simulated flow set to ${micro(bench.process.flow)} µmol/s.`);
+    }
+    await firstValueFrom(meter.readings.pipe(skip(READINGS_PER_FLOW - 1)));
+  }
+}
+
+export async function run(options: { duration?: number; tcp?: boolean }): Promise<void> {
+  const stopped = untilStopped();
+  const folder = mkdtempSync(join(tmpdir(), 'qcfm-demo-'));
+  const bench = await startBench({ folder, tcp: options.tcp, integrationMs: 200 });
+  let daemon: Daemon | undefined;
+  try {
+    const file = join(folder, 'qcfm.yaml');
+    writeFileSync(file, stringify(benchConfig(bench, { poll_interval: '500 ms' })));
+    const simulate = command({ flow: text }, async ({ flow }) => {
+      await flipSwitch(bench, `flow ${flow}`);
+      say(`Simulated flow set to ${micro(bench.process.flow)} µmol/s.`);
+      return { flow_mol_s: bench.process.flow };
+    });
+    daemon = await startDaemon(loadMeterConfig(file), createLogger('warn'), { simulate });
+    const broker = daemon.services.delivery.health().url;
+    say(`qcfm demo: nitrogen through a simulated quartz capillary. Ctrl-C stops it.
+
+  Operator page  ${daemon.services.pageUrl}
+  Broker         ${broker}
+  Subscribe      mosquitto_sub -h 127.0.0.1 -p ${new URL(broker).port} -t 'qcfm/demo/#' -v
+  Commands       npx qcfm status --config ${file}
+`);
+    // A user's command ends the stepping, which would otherwise spoil a tare or a point.
+    let manual = false;
+    const performing = perform(daemon, bench, () => manual);
+    daemon.services.meter.commands.subscribe((name) => (manual ||= name !== 'status' && name !== 'total'));
+    const timeUp = new Promise((resolve) => options.duration && setTimeout(resolve, options.duration * 1000));
+    await Promise.race([stopped, timeUp, performing, daemon.failed]);
+  } finally {
+    await daemon?.stop();
+    bench.close();
+    rmSync(folder, { recursive: true, force: true });
+  }
+  process.exit();
+}

@@ -1,0 +1,54 @@
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import { stringify } from 'yaml';
+import { THERMOMETER_DRIVER_NAMES, type ThermometerDriverName } from '../../../drivers/temperature/registry.js';
+import { InputError, messageOf, Refusal } from '../../common/errors.js';
+import { benchConfig, type BenchOptions, startBench } from '../../simulator/bench.js';
+import { flipSwitch, SWITCH_HELP } from '../../simulator/switches.js';
+import { warn, writeOutput } from '../output.js';
+import { untilStopped } from './signals.js';
+
+interface Options extends Pick<BenchOptions, 'wiring' | 'seed' | 'tcp'> {
+  readonly dir?: string;
+  readonly thermometer: ThermometerDriverName;
+  readonly integration?: number;
+  readonly set?: string[];
+}
+
+const HEADING = '# Written by qcfm simulate, which replaces it at each start.\n';
+
+export async function run(options: Options): Promise<void> {
+  if (!THERMOMETER_DRIVER_NAMES.includes(options.thermometer)) {
+    throw new InputError(`--thermometer must be one of ${THERMOMETER_DRIVER_NAMES.join(', ')}`);
+  }
+  const stopped = untilStopped();
+  const folder = options.dir ? resolve(options.dir) : mkdtempSync(join(tmpdir(), 'qcfm-bench-'));
+  const file = join(folder, 'qcfm.yaml');
+  if (existsSync(file) && !readFileSync(file, 'utf8').startsWith(HEADING))
+    throw new Refusal(`${file} is not the simulator's; choose another --dir`);
+  const integrationMs = Math.round((options.integration ?? 0.666) * 1000);
+  const bench = await startBench({ ...options, folder: join(folder, 'ports'), integrationMs });
+  try {
+    for (const line of options.set ?? []) await flipSwitch(bench, line);
+    const poll = `${Math.max(100, Math.ceil((3 * integrationMs) / 100) * 100)} ms`;
+    writeOutput(file, HEADING + stringify(benchConfig(bench, { id: 'simulated', poll_interval: poll })));
+    process.stdout.write(`${file}\n`);
+    warn(
+      `the bench is running. Start the daemon with: qcfm run --config ${file}\nType a switch and Enter:\n${SWITCH_HELP}`,
+    );
+    createInterface(process.stdin).on('line', (line) => {
+      if (!line.trim()) return;
+      flipSwitch(bench, line).then(
+        () => warn(`set: ${line}`),
+        (error: unknown) => warn(messageOf(error)),
+      );
+    });
+    await stopped;
+  } finally {
+    bench.close();
+    if (!options.dir) rmSync(folder, { recursive: true, force: true });
+  }
+  process.exit();
+}

@@ -1,0 +1,50 @@
+// The subcommands that compute flows, calibrations and viscosities.
+import { type Command, Option } from 'commander';
+import { lazily, numberFrom, quantityOf, withConfig, withDecimal, withJson } from '../options.js';
+
+export function declareMetrologyCommands(qcfm: Command): void {
+  const declare = (name: string): Command =>
+    withJson(withConfig(qcfm.command(name))).option('--gas <name>', "in place of the config's gas");
+  const withPoints = (command: Command): Command =>
+    withDecimal(command)
+      .argument('[file]', 'a table of p1, p2, temperature and reference flow')
+      .option('--points [numbers]', 'use stored points in place of a table: all, or as in 3-9,12')
+      .option('--exclude <numbers>', 'leave out these rows or points, as in 7,12')
+      .option(
+        '--u-reference <ratio>',
+        "the reference's systematic standard uncertainty (default: uncertainty.reference_flow)",
+        quantityOf('ratio', 'zero or more'),
+      );
+  const withFit = (command: Command): Command =>
+    command
+      .option('--fit <names>', 'also fit k_slip, coil_radius or straight_length; separate them with commas')
+      .option('--viscosity-scale <name>', 'berg-2006 or berg-moldover-2012');
+
+  qcfm.commandsGroup('Metrology:');
+  declare('flow')
+    .description('one solution of the flow model')
+    .addOption(new Option('--p1 <pressure>', 'the inlet pressure').argParser(quantityOf('pressure')).conflicts('flow'))
+    .option('--flow <flow>', 'solve for the P1 that gives this flow')
+    .requiredOption('--p2 <pressure>', 'the outlet pressure', quantityOf('pressure'))
+    .requiredOption('--temperature <temperature>', "the capillary's temperature", quantityOf('temperature'))
+    .option('--budget', 'print the uncertainty budget')
+    .option('--untared', 'take the gauges as not tared')
+    .action(lazily(() => import('./flow.js')));
+  withFit(withPoints(declare('calibrate')))
+    .description('fit the element to reference flows')
+    .action(lazily(() => import('./calibrate.js')));
+  withPoints(declare('viscosity'))
+    .description('viscosity from reference flows, or from pressure drops and volume flows at high pressure')
+    .option('--relative-to <gas>', 'the gas that ratios refer to (default: N2, or else the first)')
+    .option('--pressure <pressure>', 'for a table of drops: the mean absolute pressure', quantityOf('pressure'))
+    .option('--temperature <temperature>', 'for a table of drops: the temperature', quantityOf('temperature'))
+    .option('--density <density>', "for a table of drops: the gas's density", quantityOf('density'))
+    .option('--slip-constant <c>', 'for a table of drops: 1 or 1.147', numberFrom(0, 3), 1)
+    .action(lazily(() => import('./viscosity.js')));
+  withFit(withPoints(declare('report')))
+    .description('a printable HTML report of a comparison or a calibration')
+    .option('--calibration', 'fit the element and report that, in place of comparing the meter as it is')
+    .option('--title <text>', "the report's title")
+    .option('-o, --output <file>', 'where to write it', 'report.html')
+    .action(lazily(() => import('./report.js')));
+}

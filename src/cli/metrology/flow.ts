@@ -1,0 +1,90 @@
+import { InputError, Refusal } from '../../common/errors.js';
+import { percent, plusMinus, significant } from '../../common/format.js';
+import { parseQuantity } from '../../common/units.js';
+import { loadConfig } from '../../config/load.js';
+import { molPerSecondPerSccm } from '../../physics/constants.js';
+import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
+import { flowBudget } from '../../physics/flow/uncertainty.js';
+import { explainFlags, FLAGS } from '../../pipeline/flags.js';
+import type { Common } from '../options.js';
+import { budgetJson, budgetTable, micro, print, table } from '../output.js';
+
+interface Options extends Common {
+  readonly gas?: string;
+  readonly p1?: number;
+  readonly flow?: string;
+  readonly p2: number;
+  readonly temperature: number;
+  readonly budget?: boolean;
+  readonly untared?: boolean;
+}
+
+const TERMS = ['virial', 'slip', 'entrance', 'expansion', 'thermal'] as const;
+
+export function run(options: Options): void {
+  const { p2, temperature } = options;
+  if (options.p1 === undefined && options.flow === undefined)
+    throw new InputError('give --p1, or --flow to solve for P1');
+  const { model, gases } = loadConfig(options.config);
+  const { element, standard } = model;
+  const gas = options.gas ? gases.get(options.gas) : model.gas;
+  const solution =
+    options.flow === undefined
+      ? { p1: options.p1, ...solveFlow(gas, element, { p1: options.p1!, p2, temperature }) }
+      : solveInletPressure(gas, element, {
+          flow: parseQuantity(options.flow, 'flow', { standard, molarMass: gas.molarMass }),
+          p2,
+          temperature,
+        });
+  if (!solution.ok) {
+    if (options.json)
+      print(options, {
+        gas: gas.name,
+        quality: 'bad',
+        flags: solution.reason,
+        p1_pa: options.p1,
+        p2_pa: p2,
+        t_k: temperature,
+      });
+    throw new Refusal(`no flow (${solution.reason}). ${FLAGS[solution.reason][1]}`);
+  }
+
+  const { flow, ideal, centrifugal, reynolds, dean, knudsen } = solution;
+  const p1 = solution.p1!;
+  const flowCase = { gas, element, conditions: { p1, p2, temperature }, solution };
+  const { u, lines } = flowBudget(flowCase, model.uncertainty, { tareScatter: options.untared ? undefined : 0 });
+  const flags = [...(options.untared ? ['untared'] : []), ...solution.flags].join(',');
+  const result = {
+    gas: gas.name,
+    quality: flags ? 'uncertain' : 'good',
+    flags,
+    p1_pa: p1,
+    p2_pa: p2,
+    t_k: temperature,
+    flow_mol_s: flow,
+    flow_kg_s: flow * gas.molarMass,
+    flow_sccm: flow / molPerSecondPerSccm(standard),
+    u_flow_mol_s: u,
+    ideal_mol_s: ideal,
+    ...Object.fromEntries(TERMS.map((term) => [term, solution[term]])),
+    centrifugal,
+    reynolds,
+    dean,
+    knudsen,
+    budget: options.budget && budgetJson(lines, 'u_mol_s'),
+  };
+  const rows = [
+    ['gas', gas.name],
+    ['P1', `${significant(p1 / 1000, 9)} kPa`],
+    ['P2', `${significant(p2 / 1000, 9)} kPa`],
+    ['flow', plusMinus(flow * 1e6, u * 1e6, 'µmol/s') + (flow ? ` (${percent(u / Math.abs(flow), 3)}, k = 1)` : '')],
+    ['', `${significant(result.flow_sccm, 7)} sccm, ${micro(result.flow_kg_s)} mg/s`],
+    ['ideal flow', `${micro(ideal)} µmol/s`],
+    ...TERMS.map((term) => [term, percent(solution[term])]),
+    ['centrifugal', `× ${centrifugal.toFixed(6)}`],
+    ['Re, De, Kn', [reynolds, dean, knudsen].map((value) => significant(value, 4)).join(', ')],
+    ['quality', result.quality],
+    ...explainFlags(flags).map((reason) => ['', reason]),
+  ];
+  print(options, result, table(rows), options.budget && budgetTable(lines, flow, 'µmol/s'));
+}

@@ -1,0 +1,13 @@
+import { duration } from '../../common/format.js';
+import type { ConfirmResult } from '../../control/commands.js';
+import { ask } from './ask.js';
+import type { Common } from '../options.js';
+import { print, type Row, table } from '../output.js';
+
+export async function run(options: Common & { clock?: boolean }): Promise<void> {
+  const result = await ask<ConfirmResult>(options, 'confirm', { clock: options.clock });
+  const tares = result.tares.map((tare) => `${tare.offset_pa.toFixed(2)} Pa, ${duration(tare.age_s)} old`);
+  const values: Record<string, string> = { gas: result.gas, tare: tares.join('; ') || 'none', clock: result.time };
+  const rows = result.confirmed.map((what): Row => [what, values[what] ?? '']);
+  print(options, result, rows.length ? `Confirmed:\n${table(rows)}` : 'That was not in doubt.');
+}

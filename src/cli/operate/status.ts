@@ -1,0 +1,65 @@
+import { SENSOR_NAMES } from '../../../drivers/instruments.js';
+import type { Health } from '../../../drivers/sensor.js';
+import { duration, inCelsius, inKilopascals, plusMinus, significant } from '../../common/format.js';
+import type { StatusResult } from '../../control/commands.js';
+import { explainFlags } from '../../pipeline/flags.js';
+import type { Reading } from '../../pipeline/reading.js';
+import { ask } from './ask.js';
+import type { Common } from '../options.js';
+import { print, type Row, table } from '../output.js';
+
+const kilopascals = (pascals?: number): string => (pascals === undefined ? 'none' : inKilopascals(pascals, 4));
+const celsius = (kelvin?: number): string => (kelvin === undefined ? 'none' : inCelsius(kelvin));
+
+function sensorValue(name: string, reading: Reading | undefined): string {
+  if (name.startsWith('p')) return kilopascals(name === 'p1' ? reading?.p1_raw_pa : reading?.p2_pa);
+  return celsius(name === 't1' ? reading?.t1_k : reading?.t2_k);
+}
+
+function sensorRow(name: string, health: Health, reading: Reading | undefined): Row {
+  const details = [
+    health.state === 'ok' ? sensorValue(name, reading) : health.message,
+    health.serial_number && `serial ${health.serial_number}`,
+    health.crystal_k && `crystal ${celsius(health.crystal_k)}`,
+    health.errors && `${health.errors} errors`,
+  ];
+  return [name, [health.state, ...details].filter(Boolean).join(', ')];
+}
+
+function readingRows(reading: Reading | undefined): Row[] {
+  if (!reading) return [['flow', 'no reading yet']];
+  const { flow_mol_s: flow, u_flow_mol_s: u, flow_sccm: sccm } = reading;
+  return [
+    ['flow', flow === undefined ? 'none' : `${plusMinus(flow * 1e6, u! * 1e6, 'µmol/s')} (${significant(sccm!)} sccm)`],
+    ['quality', `${reading.quality}, seq ${reading.seq} at ${reading.time}`],
+    ...explainFlags(reading.flags).map((reason) => ['', reason]),
+  ];
+}
+
+export async function run(options: Common): Promise<void> {
+  const status = await ask<StatusResult>(options, 'status');
+  const { broker, store, tares, latest } = status;
+  const rows = [
+    [status.id, status.state],
+    ...status.problems.map((problem) => ['', problem]),
+    ['gas', status.gas],
+    ...readingRows(latest),
+    ...(tares.length ? [] : [['tare', 'none']]),
+    ...tares.map((t) => [
+      'tare',
+      `${t.offset_pa.toFixed(2)} Pa at ${kilopascals(t.pressure_pa)}, ${duration(t.age_s)} old`,
+    ]),
+    ...SENSOR_NAMES.map((name) => sensorRow(name, status.sensors[name], latest)),
+    ['broker', `${broker.url}, ${broker.connected ? 'connected' : 'not connected'}, backlog ${status.backlog}`],
+    ...(status.sparkplug ? [['sparkplug', `backlog ${status.sparkplug.backlog}`]] : []),
+    [
+      'store',
+      `${status.store_id}, ${store.state}, ${((store.size_bytes ?? 0) / 1e6).toFixed(1)} MB, ${status.dropped + store.unstored + store.missing} readings lost`,
+    ],
+    ...(store.last_repair && !store.message?.includes(store.last_repair)
+      ? [['', `earlier: ${store.last_repair}`]]
+      : []),
+    ['page', status.page ?? 'off'],
+  ];
+  print(options, status, table(rows));
+}

@@ -1,0 +1,16 @@
+import { plusMinus } from '../../common/format.js';
+import type { TareResult } from '../../procedures/tare.js';
+import { ask } from './ask.js';
+import type { Common } from '../options.js';
+import { print, table } from '../output.js';
+
+export async function run(options: Common & { readings?: number; keep?: boolean }): Promise<void> {
+  const tare = await ask<TareResult>(options, 'tare', { readings: options.readings, keep: options.keep });
+  const rows = [
+    ['offset', plusMinus(tare.offset_pa, tare.u_offset_pa, 'Pa')],
+    ['line pressure', `${(tare.pressure_pa / 1000).toFixed(3)} kPa`],
+    ['readings', tare.readings],
+    ['tares in force', tare.tares],
+  ];
+  print(options, tare, table(rows));
+}

@@ -1,0 +1,194 @@
+import { Subject } from 'rxjs';
+import { type Instruments, SENSOR_NAMES } from '../../drivers/instruments.js';
+import type { Identity } from '../../drivers/sensor.js';
+import type { Logger } from '../common/log.js';
+import { VERSION } from '../common/version.js';
+import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
+import type { Gas } from '../physics/gas/gas.js';
+import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
+import type { Announce, MeterEvent } from '../pipeline/event.js';
+import { type Reading, toReading } from '../pipeline/reading.js';
+import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
+import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
+import type { Store } from '../store/store.js';
+import { Continuity, type Retained } from './continuity.js';
+
+export interface Recorded {
+  readonly entry: Entry;
+  readonly reading: Reading;
+  readonly json: string;
+  /** When its total began. */
+  readonly totalSince?: string;
+}
+
+/** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
+function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
+  const name = (identity: Identity | undefined): string => {
+    const { serial_number: serial, adder = 0, multiplier = 1 } = identity ?? {};
+    return adder === 0 && multiplier === 1 ? `${serial}` : `${serial}(PA=${adder},PM=${multiplier})`;
+  };
+  return `tares ${name(p1)} ${name(p2)}`;
+}
+
+/** The running meter: the settings in force, and the readings and events once they are in the store. */
+export class Meter {
+  readonly readings = new Subject<Recorded>();
+  readonly events = new Subject<MeterEvent>();
+  /** Emits when the settings in force change. */
+  readonly changes = new Subject<Settings>();
+  /** The name of each command as it begins, whoever gave it. */
+  readonly commands = new Subject<string>();
+  readonly started = new Date().toISOString();
+  /** Readings that the store had lost before this run. */
+  readonly lostAtStart: number;
+  readonly clock: Clock;
+  readonly continuity: Continuity;
+  latest?: Recorded;
+  /** When the last reading was made, or else the start, on the monotonic clock. */
+  recordedAt = performance.now();
+
+  /** When the total was reset in this run, on the monotonic clock. */
+  private totalResetAt?: number;
+  private sealed?: Settings;
+  private sealedFrom: readonly unknown[] = [];
+
+  constructor(
+    public config: MeterConfig,
+    readonly store: Store,
+    readonly instruments: Instruments,
+    clockSources: ClockSources,
+    readonly log: Logger,
+  ) {
+    this.lostAtStart = (store.get('dropped') ?? 0) + (store.get('missing') ?? 0);
+    const last = store.last && { ...store.last.sample, clockWasDoubted: clockWasDoubted(store.last.sample) };
+    this.clock = new Clock(clockSources, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory));
+    this.continuity = new Continuity(store, this.announce);
+    this.keepTaresOfAdjustedGauges();
+    this.reconfigure(config);
+  }
+
+  get settings(): Settings {
+    const { config, instruments } = this;
+    const identities = { p1: instruments.p1.identity, p2: instruments.p2.identity };
+    const [choice, tares] = [this.store.get('gas'), this.store.get(tareKey(identities))];
+    const sources = [config, choice, tares, this.store.id, ...SENSOR_NAMES.map((name) => instruments[name].identity)];
+    if (this.sealed && sources.every((source, i) => source === this.sealedFrom[i])) return this.sealed;
+
+    const before = this.sealed;
+    const sealed = sealSettings({
+      ...config.model,
+      gas: choice ? config.gases.get(choice.name) : config.model.gas,
+      configuredGas: config.model.gas.name,
+      meter: config.id,
+      store: this.store.id,
+      version: VERSION,
+      tares: tares ?? [],
+      instruments: Object.fromEntries(SENSOR_NAMES.map((name) => [name, instruments[name].identity])),
+    });
+    this.sealedFrom = sources;
+    if (before?.id === sealed.id) return before;
+    this.sealed = sealed;
+    this.changes.next(sealed);
+    return sealed;
+  }
+
+  /** Stores a reading, and only then lets anyone see it. */
+  record(entry: Entry): void {
+    this.store.append(entry);
+    this.recordedAt = performance.now();
+    if (this.latest && clockWasDoubted(this.latest.entry.sample)) this.restampTotal(entry.sample);
+    const reading = toReading(entry);
+    this.latest = { entry, reading, json: JSON.stringify(reading), totalSince: this.store.get('total')?.since };
+    this.readings.next(this.latest);
+  }
+
+  /** Compares the store with what the broker retains. Until then nothing new is published. */
+  reconcile(retained: Retained): void {
+    const { latest } = this;
+    // The events that follow must not show it under its old number.
+    this.latest = undefined;
+    const wasBehind = this.continuity.reconcile(retained);
+    if (!wasBehind) this.latest = latest;
+    else if (retained.time !== undefined) this.clock.hasReached(retained.time);
+  }
+
+  readonly announce: Announce = (type, message, details) => {
+    const event = {
+      ...details,
+      id: this.config.id,
+      store_id: this.store.id,
+      event_seq: this.store.lastEventSeq + 1,
+      after_seq: this.store.lastSeq,
+      time: new Date().toISOString(),
+      type,
+      message,
+    };
+    this.store.addEvent(event);
+    this.log[['fault', 'loss', 'clock'].includes(type) ? 'warn' : 'info']({ event: type }, message);
+    this.events.next(event);
+  };
+
+  setGas(gas: Gas): void {
+    const previous = this.settings.gas.name;
+    this.store.set('gas', { name: gas.name, configured: this.config.model.gas.name });
+    if (gas.name !== previous) {
+      const details = { gas: gas.name, previous, settings_id: this.settings.id };
+      this.announce('gas', `gas changed from ${previous} to ${gas.name}`, details);
+    }
+    this.continuity.settle('gas');
+  }
+
+  setTares(tares: readonly Tare[]): void {
+    this.store.set(
+      tareKey(this.settings.instruments),
+      tares.toSorted((a, b) => a.pressure - b.pressure),
+    );
+  }
+
+  reconfigure(config: MeterConfig): void {
+    this.config = config;
+    this.instruments.t1.maxAgeMs = this.instruments.t2.maxAgeMs = maxTemperatureAgeMs(config);
+    this.dropStaleGasChoice();
+  }
+
+  /** The next reading starts the total again, even if a restart comes first. */
+  resetTotal(): void {
+    this.totalResetAt = performance.now();
+    this.store.set('total', { afterSeq: this.store.lastSeq, since: new Date().toISOString() });
+  }
+
+  get totalResetPending(): boolean {
+    return (this.store.get('total')?.afterSeq ?? -1) >= (this.store.last?.sample.seq ?? 0);
+  }
+
+  /** A total that was reset under a wrong clock gets its true start when the clock is put right. */
+  private restampTotal({ marks }: Sample): void {
+    const total = this.store.get('total');
+    if (!total || this.totalResetAt === undefined || !(marks & MARK.clockStep) || marks & MARK.clockWrong) return;
+    const since = new Date(Date.now() - (performance.now() - this.totalResetAt)).toISOString();
+    this.store.set('total', { ...total, since });
+  }
+
+  /** The first release filed a tare under the serial numbers alone, whatever adjustment the gauges held. */
+  private keepTaresOfAdjustedGauges(): void {
+    const settings = this.store.last?.settings;
+    if (!settings || settings.store !== undefined) return;
+    const { p1, p2 } = settings.instruments;
+    const before = tareKey({ p1: { serial_number: p1?.serial_number }, p2: { serial_number: p2?.serial_number } });
+    const tares = this.store.get(before);
+    if (!tares || before === tareKey(settings.instruments)) return;
+    this.store.set(before, undefined, 'lazily');
+    this.store.set(tareKey(settings.instruments), tares);
+  }
+
+  private dropStaleGasChoice(): void {
+    const choice = this.store.get('gas');
+    const { model, gases } = this.config;
+    if (!choice || (choice.configured === model.gas.name && gases.names.includes(choice.name))) return;
+    this.store.set('gas', undefined);
+    this.announce('gas', `the config now decides the gas: ${model.gas.name}`, {
+      gas: model.gas.name,
+      previous: choice.name,
+    });
+  }
+}

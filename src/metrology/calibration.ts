@@ -1,0 +1,145 @@
+// The calibration that `calibrate` prints and `report` draws.
+import { InputError } from '../common/errors.js';
+import { percent, plusMinus, significant } from '../common/format.js';
+import { type Config, loadConfig } from '../config/load.js';
+import { buildModel } from '../config/model.js';
+import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
+import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
+import { explainFlags } from '../pipeline/flags.js';
+import { openTable } from '../tables/read-table.js';
+import { configBlock, inMicrometres, wallKeys } from './config-blocks.js';
+import { loadMeasurements, type Measurement, type MeasurementOptions, withReference } from './measurements.js';
+
+export interface FitOptions extends MeasurementOptions {
+  readonly fit?: string;
+  readonly viscosityScale?: string;
+}
+
+export interface FittedElement extends Calibration {
+  readonly config: Config;
+  /** In the order of the residuals. */
+  readonly measurements: readonly Measurement[];
+  readonly uReference: number;
+  readonly summary: [string, string][];
+  readonly warnings: string[];
+  readonly block: string;
+}
+
+const NEEDED: Record<ExtraParameter, string> = {
+  k_slip: 'It needs points over a wide range of mean pressure, down to a low one.',
+  coil_radius: 'It needs a coil_radius to start from, and points at Dean numbers well above 20.',
+  straight_length: 'It needs points at Dean numbers well above 20, and a coil radius that is known.',
+};
+
+function oneOf<T extends string>(flag: string, words: readonly T[], typed: string): T {
+  const plain = (word: string): string => word.trim().toLowerCase().replaceAll('-', '_');
+  const word = words.find((known) => plain(known) === plain(typed));
+  if (!word) throw new InputError(`${flag}: "${typed}" is not one of ${words.join(', ')}`);
+  return word;
+}
+
+/** The config as it stands before a calibration, which may be on another scale than the last one. */
+function uncalibrated(config: Config, typedScale: string | undefined): Config {
+  const scale = typedScale ? oneOf('--viscosity-scale', VISCOSITY_SCALES, typedScale) : config.model.scale;
+  const keys = { ...config.keys, viscosity_scale: scale, element: { ...config.keys.element, calibration: undefined } };
+  return { ...config, keys, ...buildModel(keys, config.model.sensors, config.complain) };
+}
+
+function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibration): string {
+  const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
+  const otherSlips = Object.entries(keys.element.k_slip ?? {}).filter(
+    ([name]) => !slip || name !== gas.name.toLowerCase(),
+  );
+  const slips = [...otherSlips, ...(slip ? [[gas.name, Number(slip.value.toFixed(5))] as const] : [])];
+  const stated = {
+    k_slip: slip && Number(slip.u.toPrecision(2)),
+    coil_radius: coil && `${significant(coil.u * 1e3, 2)} mm`,
+    straight_length: straight && `${significant(straight.u, 2)} m`,
+  };
+  return configBlock('Replace these keys in the config.', {
+    viscosity_scale: model.scale,
+    element: {
+      radius: inMicrometres(radius.value),
+      length: `${element.length} m`,
+      coil_radius: element.coilRadius && `${significant(element.coilRadius * 1e3, 7)} mm`,
+      straight_length: element.straightLength ? `${significant(element.straightLength, 7)} m` : undefined,
+      count: element.count === 1 ? undefined : element.count,
+      k_slip: slips.length ? Object.fromEntries(slips) : undefined,
+      wall: keys.element.wall && wallKeys(keys.element.wall),
+      calibration: {
+        gas: gas.name,
+        viscosity: `${significant(gas.viscosity * 1e6, 9)} uPa s`,
+        viscosity_scale: model.scale,
+        u_radius: inMicrometres(radius.u, 3),
+      },
+    },
+    uncertainty: (slip ?? coil ?? straight) && stated,
+  });
+}
+
+function warningsOf(config: Config, result: Calibration, measurements: readonly Measurement[]): string[] {
+  const { residuals, birgeRatio = 1 } = result;
+  const outliers = residuals.filter(({ outlier }) => outlier).map(({ point }) => point.name);
+  const flags = [...new Set(residuals.flatMap(({ flowCase }) => flowCase.solution.flags))].join(',');
+  const change = result.element.radius / config.model.element.radius - 1;
+  return [
+    ...result.undetermined.map(
+      (name) => `The data cannot determine ${name}, so it keeps the config's value. ${NEEDED[name]}`,
+    ),
+    outliers.length > 0 && `Suspected outliers, which are still in the fit (see --exclude): ${outliers.join(', ')}.`,
+    birgeRatio > 2 &&
+      `The points scatter ${birgeRatio.toFixed(1)} times as much as expected; the uncertainty is widened to match.`,
+    birgeRatio < 0.3 &&
+      residuals.length > 4 &&
+      measurements.some(({ uReference }) => uReference) &&
+      'The points scatter far less than their stated uncertainties. If those are systematic, give them with --u-reference, so that they are not averaged down.',
+    Math.abs(change) > 0.05 &&
+      `The radius differs from the config's by ${percent(change, 1)}. Check the gas, the units, length and count.`,
+    config.keys.element.delta !== undefined && "The fitted radius contains the bore's delta, so the block has none.",
+    config.keys.uncertainty.geometry !== undefined &&
+      'Remove uncertainty.geometry from the config, or it overrides u_radius.',
+    ...explainFlags(flags).map((reason) => `At some points: ${reason}`),
+  ].filter((warning) => warning !== false);
+}
+
+export async function fitElement(file: string | undefined, options: FitOptions): Promise<FittedElement> {
+  const config = uncalibrated(loadConfig(options.config), options.viscosityScale);
+  const fit = options.fit?.split(',').map((name) => oneOf('--fit', EXTRA_PARAMETERS, name)) ?? [];
+  const warnings: string[] = [];
+  const all = withReference(await loadMeasurements(file ? openTable(file) : undefined, config, options), (message) =>
+    warnings.push(message),
+  );
+  const gases = [...new Set(all.map((one) => one.gas.name))];
+  const name = options.gas ? config.gases.get(options.gas).name : gases.length === 1 ? gases[0] : config.model.gas.name;
+  const measurements = all.filter((one) => one.gas.name === name);
+  if (!measurements.length)
+    throw new InputError(`no point is of ${name}; choose one of ${gases.join(', ')} with --gas`);
+  if (gases.length > 1) warnings.push(`A radius is fitted with one gas, so only the points of ${name} are used.`);
+
+  const { gas } = measurements[0]!;
+  const { element, uncertainty: inputs, scale } = config.model;
+  const uReference = options.uReference ?? config.model.uReference;
+  const result = calibrate({ gas, element, points: measurements, fit, inputs, uReference });
+  const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = result.estimates;
+  const summary: [string, string | undefined][] = [
+    ['radius', `${plusMinus(radius.value * 1e6, radius.u * 1e6, 'µm')} (k = 1), for a length of ${element.length} m`],
+    ['K_slip', slip && plusMinus(slip.value, slip.u)],
+    ['coil radius', coil && plusMinus(coil.value * 1e3, coil.u * 1e3, 'mm')],
+    ['straight length', straight && plusMinus(straight.value, straight.u, 'm')],
+    ['gas', `${gas.name}, with ${significant(gas.viscosity * 1e6)} µPa s (scale ${scale}) taken as exact`],
+    ['reference', `systematic uncertainty ${percent(uReference, 3)}`],
+    [
+      'points',
+      `${measurements.length}${result.birgeRatio === undefined ? '' : `, Birge ratio ${result.birgeRatio.toFixed(2)}`}`,
+    ],
+  ];
+  return {
+    ...result,
+    config,
+    measurements,
+    uReference,
+    summary: summary.filter((row): row is [string, string] => row[1] !== undefined),
+    warnings: [...warnings, ...warningsOf(config, result, measurements)],
+    block: blockOf(config, result),
+  };
+}

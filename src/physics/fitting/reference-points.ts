@@ -1,0 +1,45 @@
+// What calibration and viscometry share: measurements against a reference flow.
+import { DataError } from '../data-error.js';
+import type { Conditions, FlowFailure } from '../flow/flow.js';
+import { median } from './statistics.js';
+import { type FlowCase, sensitivities, type UncertaintyInputs } from '../flow/uncertainty.js';
+
+/** Tared pressures and the flow that a reference measured at the same time. */
+export interface ReferencePoint extends Conditions {
+  /** How messages name it, such as "row 7". */
+  readonly name: string;
+  /** mol/s */
+  readonly flow: number;
+  /** The part of the uncertainty that is independent from point to point, mol/s. */
+  readonly scatter?: number;
+}
+
+/** No two flow measurements agree better than this, whatever is stated. */
+const LEAST_SCATTER = 2e-5;
+const OUTLIER_THRESHOLD = 4;
+
+/** The relative standard deviation that is expected of a point: its own, and the gauges' reproducibility. */
+export function expectedScatter(point: ReferencePoint, flowCase: FlowCase, inputs: UncertaintyInputs): number {
+  const gauges = (sensitivities(flowCase).p1 * inputs.gaugeReproducibility) / flowCase.solution.flow;
+  return Math.hypot((point.scatter ?? 0) / point.flow, gauges, LEAST_SCATTER);
+}
+
+/** Which residuals stand out. Medians are used, since an outlier shifts the mean and inflates the standard deviation. */
+export function findOutliers(residuals: readonly number[], sigmas: readonly number[]): boolean[] {
+  const centre = median(residuals);
+  const scores = residuals.map((residual, i) => Math.abs(residual - centre) / sigmas[i]!);
+  const scale = Math.max(1, 1.4826 * median(scores) * (1 + 3 / scores.length));
+  return scores.map((score) => scores.length >= 3 && score > OUTLIER_THRESHOLD * scale);
+}
+
+export function checkPoints(points: readonly ReferencePoint[]): void {
+  if (!points.length) throw new DataError('there are no points');
+  for (const { name, p1, p2, flow } of points) {
+    if (!((p1 - p2) * flow > 0))
+      throw new DataError(`${name}: the flow must be non-zero, and have the sign of P1 − P2`);
+  }
+}
+
+export function modelFails({ name }: ReferencePoint, { reason }: FlowFailure): never {
+  throw new DataError(`${name}: the model does not hold there (${reason})`);
+}

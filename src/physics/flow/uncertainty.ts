@@ -1,0 +1,234 @@
+// The uncertainty of a flow by the GUM's law of propagation. Sensitivities are the derivatives of Berg's equation (2).
+import { centrifugalFactor, centrifugalFunction } from './centrifugal.js';
+import type { Element } from './element.js';
+import { type Conditions, type FlowSolution, meanPressure } from './flow.js';
+import type { Gas } from '../gas/gas.js';
+import { sameGasName, SCALE_DIFFERENCE } from '../gas/gases.js';
+
+/** Standard uncertainties. docs/uncertainty.md gives the source of each default. */
+export interface UncertaintyInputs {
+  /** Of R⁴/L, relative. By default that of the element's calibration, or else the paper's. */
+  readonly geometry?: number;
+  /** Of η0, relative. By default the gas's own, less what it shares with the calibration gas. */
+  readonly viscosity?: number;
+  /** K */
+  readonly temperature: number;
+  /** Of one gauge, Pa. */
+  readonly gaugeAccuracy: number;
+  /** Of P1 − P2 after a tare, Pa. */
+  readonly gaugeReproducibility: number;
+  /** Of the P1 gauge's slope, relative: a tare at one pressure does not remove it. */
+  readonly gaugeSpan: number;
+  /** By default 0.05 for helium and 0.02 for other gases. */
+  readonly kSlip?: number;
+  /** Of B_P, relative. */
+  readonly pressureVirial: number;
+  /** Of η(300 kPa)/η0. */
+  readonly viscosityVirial: number;
+  /** m */
+  readonly coilRadius: number;
+  readonly straightLength: number;
+  /** Flow error from flare and flatness at small and at large De, relative. */
+  readonly boreShape: number;
+  readonly boreShapeCoiled: number;
+  /** Of the model itself, relative. By default it follows De and the virial term. */
+  readonly model?: number;
+}
+
+export const DEFAULT_UNCERTAINTY: UncertaintyInputs = {
+  temperature: 0.05,
+  gaugeAccuracy: 18,
+  gaugeReproducibility: 2,
+  gaugeSpan: 6e-5,
+  pressureVirial: 0.005,
+  viscosityVirial: 1.5e-4,
+  coilRadius: 1e-3,
+  straightLength: 0.02,
+  boreShape: 7.07e-5,
+  boreShapeCoiled: 3.6e-4,
+};
+
+/** What is known about this one measurement. */
+export interface MeasurementState {
+  /** Standard uncertainty of the tare's mean, Pa. Left out when the gauges are not tared. */
+  readonly tareScatter?: number;
+  /** |T1 − T2|, K. */
+  readonly disagreement?: number;
+}
+
+export interface FlowCase {
+  readonly gas: Gas;
+  readonly element: Element;
+  readonly conditions: Conditions;
+  readonly solution: FlowSolution;
+}
+
+export const BUDGET_INPUTS = [
+  'geometry',
+  'viscosity',
+  'temperature',
+  'thermometer_disagreement',
+  'pressure_level',
+  'pressure_difference',
+  'tare_scatter',
+  'gauge_span',
+  'k_slip',
+  'pressure_virial',
+  'viscosity_virial',
+  'coil_radius',
+  'straight_length',
+  'bore_shape',
+  'model',
+] as const;
+export type BudgetInput = (typeof BUDGET_INPUTS)[number];
+
+export interface BudgetLine {
+  readonly input: string;
+  /** Standard uncertainty that this input gives the result, in the result's unit. */
+  readonly u: number;
+  /** Its part of the variance. */
+  readonly share: number;
+}
+
+export interface Sensitivities {
+  /** ∂ln ṅ / ∂ln x */
+  readonly radius: number;
+  readonly viscosity: number;
+  /** ∂ln ṅ / ∂x */
+  readonly temperature: number;
+  readonly kSlip: number;
+  readonly bP: number;
+  readonly bEta: number;
+  readonly coilRadius: number;
+  readonly straightLength: number;
+  /** ∂ṅ / ∂P, which is finite at zero flow. */
+  readonly p1: number;
+  readonly p2: number;
+  /** ∂ln(centrifugal) / ∂ln De */
+  readonly deanSlope: number;
+}
+
+const PAPER_GEOMETRY = 4 * 5e-5;
+/** Each gas's ratio to nitrogen, in the paper's table 2. */
+const ERRATUM_RATIO = 1e-4;
+
+export function sensitivities({ element, conditions, solution }: FlowCase): Sensitivities {
+  const { p1, p2, temperature } = conditions;
+  const { state, dean, flow } = solution;
+  const curvature = element.coilRadius ? element.radius / element.coilRadius : 0;
+  const straight = (element.straightLength ?? 0) / element.length;
+  const deanSlope = (1 - centrifugalFactor(dean * (1 - 1e-5), curvature, straight) / solution.centrifugal) * 1e5;
+  const bracket = 1 + solution.virial + solution.slip + solution.entrance + solution.expansion + solution.thermal;
+  const kinetic = (solution.entrance + solution.expansion + solution.thermal) / bracket;
+  const slip = solution.slip / bracket;
+  // Re and De grow with the flow and oppose it, which scales every sensitivity.
+  const feedback = 1 / (1 - kinetic - deanSlope);
+  const viscosity = feedback * (-1 + slip - kinetic - deanSlope);
+  const mean = meanPressure(p1, p2);
+  const sum = p1 + p2;
+  const first = state.bP + state.bEta;
+  const second = state.cP + state.cEta - first * first;
+  const bP = (feedback * (first * (p1 * p1 + p2 * p2) - mean)) / bracket;
+  const perLog = p1 === p2 ? 0 : (solution.expansion + solution.thermal) / Math.log1p((p1 - p2) / p2);
+  const relative = (own: number, other: number, sign: number): number => {
+    const virial = (-first * 2 * own * (own + 2 * other)) / (3 * sum * sum) - second * own;
+    return (1 - slip) / sum + (virial + (sign * perLog) / own) / bracket;
+  };
+  return {
+    radius: feedback * (4 - slip - deanSlope / 2),
+    viscosity,
+    temperature:
+      (feedback * (-1 + slip / 2 - (state.virialSlope * mean) / bracket) + viscosity * state.viscosityExponent) /
+      temperature,
+    kSlip: (feedback * 4 * solution.knudsen) / bracket,
+    bP,
+    // b also sets the viscosity in Re and Kn.
+    bEta: bP + feedback * ((slip * sum) / 2 - (kinetic + deanSlope) * mean),
+    coilRadius: element.coilRadius ? (-feedback * deanSlope) / (2 * element.coilRadius) : 0,
+    straightLength: (feedback * solution.centrifugal * (1 / centrifugalFunction(dean, curvature) - 1)) / element.length,
+    p1: feedback * (solution.conductance + flow * relative(p1, p2, 1)),
+    p2: feedback * (-solution.conductance + flow * relative(p2, p1, -1)),
+    deanSlope,
+  };
+}
+
+/** The relative flow error due to viscosity. A fitted R⁴ moves with its calibration gas's viscosity and cancels it. */
+function viscosityTerm({ gas, element }: FlowCase, c: Sensitivities, stated: number | undefined): number {
+  const { calibration } = element;
+  const own = stated ?? gas.uViscosity;
+  if (!calibration) return c.viscosity * own;
+  const shared = c.viscosity + c.radius / 4;
+  if (gas.name === calibration.gas || sameGasName(gas.name, calibration.gas)) return shared * own;
+  if (stated !== undefined) return c.viscosity * stated;
+  if (gas.origin === 'erratum' && calibration.origin === 'erratum') {
+    return -Math.hypot(c.viscosity * ERRATUM_RATIO, (c.radius / 4) * ERRATUM_RATIO, shared * own);
+  }
+  const scaleGap = gas.origin === 'erratum' || calibration.origin === 'erratum' ? SCALE_DIFFERENCE : 0;
+  return -Math.hypot(c.viscosity * own, (c.radius / 4) * calibration.uViscosity, scaleGap);
+}
+
+/** The relative standard uncertainty of R⁴/L. */
+export function geometryUncertainty({ calibration, radius }: Element, u: UncertaintyInputs): number {
+  return u.geometry ?? (calibration ? (4 * calibration.uRadius) / radius : PAPER_GEOMETRY);
+}
+
+/** The change in flow, mol/s, for one standard uncertainty of each of BUDGET_INPUTS, with its sign. */
+export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, measured: MeasurementState): number[] {
+  const { gas, element, conditions, solution } = flowCase;
+  const { flow, dean } = solution;
+  const c = sensitivities(flowCase);
+  const { calibration } = element;
+  const geometry = geometryUncertainty(element, u);
+  const tared = measured.tareScatter !== undefined;
+  // The slope tends to −1/4 at large De, where the paper's allowance for the bore's shape applies in full.
+  const coiled = Math.min(1, -4 * c.deanSlope) * u.boreShapeCoiled;
+  const straightShape = calibration ? 0 : u.boreShape;
+  // Bounds on the error of (57)·(61), and of the series (30), which grows about as the square of the term.
+  const centrifugalError = Math.min(dean / 16, 1) * 5e-5 + Math.min(Math.max(dean - 16, 0) / 8, 1) * 1.2e-4;
+  const virialError = 6e-6 + 0.16 * solution.virial * solution.virial;
+  return [
+    (flow * c.radius * geometry) / 4,
+    flow * viscosityTerm(flowCase, c, u.viscosity),
+    flow * c.temperature * u.temperature,
+    (flow * c.temperature * (measured.disagreement ?? 0)) / Math.sqrt(12),
+    (c.p1 + c.p2) * (tared ? u.gaugeAccuracy : u.gaugeAccuracy / Math.SQRT2),
+    tared ? c.p1 * u.gaugeReproducibility : ((c.p1 - c.p2) * u.gaugeAccuracy) / Math.SQRT2,
+    c.p1 * (measured.tareScatter ?? 0),
+    tared ? c.p1 * (conditions.p1 - conditions.p2) * u.gaugeSpan : 0,
+    flow * c.kSlip * (u.kSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02)),
+    flow * c.bP * solution.state.bP * u.pressureVirial,
+    (flow * c.bEta * u.viscosityVirial) / 300e3,
+    flow * c.coilRadius * u.coilRadius,
+    flow * c.straightLength * u.straightLength,
+    flow * Math.sqrt(straightShape * straightShape + coiled * coiled),
+    flow * (u.model ?? Math.sqrt((centrifugalError * centrifugalError + virialError * virialError) / 3)),
+  ];
+}
+
+export function quadrature(terms: readonly number[]): number {
+  let sum = 0;
+  for (const term of terms) sum += term * term;
+  return Math.sqrt(sum);
+}
+
+/** Combines independent contributions. The lines come largest first, without those that are zero. */
+export function toBudget(terms: Readonly<Record<string, number>>): { u: number; lines: BudgetLine[] } {
+  const u = quadrature(Object.values(terms));
+  const lines = Object.entries(terms)
+    .filter(([, term]) => term !== 0)
+    .map(([input, term]) => ({ input, u: Math.abs(term), share: (term / u) ** 2 }));
+  return { u, lines: lines.sort((a, b) => b.u - a.u) };
+}
+
+export function namedContributions(contributions: readonly number[]): Record<BudgetInput, number> {
+  return Object.fromEntries(BUDGET_INPUTS.map((name, i) => [name, contributions[i]])) as Record<BudgetInput, number>;
+}
+
+/** The standard uncertainty of a flow in mol/s, and what it is made of. */
+export function flowBudget(
+  flowCase: FlowCase,
+  inputs: UncertaintyInputs = DEFAULT_UNCERTAINTY,
+  measured: MeasurementState = { tareScatter: 0 },
+): { u: number; lines: BudgetLine[] } {
+  return toBudget(namedContributions(flowContributions(flowCase, inputs, measured)));
+}

@@ -1,0 +1,116 @@
+import { REFERENCE_TEMPERATURE } from '../constants.js';
+import { polynomial, polynomialSlope } from '../fitting/polynomial.js';
+
+/** How a gas's properties vary. Each array is a polynomial in θ = ln(T / 298.15 K), lowest power first. */
+export interface GasShape {
+  /** kg/mol */
+  readonly molarMass: number;
+  /** ln(η0(T) / η0(25 °C)) */
+  readonly lnViscosity: readonly number[];
+  /** W/(m K) */
+  readonly conductivity: readonly number[];
+  /** Pressure virials of Berg's (27), in 1/Pa and 1/Pa². */
+  readonly bP: readonly number[];
+  readonly cP: readonly number[];
+  /** Viscosity virials b and c of Berg's (28), in 1/Pa and 1/Pa². */
+  readonly bEta: readonly number[];
+  readonly cEta: readonly number[];
+  /** ln(vapour pressure / Pa). Left out for a gas that cannot condense within its range. */
+  readonly lnVapourPressure?: readonly number[];
+  readonly minTemperature: number;
+  readonly maxTemperature: number;
+  readonly maxPressure: number;
+}
+
+export interface Gas extends GasShape {
+  readonly name: string;
+  /** η0, at zero density and 25 °C, in Pa s. */
+  readonly viscosity: number;
+  /** Relative standard uncertainty of `viscosity`. */
+  readonly uViscosity: number;
+  /** Viscosities from Berg's erratum share most of their error; the others are independent. */
+  readonly origin: 'erratum' | 'literature' | 'user';
+  readonly source: string;
+  readonly kSlip: number;
+}
+
+/** A gas at one temperature. */
+export interface GasState {
+  readonly viscosity: number;
+  /** d ln η0 / d ln T */
+  readonly viscosityExponent: number;
+  readonly conductivity: number;
+  readonly bP: number;
+  readonly cP: number;
+  readonly bEta: number;
+  readonly cEta: number;
+  /** d(B_P + b) / d ln T */
+  readonly virialSlope: number;
+  readonly vapourPressure: number;
+}
+
+export function gasAt(gas: Gas, temperature: number): GasState {
+  const theta = Math.log(temperature / REFERENCE_TEMPERATURE);
+  return {
+    viscosity: gas.viscosity * Math.exp(polynomial(gas.lnViscosity, theta)),
+    viscosityExponent: polynomialSlope(gas.lnViscosity, theta),
+    conductivity: polynomial(gas.conductivity, theta),
+    bP: polynomial(gas.bP, theta),
+    cP: polynomial(gas.cP, theta),
+    bEta: polynomial(gas.bEta, theta),
+    cEta: polynomial(gas.cEta, theta),
+    virialSlope: polynomialSlope(gas.bP, theta) + polynomialSlope(gas.bEta, theta),
+    vapourPressure: gas.lnVapourPressure ? Math.exp(polynomial(gas.lnVapourPressure, theta)) : Infinity,
+  };
+}
+
+/** Z, by Berg's (27). */
+export function compressibility(state: GasState, pressure: number): number {
+  return 1 + pressure * (state.bP + pressure * state.cP);
+}
+
+/** η(T, P) in Pa s, by Berg's (28). */
+export function viscosityAt(state: GasState, pressure: number): number {
+  const x = pressure / compressibility(state, pressure);
+  return state.viscosity * (1 + x * (state.bEta + x * state.cEta));
+}
+
+/** A gas described by its values at 25 °C, in SI. */
+export interface GasBlock {
+  readonly name: string;
+  readonly molar_mass: number;
+  readonly viscosity: number;
+  readonly viscosity_exponent: number;
+  readonly conductivity: number;
+  readonly b_p: number;
+  readonly c_p?: number;
+  readonly b_eta?: number;
+  readonly c_eta?: number;
+  readonly k_slip?: number;
+  /** Relative standard uncertainty of `viscosity`; 0.5 % is assumed when it is left out. */
+  readonly u_viscosity?: number;
+  readonly vapour_pressure?: number;
+}
+
+/** Only the viscosity follows the temperature; the virials and the conductivity stay at their 25 °C values. */
+export function customGas(block: GasBlock): Gas {
+  return {
+    name: block.name,
+    viscosity: block.viscosity,
+    uViscosity: block.u_viscosity ?? 0.005,
+    origin: 'user',
+    source: "the user's own values",
+    kSlip: block.k_slip ?? 1,
+    molarMass: block.molar_mass,
+    lnViscosity: [0, block.viscosity_exponent],
+    conductivity: [block.conductivity],
+    bP: [block.b_p],
+    cP: [block.c_p ?? 0],
+    bEta: [block.b_eta ?? 0],
+    cEta: [block.c_eta ?? 0],
+    ...(block.vapour_pressure === undefined ? {} : { lnVapourPressure: [Math.log(block.vapour_pressure)] }),
+    minTemperature: 273.15,
+    maxTemperature: 333.15,
+    maxPressure: 1e6,
+  };
+}

@@ -1,0 +1,85 @@
+import { defer, map, type OperatorFunction } from 'rxjs';
+import type { PressurePair } from '../../../drivers/pressure/gauge-pair.js';
+import type { Temperature } from '../../../drivers/temperature/thermometer.js';
+import { CLOCK_STEP_MS, type ClockVerdict } from './clock.js';
+import { MotionTracker } from './motion.js';
+import { MARK, type Sample } from '../sample.js';
+
+/** What is known when a pair of pressures is complete. Times are in ms. */
+export interface Moment extends PressurePair {
+  readonly seq: number;
+  readonly t1?: Temperature;
+  readonly t2?: Temperature;
+  readonly reference?: number;
+  /** The two clocks, read together. */
+  readonly monotonic: number;
+  readonly wall: number;
+  readonly clock: ClockVerdict;
+  /** The expected time between samples. */
+  readonly period: number;
+  readonly maxTemperatureAge: number;
+  readonly resetTotal: boolean;
+  readonly unconfirmed: boolean;
+}
+
+const SKEW_MS = 50;
+
+/** Makes samples of moments: stamps them, drops old temperatures, and notes gaps and movement. */
+export function align(lastTime: number | undefined): OperatorFunction<Moment, Sample> {
+  return (moments) =>
+    defer(() => {
+      const trackers = [new MotionTracker(), new MotionTracker()] as const;
+      let before: { at: number; offset: number } | undefined;
+
+      return moments.pipe(
+        map((moment): Sample => {
+          const { p1, p2, clock } = moment;
+          const middle = p1 && p2 ? (p1.at + p2.at) / 2 : ((p1 ?? p2)?.at ?? moment.monotonic);
+          const at = Math.max(Math.round(middle), (before?.at ?? -Infinity) + 1);
+          // The offset jitters by a millisecond. Holding it keeps times rising: a historian keys its points by them.
+          const measured = Math.round(moment.wall - moment.monotonic);
+          const offset = before && Math.abs(measured - before.offset) <= 1 ? before.offset : measured;
+          const time = at + offset;
+          // Time that passed unseen before the first reading is counted up to now, a little after its middle.
+          const unseen = before ? clock.unseenMs : Math.max(0, Math.round(clock.unseenMs - (moment.monotonic - at)));
+          const step = (before ? at - before.at : 0) + unseen;
+          const stepped = before ? Math.abs(offset - before.offset) > CLOCK_STEP_MS : time < (lastTime ?? time);
+          const gap = !before || unseen > 0 || step > 2.5 * moment.period + 500;
+          before = { at, offset };
+
+          const fresh = (t?: Temperature): Temperature | undefined =>
+            t && at - t.at <= moment.maxTemperatureAge ? t : undefined;
+          const [t1, t2] = [fresh(moment.t1), fresh(moment.t2)];
+          const [motion1, motion2] = [p1, p2].map(
+            (p, i) => p && trackers[i as 0 | 1].update(at / 1000, p.pascals, p.resolution),
+          );
+          const marks =
+            (t1?.ohms === undefined ? 0 : MARK.t1Ohms) |
+            (t2?.ohms === undefined ? 0 : MARK.t2Ohms) |
+            (motion1?.significant || motion2?.significant ? MARK.moving : 0) |
+            (clock.doubtful ? MARK.clockUnsynced : 0) |
+            (clock.wrong ? MARK.clockWrong : 0) |
+            (moment.unconfirmed ? MARK.unconfirmed : 0) |
+            (gap ? MARK.gap : 0) |
+            (p1?.suspect || p2?.suspect ? MARK.suspect : 0) |
+            (p1?.adjusted || p2?.adjusted ? MARK.gaugeAdjusted : 0) |
+            (p1 && p2 && Math.abs(p1.at - p2.at) > SKEW_MS + moment.period / 10 ? MARK.unpaired : 0) |
+            (stepped ? MARK.clockStep : 0) |
+            (moment.resetTotal ? MARK.totalReset : 0);
+          return {
+            seq: moment.seq,
+            time,
+            step,
+            marks,
+            p1: p1?.pascals,
+            p2: p2?.pascals,
+            t1: t1?.ohms ?? t1?.kelvin,
+            t2: t2?.ohms ?? t2?.kelvin,
+            rate1: motion1 && Math.round(motion1.rate * 1000) + 0,
+            rate2: motion2 && Math.round(motion2.rate * 1000) + 0,
+            reference: moment.reference,
+          };
+        }),
+      );
+    });
+}

@@ -1,0 +1,109 @@
+import { map } from 'rxjs';
+import { Refusal } from '../common/errors.js';
+import { duration } from '../common/format.js';
+import { parseQuantity } from '../common/units.js';
+import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
+import { BIT, explainFlags } from '../pipeline/flags.js';
+import { type Point, summarise } from '../pipeline/point.js';
+import type { Reading } from '../pipeline/reading.js';
+import { MARK } from '../pipeline/sample.js';
+import type { Call, Services } from '../meter/views.js';
+import { watchReadings } from './watch.js';
+
+export interface PointOptions {
+  /** Seconds to average, and to wait for a steady flow. */
+  readonly duration: number;
+  readonly wait: number;
+  readonly label?: string;
+  /** Flows as typed. One that is left out is averaged from its topic, if the config has one. */
+  readonly reference?: string;
+  readonly device?: string;
+}
+
+const STEADY_READINGS = 5;
+const FEWEST_READINGS = 3;
+const MOST_READINGS = 100_000;
+const SOURCES = ['reference', 'device'] as const;
+
+const voided = (reason: string): Refusal => new Refusal(`point void: ${reason}`);
+
+async function average(services: Services, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
+  const { meter, inputs } = services;
+  const { settings } = meter;
+  const context = { standard: settings.standard, molarMass: settings.gas.molarMass };
+  const others: Record<string, number> = {};
+  const topics = new Map<(typeof SOURCES)[number], number[]>();
+  for (const source of SOURCES) {
+    const typed = options[source];
+    if (typed !== undefined) others[`${source}_flow_mol_s`] = parseQuantity(typed, 'flow', context);
+    else if (inputs[source]) topics.set(source, []);
+  }
+
+  const interruptions = meter.events.pipe(
+    map((event) => {
+      if (
+        ['gas', 'tare', 'reload'].includes(event.type) ||
+        (event.type === 'fault' && event.sensor) ||
+        event.renumbered
+      )
+        throw voided(event.message);
+      return undefined;
+    }),
+  );
+  const readings: Reading[] = [];
+  const started = performance.now();
+  let steady = 0;
+  let seconds = 0;
+  await watchReadings(
+    services,
+    call,
+    ({ entry, reading }) => {
+      const silent = [...topics.keys()].find((source) => inputs[source]!.current() === undefined);
+      const disturbed = reading.quality === 'bad' || entry.flags & (BIT.unsteady | BIT.suspect | BIT.unpaired);
+      const obstacle = disturbed
+        ? explainFlags(reading.flags).join(' ')
+        : entry.sample.marks & MARK.gap
+          ? 'Readings are missing.'
+          : silent && `The ${silent} flow's topic is silent.`;
+      if (steady < STEADY_READINGS) {
+        steady = obstacle ? 0 : steady + 1;
+        if (obstacle && performance.now() - started > options.wait * 1000) {
+          throw new Refusal(`no steady flow within ${duration(options.wait)}. ${obstacle}`);
+        }
+        call.progress({ text: `waiting for a steady flow. ${obstacle ?? ''}`.trim() });
+        return undefined;
+      }
+      if (obstacle) throw voided(obstacle);
+      if (readings.length && reading.settings_id !== readings[0]!.settings_id) throw voided('the settings changed');
+      readings.push(reading);
+      for (const [source, values] of topics) values.push(inputs[source]!.current()!);
+      seconds += entry.sample.step / 1000;
+      call.progress({
+        text: `averaging, ${duration(seconds)} of ${duration(options.duration)}`,
+        fraction: seconds / options.duration,
+      });
+      return (seconds >= options.duration && readings.length >= FEWEST_READINGS) || undefined;
+    },
+    interruptions,
+  );
+  for (const [source, values] of topics) {
+    others[`${source}_flow_mol_s`] = mean(values);
+    others[`u_${source}_flow_mol_s`] = uncertaintyOfMean(values).u;
+  }
+  return { ...summarise(readings), ...others };
+}
+
+export async function takePoint(services: Services, call: Call, options: PointOptions): Promise<Point> {
+  const { meter } = services;
+  if ((options.duration * 1000) / services.period() > MOST_READINGS) {
+    throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
+  }
+  const averaged = await average(services, call, options);
+  // After damage to the store, its points may have survived without the count.
+  const last = meter.store.get('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
+  const point = { point: last + 1, label: options.label ?? '', ...averaged };
+  meter.store.set('last point', point.point);
+  meter.store.addPoint(point);
+  meter.announce('point', `point ${point.point} stored`, point);
+  return point;
+}

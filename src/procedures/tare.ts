@@ -1,0 +1,96 @@
+import { Refusal } from '../common/errors.js';
+import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
+import { MARK, type Sample } from '../pipeline/sample.js';
+import type { Tare } from '../pipeline/settings.js';
+import { tareOffset } from '../pipeline/tare.js';
+import type { Call, Services } from '../meter/views.js';
+import { watchReadings } from './watch.js';
+
+export interface TareResult {
+  readonly offset_pa: number;
+  readonly u_offset_pa: number;
+  readonly pressure_pa: number;
+  readonly readings: number;
+  /** How many tares are now in force. */
+  readonly tares: number;
+  readonly settings_id: string;
+}
+
+/** With `keep`, a new tare still replaces any older one this close to it in pressure. */
+const SAME_PRESSURE_PA = 5000;
+
+const refusal = (reason: string): Refusal => new Refusal(`tare refused: ${reason}. The previous tare stays`);
+
+async function collect(services: Services, call: Call, count: number): Promise<Sample[]> {
+  const samples: Sample[] = [];
+  let gauges: string | undefined;
+  // The reading in progress may have begun before the valve was shut.
+  let skip = 1;
+  return watchReadings(services, call, ({ entry: { sample, settings } }) => {
+    if (skip-- > 0) return undefined;
+    for (const name of ['p1', 'p2'] as const)
+      if (sample[name] === undefined) throw refusal(`gauge ${name} gives no reading`);
+    if (sample.marks & MARK.suspect) throw refusal('the pressure is unsteady');
+    const pair = JSON.stringify([settings.instruments.p1, settings.instruments.p2]);
+    if ((gauges ??= pair) !== pair) throw refusal('a gauge was exchanged, or its settings changed');
+    samples.push(sample);
+    call.progress({ text: `reading ${samples.length} of ${count}`, fraction: samples.length / count });
+    return samples.length === count ? samples : undefined;
+  });
+}
+
+export async function takeTare(
+  services: Services,
+  call: Call,
+  options: { readings?: number; keep?: boolean },
+): Promise<TareResult> {
+  const { meter } = services;
+  const limits = meter.config.keys.tare;
+  const samples = await collect(services, call, options.readings ?? limits.readings);
+  const differences = samples.map(({ p1, p2 }) => p1! - p2!);
+  const tare: Tare = {
+    time: samples.at(-1)!.time,
+    pressure: mean(samples.map(({ p2 }) => p2!)),
+    difference: mean(differences),
+    scatter: uncertaintyOfMean(differences).u,
+    readings: samples.length,
+  };
+
+  const offset = tareOffset(meter.settings, tare);
+  const pascals = (value: number): string => `${value.toFixed(1)} Pa`;
+  const scatter = standardDeviation(differences);
+  const { slope, spread } = trend([...differences.keys()], differences);
+  const noise = standardDeviation(differences.map((difference, i) => difference - slope * i));
+  const drift = slope * (samples.length - 1);
+  if (scatter > limits.max_scatter) {
+    throw refusal(
+      `P1 − P2 is unsteady: it scatters by ${pascals(scatter)}, and the limit is ${pascals(limits.max_scatter)}`,
+    );
+  }
+  if (Math.abs(offset) > limits.max_offset) {
+    throw refusal(
+      `P1 − P2 is ${pascals(offset)}, too large for an offset (limit ${pascals(limits.max_offset)}); gas may be flowing`,
+    );
+  }
+  if (Math.abs(drift) > limits.max_scatter && Math.abs(slope) * Math.sqrt(spread) > 5 * noise) {
+    throw refusal(
+      `P1 − P2 is unsteady: it drifted by ${pascals(drift)}, and the limit is ${pascals(limits.max_scatter)}`,
+    );
+  }
+
+  const others = meter.settings.tares.filter(
+    (old) => options.keep && Math.abs(old.pressure - tare.pressure) > SAME_PRESSURE_PA,
+  );
+  meter.setTares([...others, tare]);
+  const result = {
+    offset_pa: offset,
+    u_offset_pa: tare.scatter,
+    pressure_pa: tare.pressure,
+    readings: tare.readings,
+    tares: others.length + 1,
+    settings_id: meter.settings.id,
+  };
+  meter.announce('tare', `tared: offset ${offset.toFixed(2)} Pa at ${(tare.pressure / 1000).toFixed(1)} kPa`, result);
+  meter.continuity.settle('tare');
+  return result;
+}

@@ -1,0 +1,110 @@
+// Checks a store against itself: its structure, its numbering, and each reading against its raw values.
+import { messageOf } from '../../common/errors.js';
+import { evaluate } from '../../pipeline/compute.js';
+import type { Entry } from '../../pipeline/sample.js';
+import { sealSettings, type Settings } from '../../pipeline/settings.js';
+import { integrate } from '../../pipeline/total.js';
+import { BLOCK_SIZE } from '../format/extremes.js';
+import { announcedLosses, type SeqRange, unannounced } from '../holes.js';
+import { readableReadings, tryReading } from '../disk/salvage.js';
+import type { Tables } from '../format/tables.js';
+
+export interface Hole extends SeqRange {
+  /** A `loss` event accounts for it. */
+  readonly announced: boolean;
+}
+
+export interface Verification {
+  readonly ok: boolean;
+  readonly readings: number;
+  readonly first_seq?: number;
+  readonly last_seq?: number;
+  /** What is wrong with the file itself, or with its settings, events and points. */
+  readonly damage: readonly string[];
+  readonly holes: readonly Hole[];
+  /** Readings that are not what their raw values give. */
+  readonly mismatches: readonly SeqRange[];
+}
+
+const PAGE = 8 * BLOCK_SIZE;
+/** Past this many, ranges are joined to the last, so that memory stays bounded. */
+const MOST_RANGES = 1000;
+
+function agrees(stored: Entry, before: Entry | undefined): boolean {
+  const evaluated = tryReading(() => evaluate(stored));
+  if (!evaluated) return false;
+  const { flags, results } = evaluated;
+  const sameResults =
+    results.length === stored.results.length && results.every((value, i) => Object.is(value, stored.results[i]));
+  // After a hole, the reading that the total went on from is not known.
+  const { total, uncovered } = before?.sample.seq === stored.sample.seq - 1 ? integrate(before, evaluated) : stored;
+  return sameResults && flags === stored.flags && total === stored.total && uncovered === stored.uncovered;
+}
+
+/** `reached` is the last `seq` that the daemon is known to have recorded, if there is word of that. */
+export function verify(
+  tables: Tables,
+  reached: number | undefined,
+  progress: (fraction: number) => void,
+): Verification {
+  const damage: string[] = [];
+  const attempt = <T>(what: string, read: () => T): T | undefined => {
+    try {
+      return read();
+    } catch (error) {
+      damage.push(`${what} cannot be read: ${messageOf(error)}`);
+      return undefined;
+    }
+  };
+  damage.push(...(attempt('the file', () => tables.structuralFaults()) ?? []));
+  attempt('the points', () => tables.points());
+  attempt('the state', () => tables.state());
+  const first = attempt('the first reading', () => tables.firstSeq()) ?? 1;
+  const last = attempt('the last reading', () => tables.lastSeq()) ?? reached ?? 0;
+
+  const gaps: SeqRange[] = [];
+  const mismatches: SeqRange[] = [];
+  const add = (ranges: SeqRange[], from: number, to: number): void => {
+    const latest = ranges.at(-1);
+    const joins = latest && (latest.to_seq + 1 === from || ranges.length === MOST_RANGES);
+    if (joins) ranges[ranges.length - 1] = { ...latest, to_seq: to };
+    else ranges.push({ from_seq: from, to_seq: to });
+  };
+  const checkedSettings = new Set<string>();
+  const checkSettings = (settings: Settings): void => {
+    if (checkedSettings.has(settings.id)) return;
+    checkedSettings.add(settings.id);
+    if (sealSettings(settings).id !== settings.id)
+      damage.push(`the settings ${settings.id} are not what their id stands for`);
+  };
+
+  let before: Entry | undefined;
+  let readings = 0;
+  let expected = first;
+  for (let after = first - 1; after < last;) {
+    const until = Math.min(after + PAGE, last);
+    const whole = tryReading(() => tables.readings(after, last, PAGE));
+    for (const entry of whole ?? readableReadings(tables, after, until)) {
+      const { seq } = entry.sample;
+      if (seq > expected) add(gaps, expected, seq - 1);
+      checkSettings(entry.settings);
+      if (!agrees(entry, before)) add(mismatches, seq, seq);
+      before = entry;
+      expected = seq + 1;
+      readings++;
+    }
+    after = Math.max(until, expected - 1);
+    progress((after - first) / (last - first));
+  }
+  const end = Math.max(last, reached ?? 0);
+  if (end > 0 && end >= expected) add(gaps, Math.max(expected, 1), end);
+
+  // Read last, since a running daemon may announce a loss, or remove its oldest readings, in the meantime.
+  const losses = attempt('the events', () => announcedLosses(tables)) ?? [];
+  const oldest = tryReading(() => tables.firstSeq()) ?? first;
+  const holes = gaps
+    .filter((gap) => gap.to_seq >= oldest)
+    .map((gap) => ({ ...gap, announced: unannounced(gap, losses).length === 0 }));
+  const ok = damage.length === 0 && mismatches.length === 0 && holes.every(({ announced }) => announced);
+  return { ok, readings, ...(readings > 0 && { first_seq: first, last_seq: last }), damage, holes, mismatches };
+}

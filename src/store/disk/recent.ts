@@ -1,0 +1,47 @@
+import type { MeterEvent } from '../../pipeline/event.js';
+import type { Point } from '../../pipeline/point.js';
+import type { Entry } from '../../pipeline/sample.js';
+import type { Tables } from '../format/tables.js';
+
+/** More than the journal holds between two checkpoints. */
+const KEPT = 2000;
+
+function keep<T>(items: T[], item: T): void {
+  if (items.push(item) > KEPT) items.shift();
+}
+
+/** The newest records, kept in memory to be written again if the file loses them. */
+export class Recent {
+  private entries: Entry[] = [];
+  private events: MeterEvent[] = [];
+  private points: Point[] = [];
+
+  addEntry(entry: Entry): void {
+    keep(this.entries, entry);
+  }
+
+  addEvent(event: MeterEvent): void {
+    keep(this.events, event);
+  }
+
+  addPoint(point: Point): void {
+    keep(this.points, point);
+  }
+
+  clear(): void {
+    this.entries = [];
+    this.events = [];
+    this.points = [];
+  }
+
+  isMissingFrom(tables: Tables): boolean {
+    const after = Math.max(this.entries[0]?.sample.seq ?? 0, tables.firstSeq()) - 1;
+    return tables.count(after, Infinity) < this.entries.filter(({ sample }) => sample.seq > after).length;
+  }
+
+  writeTo(tables: Tables): void {
+    for (const entry of this.entries) tables.append(entry, 'REPLACE');
+    for (const event of this.events) tables.addEvent(event);
+    for (const point of this.points) tables.addPoint(point);
+  }
+}

@@ -1,0 +1,366 @@
+// What people and programs do to the store's files, beside a running daemon or between two runs.
+import { execFileSync } from 'node:child_process';
+import {
+  closeSync,
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { describe, expect } from 'vitest';
+import { openForWriting } from '../../src/store/format/file.js';
+import { Tables } from '../../src/store/format/tables.js';
+import { series } from '../support/entries.js';
+import { freePort, qcfm, test, until } from '../support/basics.js';
+import { expectAllArrive, expectNoSeqReused, rig } from '../support/rig.js';
+
+/** After a kill, the store holds every reading that was published, and is sound. */
+async function expectKillLosesNothing(it) {
+  await it.daemon.stop('SIGKILL');
+  await until(() => it.historian.json('status').at(-1).state === 'offline');
+  const stored = new Set((await it.cli('export', '--json')).stdout.split('\n'));
+  expect(it.historian.on('reading').filter(({ payload }) => !stored.has(String(payload)))).toEqual([]);
+  expect(await it.json('verify')).toMatchObject({ ok: true, holes: [] });
+}
+
+const remove =
+  (...names) =>
+  ({ state }) =>
+    names.forEach((name) => rmSync(join(state, name), { recursive: true }));
+
+const MISHAPS = {
+  'the folder is removed': remove(''),
+  'the folder is renamed': ({ state }) => renameSync(state, `${state}.old`),
+  'an older folder takes its place': ({ state, copy }) => (renameSync(state, `${state}.old`), renameSync(copy, state)),
+  'an older folder is copied over it': ({ state, copy }) =>
+    readdirSync(copy).forEach((name) => copyFileSync(join(copy, name), join(state, name))),
+  'the store is removed': remove('qcfm.db'),
+  'its journal is removed': remove('qcfm.db-wal', 'qcfm.db-shm'),
+  'its journal is emptied': ({ store }) => truncateSync(`${store}-wal`),
+  "its journal's index is emptied": ({ store }) => truncateSync(`${store}-shm`),
+  'the lock, the socket and the mark are removed': remove('lock', 'control.sock', 'qcfm.db.seq'),
+  'a backup is moved over the store': ({ store, backup }) => renameSync(backup, store),
+  'a backup is copied over the store': ({ store, backup }) => copyFileSync(backup, store),
+  'sqlite3 restores a backup': ({ store, backup, scene }) =>
+    execFileSync(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', store, `.restore ${backup}`]),
+  'junk is written over the store': ({ store }) => writeFileSync(store, Buffer.alloc(9000, 'junk')),
+};
+
+describe.concurrent('under a running daemon', () => {
+  test.for(Object.keys(MISHAPS))('%s: that is said, mended, and loses nothing', async (mishap, { scene }) => {
+    const it = await rig(scene);
+    const state = it.stateDir;
+    const [store, backup, copy] = [join(state, 'qcfm.db'), join(scene.dir, 'backup.db'), join(scene.dir, 'copy')];
+    await it.flowing();
+    await it.json('backup', backup);
+    cpSync(state, copy, { recursive: true, filter: (path) => !path.endsWith('.sock') });
+    await it.call('gas', { name: 'Ar' });
+    await it.skip(5);
+
+    MISHAPS[mishap]({ state, store, backup, copy, scene });
+    const said = () => it.historian.json('status').find((status) => status.store?.state === 'replaced');
+    expect((await until(said, () => it.daemon.stderr)).state).toBe('degraded');
+    await it.status();
+    await until(() => ['lock', 'qcfm.db', 'qcfm.db-wal', 'qcfm.db.seq'].every((name) => existsSync(join(state, name))));
+    expect((await it.cli('run')).stderr).toContain('already running');
+    await it.skip(5);
+    await expectKillLosesNothing(it);
+
+    const { seq } = it.readings().at(-1);
+    it.start();
+    await it.next((r) => r.seq > seq && r.gas === 'Ar' && r.quality === 'good');
+    expect(it.readings().filter(({ flags }) => flags.includes('unconfirmed'))).toEqual([]);
+    expectNoSeqReused(it.historian);
+  });
+
+  test('a folder that is removed just before a stop is made again', async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(5);
+    rmSync(it.stateDir, { recursive: true });
+    await it.daemon.stop();
+    expect(await it.json('verify')).toMatchObject({ ok: true, first_seq: 1, holes: [] });
+  });
+
+  test.for(['before the start', 'while it runs'])(
+    'a page damaged %s costs only its readings, and says which',
+    async (when, { scene }) => {
+      const it = await rig(scene, { run: false, mqtt: { backlog_rate: 0 } });
+      const store = join(it.stateDir, 'qcfm.db');
+      mkdirSync(it.stateDir);
+      const tables = new Tables(openForWriting(store));
+      tables.transaction(() => series(6000).forEach((entry) => tables.append(entry)));
+      tables.summarise();
+      tables.close();
+      if (when === 'while it runs') {
+        await it.broker.stop();
+        it.start();
+        await it.status();
+      }
+      const file = openSync(store, 'r+');
+      writeSync(file, Buffer.alloc(4096), 0, 4096, 4096 * 40);
+      closeSync(file);
+      if (when === 'while it runs') await it.status(({ store }) => store.missing).then(() => it.broker.start());
+      else it.start();
+
+      const { store: health } = await it.status(({ store }) => store.missing);
+      await expectAllArrive(it);
+      const { ok, holes } = await it.json('verify');
+      expect([ok, holes.length, holes[0].to_seq - holes[0].from_seq + 1]).toEqual([true, 1, health.missing]);
+      expect(health.missing).toBeLessThan(30);
+      expect(health.message).toContain('readings were lost');
+    },
+  );
+
+  test("another program's checkpoints and queries are no disturbance", async ({ scene }) => {
+    const it = await rig(scene);
+    await it.next();
+    for (const mode of ['TRUNCATE', 'TRUNCATE', 'PASSIVE', 'RESTART']) {
+      const query = `SELECT count(*) FROM readings; PRAGMA wal_checkpoint(${mode})`;
+      execFileSync(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', join(it.stateDir, 'qcfm.db'), query]);
+      await it.skip(12);
+    }
+    expect((await it.call('status')).store.last_repair).toBeUndefined();
+    await expectKillLosesNothing(it);
+  });
+
+  test('a folder that cannot be made again is said so, until it can', async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(3);
+    rmSync(it.stateDir, { recursive: true });
+    writeFileSync(it.stateDir, 'a file in its place');
+    await until(() => /cannot be made again/.test(it.historian.json('status').at(-1).problems));
+    await it.skip(3);
+    rmSync(it.stateDir);
+    await it.status(({ store }) => store.state === 'replaced');
+    await expectKillLosesNothing(it);
+  });
+});
+
+/** Measures nitrogen, saves the store, goes on with argon, and stops. */
+async function outrunBackup(scene, save, options = {}) {
+  const it = await rig(scene, options);
+  await it.flowing();
+  await it.call('point', { duration: '0.3 s' });
+  await save(it);
+  await it.call('gas', { name: 'Ar' });
+  await it.call('point', { duration: '0.3 s' });
+  await it.daemon.stop();
+  await until(() => it.historian.json('status').at(-1).state === 'offline');
+  return { it, last: it.readings().at(-1) };
+}
+
+const copyOf = (scene) => join(scene.dir, 'copy');
+const copyWhileStopped = (scene) => async (it) => {
+  await it.daemon.stop();
+  cpSync(it.stateDir, copyOf(scene), { recursive: true, preserveTimestamps: true });
+  it.start();
+  await it.status(({ latest }) => latest);
+};
+
+const RESTORES = {
+  'a backup, beside the mark': [
+    (scene) => (it) => it.json('backup', copyOf(scene)),
+    (scene, state) => copyFileSync(copyOf(scene), join(state, 'qcfm.db')),
+  ],
+  'a backup alone': [
+    (scene) => (it) => it.json('backup', '--output', copyOf(scene)),
+    (scene, state) => (rmSync(state, { recursive: true }), cpSync(copyOf(scene), join(state, 'qcfm.db'))),
+  ],
+  'a copy of the folder': [copyWhileStopped, (scene, state) => cpSync(copyOf(scene), state, { recursive: true })],
+  'an empty folder': [() => () => undefined, (_, state) => rmSync(state, { recursive: true })],
+};
+
+describe.concurrent('between two runs', () => {
+  test.for(
+    Object.keys(RESTORES).flatMap((name) => [
+      [name, 'there'],
+      [name, 'away'],
+    ]),
+  )(
+    '%s, with the broker %s: no number is reused, and nothing is good until gas and tare are settled',
+    async ([name, broker], { scene }) => {
+      const [save, restore] = RESTORES[name];
+      const { it, last } = await outrunBackup(scene, save(scene));
+      restore(scene, it.stateDir);
+      if (broker === 'away') await it.broker.stop();
+      it.start();
+      if (broker === 'away') {
+        await it.status(({ latest }) => latest?.total_mol > 0);
+        await it.broker.start();
+      }
+      const isNew = (r) => r.store_id !== last.store_id;
+      await until(
+        () => it.readings().filter(isNew).length > 5,
+        () => it.daemon.stderr,
+      );
+      expect((await it.call('status')).problems.join()).toContain('qcfm confirm');
+      await it.json('gas', 'Ar');
+      await it.skip(3);
+      const doubted = it.readings().filter(isNew);
+      expect(
+        doubted.filter((r) => r.seq <= last.seq || !r.flags.includes('unconfirmed') || r.quality === 'good'),
+      ).toEqual([]);
+      expect(it.historian.json('event').filter(({ type }) => type === 'store')).toMatchObject([
+        { store_id: doubted[0].store_id },
+      ]);
+
+      // The doubt outlasts a restart, and a tare ends it.
+      await it.daemon.stop();
+      await it.flip('flow 0 umol/s');
+      it.start();
+      expect((await it.status(({ latest }) => Math.abs(latest?.flow_mol_s) < 3e-9)).unconfirmed).toEqual(['tare']);
+      await it.skip(10);
+      await it.call('tare');
+      await it.next((r) => r.quality === 'good' && r.gas === 'Ar');
+      expect((await it.call('point', { duration: '0.3 s' })).point).toBe(3);
+      await expectAllArrive(it);
+      const { ok, holes } = await it.json('verify');
+      expect([ok, holes.every(({ announced }) => announced)]).toEqual([true, true]);
+    },
+  );
+
+  test('an image of the disk, which only the broker can tell from the original', async ({ scene }) => {
+    const { it, last } = await outrunBackup(scene, copyWhileStopped(scene));
+    cpSync(copyOf(scene), it.stateDir, { recursive: true });
+    // An image keeps the files' identities, which is as if the mark named none.
+    const mark = JSON.parse(readFileSync(join(it.stateDir, 'qcfm.db.seq'), 'utf8'));
+    writeFileSync(join(it.stateDir, 'qcfm.db.seq'), JSON.stringify({ ...mark, file: undefined, changed: undefined }));
+    await it.broker.stop();
+    it.start();
+    await it.status(({ latest }) => latest?.quality === 'good');
+    const point = await it.call('point', { duration: '0.3 s' });
+    await it.broker.start();
+    await it.next((r) => r.store_id !== last.store_id);
+    await expectAllArrive(it);
+    expect(it.readings().filter((r) => r.seq > last.seq && !r.flags.includes('unconfirmed'))).toEqual([]);
+    const moved = (await it.json('points')).points.at(-1);
+    expect(moved).toMatchObject({ flags: 'unconfirmed', flow_mol_s: point.flow_mol_s });
+    expect(it.readings().find(({ seq }) => seq === moved.first_seq).time).toBe(point.time);
+    expect(await it.json('confirm')).toMatchObject({ confirmed: ['gas', 'tare'], gas: 'N2' });
+    await it.good();
+    expect((await it.json('verify')).ok).toBe(true);
+  });
+
+  test('what is set and taken on a new card before the broker is back counts, under free numbers', async ({
+    scene,
+  }) => {
+    const { it, last } = await outrunBackup(scene, () => undefined);
+    rmSync(it.stateDir, { recursive: true });
+    await it.broker.stop();
+    await it.flip('flow 0 umol/s');
+    it.start();
+    await it.status(({ latest }) => Math.abs(latest?.flow_mol_s) < 5e-9 && latest.seq > 15);
+    await it.call('tare');
+    await it.call('gas', { name: 'N2' });
+    expect((await it.call('point', { duration: '0.3 s' })).point).toBe(1);
+    await it.broker.start();
+    await it.next((r) => r.seq > last.seq && r.quality === 'good');
+    expect((await it.status(({ backlog }) => backlog < 3)).unconfirmed).toEqual([]);
+    expect((await it.json('points')).points).toMatchObject([{ point: 3, flags: '' }]);
+    expect(it.historian.json('event').findLast(({ type }) => type === 'point').message).toBe('point 3 stored');
+    expectNoSeqReused(it.historian);
+  });
+
+  test("another meter's backup is refused, each time", async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(3);
+    mkdirSync(join(scene.dir, 'other'));
+    await it.json('backup', join(scene.dir, 'other/qcfm.db'));
+    const other = it.configure({ id: 'other', state_dir: 'other' }, 'other.yaml');
+    for (let starts = 0; starts < 2; starts++) {
+      expect(await qcfm('run', '--config', other)).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining('store of demo'),
+      });
+    }
+  });
+
+  test('a folder that has only moved is vouched for by the broker', async ({ scene }) => {
+    const { it, last } = await outrunBackup(scene, () => undefined);
+    cpSync(it.stateDir, copyOf(scene), { recursive: true });
+    rmSync(it.stateDir, { recursive: true });
+    renameSync(copyOf(scene), it.stateDir);
+    it.start();
+    await it.next((r) => r.quality === 'good' && r.gas === 'Ar');
+    expect(it.readings().map(({ seq }) => seq)).toContain(last.seq + 1);
+  });
+
+  test("a backup put back beside a killed daemon's journal is not mixed with it", async ({ scene }) => {
+    const it = await rig(scene);
+    await it.skip(5);
+    const { last_seq: saved } = await it.json('backup', copyOf(scene));
+    await it.skip(5);
+    await it.daemon.stop('SIGKILL');
+    copyFileSync(copyOf(scene), join(it.stateDir, 'qcfm.db'));
+    it.start();
+    await it.next((r) => r.flags.includes('unconfirmed'));
+    expect(await it.json('verify')).toMatchObject({ ok: true, first_seq: 1, holes: [{ from_seq: saved + 1 }] });
+  });
+});
+
+describe.concurrent('the record', () => {
+  test('is backed up whole while it grows, and verify finds what is done to the copy', async ({ scene }) => {
+    const it = await rig(scene, { bench: { integrationMs: 1 }, keys: { poll_interval: '5 ms' } });
+    await it.skip(300);
+    const file = copyOf(scene);
+    const backup = await it.json('backup', file);
+    expect(backup.readings).toBe(backup.last_seq);
+    expect(backup.readings).toBeGreaterThanOrEqual(300);
+    expect(await it.cli('backup', file)).toMatchObject({ code: 1, stderr: expect.stringContaining('--force') });
+    expect((await it.cli('backup', join(it.stateDir, 'qcfm.db'), '--force')).code).toBe(2);
+    expect((await it.cli('backup', join(scene.dir, 'no/such/folder'))).code).toBe(2);
+    expect((await it.json('verify')).ok).toBe(true);
+    await it.daemon.stop();
+    expect(await qcfm('verify', file)).toMatchObject({ code: 0, stdout: expect.stringContaining('bit for bit') });
+
+    const db = new Database(file);
+    db.exec(`DELETE FROM readings WHERE seq BETWEEN 20 AND 22; UPDATE readings SET p1 = p1 + 0.1 WHERE seq = 50;
+      UPDATE readings SET flags = 0 WHERE seq = 60; UPDATE readings SET total = 1 WHERE seq = 70`);
+    const tampered = await qcfm('verify', file, '--json');
+    expect(tampered.code).toBe(1);
+    expect(JSON.parse(tampered.stdout)).toMatchObject({
+      damage: [],
+      holes: [{ from_seq: 20, to_seq: 22, announced: false }],
+      mismatches: [
+        { from_seq: 50, to_seq: 50 },
+        { from_seq: 60, to_seq: 60 },
+        { from_seq: 70, to_seq: 71 },
+      ],
+    });
+    db.exec(`UPDATE settings SET json = replace(json, '"demo"', '"other"')`).close();
+    expect((await qcfm('verify', file)).stdout).toMatch(/DAMAGED: the settings/);
+    const bytes = readFileSync(file);
+    writeFileSync(file, bytes.fill(0xff, 4096 * 8, 4096 * 9));
+    expect(await qcfm('verify', file)).toMatchObject({ code: 1, stdout: expect.stringMatching(/integrity +DAMAGED/) });
+    expect((await qcfm('verify', it.config)).code).toBe(1);
+  });
+
+  test('survives the page, a backup by sqlite3 and a kill, in that order', async ({ scene }) => {
+    const sqlite3 = scene.needs('sqlite3');
+    const port = await freePort();
+    const it = await rig(scene, { keys: { http: { listen: port } } });
+    const store = join(it.stateDir, 'qcfm.db');
+    await it.skip(3);
+    for (const route of ['history', 'export.csv']) {
+      const response = await fetch(`http://127.0.0.1:${port}/api/${route}`);
+      expect([response.status, (await response.text()).length > 100]).toEqual([200, true]);
+    }
+    execFileSync(sqlite3, [store, `.backup ${join(scene.dir, 'backup.db')}`]);
+    expect(existsSync(`${store}-wal`)).toBe(true);
+    await it.skip(5);
+    await it.daemon.stop('SIGKILL');
+    await until(() => it.historian.json('status').at(-1).state === 'offline');
+    const published = it.historian.on('reading').map(({ payload }) => `${payload}\n`);
+    expect((await it.cli('export', '--json')).stdout).toContain(published.join(''));
+  });
+});
