@@ -10,9 +10,12 @@ const ALLOWED = {
   pipeline: ['physics', 'common', 'drivers'],
   config: ['physics', 'common', 'drivers', 'pipeline'],
   store: ['physics', 'common', 'pipeline'],
-  control: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store'],
-  publish: ['physics', 'common', 'pipeline', 'config', 'store', 'control'],
-  web: ['physics', 'common', 'pipeline', 'config', 'store', 'control'],
+  meter: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store'],
+  procedures: ['physics', 'common', 'pipeline', 'meter'],
+  control: ['common', 'pipeline', 'config', 'store', 'meter', 'procedures'],
+  metrology: ['physics', 'common', 'drivers', 'tables', 'pipeline', 'config', 'store', 'report'],
+  publish: ['common', 'pipeline', 'config', 'store', 'meter', 'control'],
+  web: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures', 'control', 'metrology', 'report'],
   report: ['physics', 'common', 'pipeline'],
   simulator: ['physics', 'common', 'drivers'],
   service: ['common'],
@@ -20,18 +23,42 @@ const ALLOWED = {
 };
 const NODE_GLOBALS = ['process', 'console', 'performance', 'fetch', 'setInterval', 'clearInterval', 'gc'];
 const LAYERS = [...Object.keys(ALLOWED), 'drivers', 'cli', 'daemon'];
-const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+const forbid = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: patterns.flat() }] },
+});
 
-const directions = Object.entries(ALLOWED).map(([layer, allowed]) =>
-  forbid(
+/** What some folders may not import even from those. */
+const ALSO_FORBIDDEN = {
+  physics: { regex: '^(?!\\./|\\.\\./|ml-matrix$)', message: 'src/physics does no I/O.' },
+  publish: { regex: '/meter/meter\\.js$', message: 'A publisher sees the meter through meter/views.ts.' },
+  web: { regex: '/meter/meter\\.js$', message: 'The page sees the meter through meter/views.ts.' },
+};
+const NO_SRC = { regex: '(^|/)src/', message: 'drivers imports nothing from src.' };
+/** The line layer knows no instrument, and one kind of instrument no other. */
+const DRIVER_KINDS = ['pressure', 'temperature'];
+
+const directions = Object.entries(ALLOWED).map(([layer, allowed]) => {
+  const others = LAYERS.filter((other) => other !== layer && !allowed.includes(other));
+  const message = `src/${layer} may import only: ${allowed.join(', ') || 'itself'}.`;
+  return forbid(
     [`src/${layer}/**`],
-    {
-      regex: `^(\\.\\./)+(${LAYERS.filter((other) => other !== layer && !allowed.includes(other)).join('|')})[/.]`,
-      message: `src/${layer} may import only: ${allowed.join(', ') || 'itself'}.`,
-    },
-    ...(layer === 'physics' ? [{ regex: '^(?!\\./|\\.\\./|ml-matrix$)', message: 'src/physics does no I/O.' }] : []),
-  ),
-);
+    { regex: `^(\\.\\./)+(${others.join('|')})[/.]`, message },
+    ALSO_FORBIDDEN[layer] ?? [],
+  );
+});
+
+const driverDirections = [
+  forbid(['drivers/**'], NO_SRC),
+  forbid(['drivers/line/**'], { regex: '^\\.\\./', message: 'drivers/line imports only itself.' }),
+  ...DRIVER_KINDS.map((kind) => {
+    const others = DRIVER_KINDS.filter((other) => other !== kind);
+    return forbid([`drivers/${kind}/**`], NO_SRC, {
+      regex: `^\\.\\./(${others.join('|')})/`,
+      message: 'Kinds of driver keep apart.',
+    });
+  }),
+];
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -44,6 +71,14 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'no-duplicate-imports': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'Name one thing a line.',
+        },
+      ],
     },
   },
   {
@@ -51,5 +86,10 @@ export default defineConfig(
     languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
   },
   ...directions,
-  forbid(['drivers/**'], { regex: '(^|/)src/', message: 'drivers imports nothing from src.' }),
+  ...driverDirections,
+  // The page calls these too, so they have no terminal and no exit code.
+  {
+    files: ['src/{physics,metrology,procedures,report}/**'],
+    rules: { 'no-restricted-globals': ['error', 'process', 'console'] },
+  },
 );

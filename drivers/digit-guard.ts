@@ -33,7 +33,8 @@ export class DigitGuard {
 
   judge(reply: Digits): Verdict {
     if (this.last) {
-      const [now, before] = [shape(reply.text), shape(this.last.text)];
+      const now = shape(reply.text);
+      const before = shape(this.last.text);
       const jumped = Math.abs(Number(reply.text) / Number(this.last.text) - 1) > 0.2;
       const mayHaveLostItsPoint = jumped && this.last.text.includes('.') && !reply.text.includes('.');
       if (now.digits < before.digits || mayHaveLostItsPoint) {

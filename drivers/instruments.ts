@@ -1,5 +1,6 @@
-import { Gauge, type GaugeOptions } from './pressure/gauge.js';
+import { quote } from './line/fault.js';
 import { Line, type LineSettings, type Trace } from './line/line.js';
+import { Gauge, type GaugeOptions } from './pressure/gauge.js';
 import { THERMOMETER_DRIVERS, type ThermometerDriverName } from './temperature/registry.js';
 import { Thermometer, type ThermometerOptions } from './temperature/thermometer.js';
 
@@ -37,16 +38,19 @@ export interface Instruments {
 }
 
 /** Builds the four sensors. No port is opened until one is used. */
-export function createInstruments(specs: SensorSpecs, tracer: (port: string) => Trace): Instruments {
+export function createInstruments(specs: SensorSpecs, trace: (port: string, traffic: string) => void): Instruments {
   const lines = new Map<string, Line>();
   const lineOf = ({ line, lineKey }: Wiring): Line => {
     const traced = SENSOR_NAMES.some((name) => specs[name].lineKey === lineKey && specs[name].trace);
-    if (!lines.has(lineKey)) lines.set(lineKey, new Line(line, traced ? tracer(line.port) : undefined));
-    return lines.get(lineKey)!;
+    const tracer: Trace = (direction, bytes) => trace(line.port, `${direction} ${quote(bytes)}`);
+    const shared = lines.get(lineKey) ?? new Line(line, traced ? tracer : undefined);
+    lines.set(lineKey, shared);
+    return shared;
   };
   const thermometer = (spec: ThermometerSpec): Thermometer =>
     new Thermometer(lineOf(spec), THERMOMETER_DRIVERS[spec.driver], spec);
-  const [t1, t2] = [thermometer(specs.t1), thermometer(specs.t2)];
+  const t1 = thermometer(specs.t1);
+  const t2 = thermometer(specs.t2);
   return {
     p1: new Gauge(lineOf(specs.p1), specs.p1),
     p2: new Gauge(lineOf(specs.p2), specs.p2),

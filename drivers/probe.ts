@@ -1,10 +1,10 @@
 // Finding out what is on a port, with queries that change nothing.
-import { command, DIGIQUARTZ_LINE, settingParser } from './pressure/digiquartz.js';
 import { Fault } from './line/fault.js';
 import { type Exchange, Line, type LineSettings } from './line/line.js';
+import { isTcp } from './line/transport.js';
+import { command, DIGIQUARTZ_LINE, settingParser } from './pressure/digiquartz.js';
 import { THERMOMETER_DRIVER_NAMES, THERMOMETER_DRIVERS, type ThermometerDriverName } from './temperature/registry.js';
 import { identify } from './temperature/thermometer-driver.js';
-import { isTcp } from './line/transport.js';
 
 export interface Found extends Pick<LineSettings, 'port' | 'baud' | 'framing'> {
   readonly driver: 'digiquartz' | ThermometerDriverName;

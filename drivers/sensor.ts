@@ -33,6 +33,11 @@ export interface Health {
 
 const BACKOFF_MS = [0, 250, 500, 1000, 2000, 4000];
 
+export function inKelvin(value: number, unit: 'C' | 'F' | 'K'): number {
+  if (unit === 'K') return value;
+  return (unit === 'F' ? (value - 32) / 1.8 : value) + 273.15;
+}
+
 export function sameSerial(a: string, b: string): boolean {
   // A Lake Shore's number may be written with or without that of its option card.
   const plain = (serial: string): string =>
@@ -103,7 +108,8 @@ export abstract class Sensor {
   }
 
   protected failed(error: unknown): void {
-    const [before, kind] = [this.state, this.fault?.kind];
+    const before = this.state;
+    const kind = this.fault?.kind;
     this.fault = error instanceof Fault ? error : new Fault('garbled', String(error));
     this.errors++;
     this.retryAt = performance.now() + BACKOFF_MS[Math.min(this.failuresInRow++, BACKOFF_MS.length - 1)]!;

@@ -94,5 +94,20 @@ test("the lint rule holds the design's import directions", async () => {
   expect(await refused('src/physics/a.js', '../common/units.js')).toBe(true);
   expect(await refused('drivers/a.js', '../src/common/units.js')).toBe(true);
   expect(await refused('src/pipeline/a.js', '../store/store.js')).toBe(true);
+  expect(await refused('src/physics/flow/a.js', '../../common/units.js')).toBe(true);
+  expect(await refused('drivers/line/a.js', '../pressure/gauge.js')).toBe(true);
+  expect(await refused('drivers/pressure/a.js', '../temperature/scpi.js')).toBe(true);
+  expect(await refused('src/meter/a.js', '../procedures/tare.js')).toBe(true);
+  expect(await refused('src/procedures/a.js', '../control/commands.js')).toBe(true);
+  expect(await refused('src/metrology/a.js', '../cli/output.js')).toBe(true);
+  expect(await refused('src/publish/sparkplug/a.js', '../../meter/meter.js')).toBe(true);
+  expect(await refused('src/web/a.js', '../metrology/reports.js')).toBe(false);
   expect(await refused('src/store/a.js', '../pipeline/sample.js')).toBe(false);
+});
+
+test("each folder of tests is named after one of the code's", () => {
+  const own = /^(support|fixtures|bench)\b/;
+  const folders = new Set(readdirSync(join(ROOT, 'test'), { recursive: true }).map(dirname));
+  const mirrors = (folder) => existsSync(join(ROOT, folder.startsWith('drivers') ? '' : 'src', folder));
+  expect([...folders].filter((folder) => !own.test(folder) && !mirrors(folder))).toEqual([]);
 });

@@ -2,8 +2,7 @@
 import type { Digits } from '../digit-guard.js';
 import { Fault } from '../line/fault.js';
 import { type Exchange, type Parser, SKIP } from '../line/line.js';
-import type { Identity } from '../sensor.js';
-import { inKelvin } from '../temperature/thermometer-driver.js';
+import { type Identity, inKelvin } from '../sensor.js';
 
 export const DIGIQUARTZ_LINE = { baud: 9600, framing: '8N1', ending: '\r\n' } as const;
 export const BROADCAST = 99;
@@ -125,7 +124,8 @@ const notAbsolute = (): Fault => new Fault('refused', 'the gauge does not measur
 
 /** The gauge's serial number. This also stops a stream. Asked twice, since a sleeping gauge misses its first command. */
 export async function readSerial(io: Exchange, address: number, deadline = QUERY_DEADLINE_MS): Promise<string> {
-  const [query, parse] = [command(address, 'SN'), settingParser(address, 'SN')];
+  const query = command(address, 'SN');
+  const parse = settingParser(address, 'SN');
   return (await io.askOptional(query, parse, 200)) ?? (await io.ask(query, parse, deadline));
 }
 
@@ -167,8 +167,12 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
       temperatureMs = (((await number('TR')) ?? 4 * count) / 4) * MS_PER_RESOLUTION_COUNT;
     }
   }
-  temperatureMs ??= pressureMs;
   const together = (await number('OI')) === 0;
+  let measurementMs = pressureMs;
+  if (pressureMs) {
+    temperatureMs ??= pressureMs;
+    measurementMs = together ? Math.max(pressureMs, temperatureMs) : pressureMs + temperatureMs;
+  }
   const fullScale = await number('PF');
   // As in "1,P4;>OK". 0 leaves the rate to the integration time.
   const fixedRateHz = Number.parseFloat((await text('TH')) ?? '');
@@ -182,7 +186,7 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
       unit: labels[0],
       full_scale_pa: fullScale ? fullScale * pascalsPerUnit : undefined,
       integration_ms: pressureMs,
-      measurement_ms: pressureMs && (together ? Math.max(pressureMs, temperatureMs!) : pressureMs + temperatureMs!),
+      measurement_ms: measurementMs,
       adder: await number('PA', 'twice'),
       multiplier: await number('PM', 'twice'),
     },

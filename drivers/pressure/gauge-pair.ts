@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BROADCAST, command } from './digiquartz.js';
 import type { Digits } from '../digit-guard.js';
+import { BROADCAST, command } from './digiquartz.js';
 import type { Gauge, Pressure } from './gauge.js';
 
 export interface PressurePair {

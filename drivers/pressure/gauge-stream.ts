@@ -1,8 +1,8 @@
-import { command } from './digiquartz.js';
 import type { Digits } from '../digit-guard.js';
 import { Fault, quote } from '../line/fault.js';
-import type { Gauge, Pressure } from './gauge.js';
 import { SKIP } from '../line/line.js';
+import { command } from './digiquartz.js';
+import type { Gauge, Pressure } from './gauge.js';
 
 const SUPERVISE_MS = 100;
 /** The period is the mean over this many of the latest arrivals. */

@@ -1,3 +1,7 @@
+import { DigitGuard, type Digits, shape } from '../digit-guard.js';
+import { Fault, quote } from '../line/fault.js';
+import { type Exchange, type Line, type Parser, SKIP } from '../line/line.js';
+import { type Health, Sensor } from '../sensor.js';
 import {
   type Adjustment,
   command,
@@ -9,10 +13,6 @@ import {
   readSerial,
   readSetup,
 } from './digiquartz.js';
-import { DigitGuard, type Digits, shape } from '../digit-guard.js';
-import { Fault, quote } from '../line/fault.js';
-import { type Exchange, type Line, type Parser, SKIP } from '../line/line.js';
-import { type Health, Sensor } from '../sensor.js';
 
 export interface GaugeOptions {
   readonly address: number;

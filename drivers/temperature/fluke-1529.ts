@@ -1,9 +1,9 @@
 // Fluke/Hart 1529: four channels. A query triggers no measurement, so the stamp's flag is what tells a new reading.
 import { Fault } from '../line/fault.js';
 import { type Parser, SKIP } from '../line/line.js';
+import { inKelvin } from '../sensor.js';
 import {
   type Indication,
-  inKelvin,
   isPlausible,
   NUMBER,
   openProbe,

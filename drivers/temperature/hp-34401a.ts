@@ -1,6 +1,6 @@
 // HP/Agilent/Keysight 34401A and 34420A in four-wire ohms. The 34401A is mute unless DTR reaches its DSR input.
 import { parseOhms, requireNoError, resistanceRange } from './scpi.js';
-import { type ThermometerDriver } from './thermometer-driver.js';
+import type { ThermometerDriver } from './thermometer-driver.js';
 
 export const hp34401a: ThermometerDriver = {
   line: { baud: 9600, framing: '8N2', ending: '\n' },

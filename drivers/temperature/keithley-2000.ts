@@ -1,6 +1,6 @@
 // Keithley 2000 in four-wire ohms, on its own terminals or through the scanner card.
 import { parseOhms, requireNoError, resistanceRange } from './scpi.js';
-import { type ThermometerDriver } from './thermometer-driver.js';
+import type { ThermometerDriver } from './thermometer-driver.js';
 
 export const keithley2000: ThermometerDriver = {
   line: { baud: 4800, framing: '8N1', ending: '\r' },

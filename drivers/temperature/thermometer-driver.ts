@@ -48,11 +48,6 @@ const BARE_NUMBER = new RegExp(`^ *(${NUMBER}) *$`);
 
 export const parseBareNumber: Parser<string> = (line) => BARE_NUMBER.exec(line)?.[1];
 
-export function inKelvin(value: number, unit: 'C' | 'F' | 'K'): number {
-  if (unit === 'K') return value;
-  return (unit === 'F' ? (value - 32) / 1.8 : value) + 273.15;
-}
-
 /** No air bath is outside this span, but open and shorted probes are. */
 export const isPlausible = (kelvin: number): boolean => kelvin >= 200 && kelvin <= 400;
 

@@ -1,13 +1,12 @@
 import { DigitGuard } from '../digit-guard.js';
 import { Fault, quote } from '../line/fault.js';
 import type { Exchange, Line } from '../line/line.js';
+import { inKelvin, Sensor } from '../sensor.js';
 import { type Curve, nominalOhms, temperatureOf } from './resistance.js';
-import { Sensor } from '../sensor.js';
 import {
   type ChannelOptions,
   identify,
   type Indication,
-  inKelvin,
   isPlausible,
   openProbe,
   type ThermometerDriver,

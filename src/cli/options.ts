@@ -69,8 +69,8 @@ export function withRange(command: Command): Command {
     .option('--from-seq <seq>', 'the first seq', seq)
     .option('--to-seq <seq>', 'the last seq', seq)
     .hook('preAction', (parsed) => {
-      const { from, to, fromSeq, toSeq } = parsed.opts<Record<string, number>>();
-      if (from! > to! || fromSeq! > toSeq!) parsed.error('error: the range ends before it starts');
+      const { from = -Infinity, to = Infinity, fromSeq = 0, toSeq = Infinity } = parsed.opts<Record<string, number>>();
+      if (from > to || fromSeq > toSeq) parsed.error('error: the range ends before it starts');
     });
 }
 

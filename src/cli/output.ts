@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { InputError, messageOf } from '../common/errors.js';
-import { percent, significant } from '../common/format.js';
-import type { Progress } from '../meter/views.js';
+import { micro, percent } from '../common/format.js';
 import type { BudgetLine } from '../physics/flow/uncertainty.js';
+import type { Progress } from '../procedures/call.js';
 
 export type Row = readonly (string | number)[];
 
@@ -41,9 +41,6 @@ export function writeOutput(path: string, text: string): void {
     throw new InputError(`cannot write ${path}: ${messageOf(error)}`);
   }
 }
-
-/** mol/s as µmol/s, and likewise for metres and Pa s. */
-export const micro = (value: number, digits = 7): string => significant(value * 1e6, digits);
 
 /** A budget whose lines are in the unit of `value`; `unit` names a millionth of that. */
 export function budgetTable(lines: readonly BudgetLine[], value: number, unit: string): string {

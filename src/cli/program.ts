@@ -3,6 +3,8 @@ import { VERSION } from '../common/version.js';
 import { declareCapillaryCommands } from './capillary/declare.js';
 import { declareMeterCommands } from './meter/declare.js';
 import { declareMetrologyCommands } from './metrology/declare.js';
+import { declareOperatingCommands } from './operate/declare.js';
+import { declareRecordCommands } from './record/declare.js';
 
 export function program(): Command {
   const qcfm = new Command('qcfm')
@@ -11,6 +13,8 @@ export function program(): Command {
     .showHelpAfterError('(add --help for the options)')
     .exitOverride();
   declareMeterCommands(qcfm);
+  declareOperatingCommands(qcfm);
+  declareRecordCommands(qcfm);
   declareMetrologyCommands(qcfm);
   declareCapillaryCommands(qcfm);
   return qcfm;

@@ -7,6 +7,11 @@ export function significant(value: number, digits = 6): string {
   return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 
+/** mol/s as µmol/s, and likewise for metres and Pa s. */
+export function micro(value: number, digits = 7): string {
+  return significant(value * 1e6, digits);
+}
+
 export function percent(ratio: number, decimals = 4): string {
   return `${(ratio * 100).toFixed(decimals)} %`;
 }
@@ -16,7 +21,7 @@ export function roundTogether(value: number, u: number): [string, string] {
   if (!(u > 0 && u < Infinity)) return [significant(value, 7), '0'];
   const place = Number(u.toExponential(1).split('e')[1]) - 1;
   const round = (x: number): string =>
-    (Math.round(x / 10 ** place) * 10 ** place + 0).toFixed(Math.min(Math.max(-place, 0), 100));
+    (Math.round(x / 10 ** place) * 10 ** place).toFixed(Math.min(Math.max(-place, 0), 100));
   return [round(value), round(u)];
 }
 

@@ -38,7 +38,8 @@ export interface MeterConfig extends Config {
 
 function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Complain): void {
   const sources = (block: object, name: string): string[] => Object.keys(block).filter((key) => key.startsWith(name));
-  const [passwords, tokens] = [sources(keys.mqtt, 'password'), sources(http ?? {}, 'token')];
+  const passwords = sources(keys.mqtt, 'password');
+const tokens = sources(http ?? {}, 'token');
   if (passwords.length > 1) complain(['mqtt', passwords[1]!], `give only one of ${passwords.join(' and ')}`);
   if (tokens.length > 1) complain(['http', tokens[1]!], `give only one of ${tokens.join(' and ')}`);
 

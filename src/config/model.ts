@@ -3,9 +3,9 @@ import { InputError, messageOf } from '../common/errors.js';
 import { significant } from '../common/format.js';
 import { type Material, type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
 import type { Element, ElementCalibration, Wall } from '../physics/flow/element.js';
+import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import { customGas, type Gas } from '../physics/gas/gas.js';
 import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gas/gases.js';
-import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import type { Model } from '../pipeline/settings.js';
 import type { Complain, ConfigKeys } from './schema.js';
 
@@ -109,7 +109,8 @@ function buildElement(keys: ConfigKeys, shelf: GasShelf, complain: Complain): El
   if (straightLength > length) complain(['element', 'straight_length'], 'is a part of length, so cannot exceed it');
   if (length < 100 * radius) complain(['element', 'length'], 'must be at least 100 times the radius');
   if (coilRadius && coilRadius < 10 * radius) complain(['element', 'coil_radius'], 'must be at least 10 times the radius');
-  const [wall, calibration] = [buildWall(keys.element, complain), buildCalibration(keys, shelf, complain)];
+  const wall = buildWall(keys.element, complain);
+const calibration = buildCalibration(keys, shelf, complain);
   return { radius, length, coilRadius, straightLength, count, delta, wall, calibration };
 }
 

@@ -25,7 +25,8 @@ function gasOf(config: Config, recorded: Settings, newest: Settings): Gas {
 function sensorsOf(config: Config, recorded: Settings): Model['sensors'] {
   const entries = SENSOR_NAMES.map((name) => {
     const spec = config.sensors?.[name];
-    const [wanted, found] = [spec?.serialNumber, recorded.instruments[name]?.serial_number];
+    const wanted = spec?.serialNumber;
+const found = recorded.instruments[name]?.serial_number;
     const sensor = spec && !(wanted && found && !sameSerial(wanted, found)) ? config.model.sensors[name] : recorded.sensors[name];
     const curve = recorded.sensors[name]?.curve;
     // Whether a resistance was recorded is a fact of the record.

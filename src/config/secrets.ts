@@ -23,7 +23,8 @@ export function readSecret(config: Config, section: 'mqtt' | 'http', name: 'pass
   const keys = (section === 'mqtt' ? config.keys.mqtt : config.http) as Record<string, string> | undefined;
   const key = Object.keys(keys ?? {}).find((candidate) => candidate.startsWith(name));
   if (!keys || !key) return undefined;
-  const [place, value] = [[section, key], keys[key]!];
+  const place = [section, key];
+const value = keys[key]!;
   let secret = value;
   if (key.endsWith('_env')) secret = process.env[value] ?? config.complain(place, `the variable ${value} is not set`);
   else if (key !== name) {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
 import { FRAMINGS } from '../../drivers/line/transport.js';
+import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
 import type { Dimension } from '../common/units.js';
 import { block, choice, number, quantity, text, toggle } from './fields.js';
 

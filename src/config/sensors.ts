@@ -1,17 +1,12 @@
 // From valid keys to the drivers' specifications and the sensors' calibrations.
 import { existsSync, realpathSync } from 'node:fs';
-import { DIGIQUARTZ_LINE } from '../../drivers/pressure/digiquartz.js';
-import {
-  type GaugeSpec,
-  SENSOR_NAMES,
-  type SensorName,
-  type SensorSpecs,
-  type ThermometerSpec,
-} from '../../drivers/instruments.js';
+import { type GaugeSpec, SENSOR_NAMES, type SensorName, type SensorSpecs, type ThermometerSpec } from '../../drivers/instruments.js';
 import type { LineSettings } from '../../drivers/line/line.js';
+import { isTcp } from '../../drivers/line/transport.js';
+import { DIGIQUARTZ_LINE } from '../../drivers/pressure/digiquartz.js';
 import { THERMOMETER_DRIVERS } from '../../drivers/temperature/registry.js';
 import { type Curve, fromAlphaDeltaBeta, IEC_60751, SUB_RANGES, type SubRange } from '../../drivers/temperature/resistance.js';
-import { isTcp } from '../../drivers/line/transport.js';
+import { ifKnown } from '../common/known.js';
 import type { Correction, Model } from '../pipeline/settings.js';
 import type { Complain } from './schema.js';
 import type { CorrectionKeys, CurveKeys, SensorKeys } from './sensor-schema.js';
@@ -78,7 +73,7 @@ export function buildSensors(
       lineKey: keyOf(name),
       trace: own.trace,
       serialNumber: own.serial_number,
-      timeout: own.timeout && own.timeout * 1000,
+      timeout: ifKnown(own.timeout, (seconds) => seconds * 1000),
     };
   };
 

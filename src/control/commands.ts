@@ -3,12 +3,14 @@ import * as z from 'zod';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
 import { block, number, parsed, PARSING, quantity, text } from '../config/fields.js';
-import type { Reading } from '../pipeline/reading.js';
-import { NO_END } from '../store/format/tables.js';
-import type { Call, Services } from '../meter/views.js';
+import type { Meter } from '../meter/meter.js';
 import { type Status, statusOf } from '../meter/status.js';
+import type { Outlets } from '../meter/views.js';
+import type { Reading } from '../pipeline/reading.js';
+import type { Call } from '../procedures/call.js';
 import { takePoint } from '../procedures/point.js';
 import { takeTare } from '../procedures/tare.js';
+import { NO_END } from '../store/format/tables.js';
 
 /** A request may be this many bytes. */
 export const REQUEST_LIMIT = 4096;
@@ -68,53 +70,52 @@ function oneAtATime(what: string, run: Command): Command {
   };
 }
 
-function total({ meter }: Services, reset: boolean | undefined): TotalResult {
+function total(meter: Meter, reset: boolean | undefined): TotalResult {
   const last = meter.totalResetPending ? undefined : meter.store.last;
   const before = { total_mol: last?.total ?? 0, uncovered_s: (last?.uncovered ?? 0) / 1000 };
   if (reset) {
     meter.resetTotal();
     meter.announce('total', `total reset; it was ${before.total_mol} mol`, before);
   }
-  const since = meter.store.get('total')?.since;
+  const since = meter.totalSince;
   return reset ? { total_mol: 0, uncovered_s: 0, since, previous_total_mol: before.total_mol } : { ...before, since };
 }
 
 /** The operator vouches for the gas and the tare in force, or else for the clock. */
-function confirm(services: Services, clock: boolean | undefined): ConfirmResult {
-  const { unconfirmed, gas, tares, time } = statusOf(services);
+function confirm(meter: Meter, outlets: Outlets, clock: boolean | undefined): ConfirmResult {
+  const { unconfirmed, gas, tares, time } = statusOf(meter, outlets);
   const confirmed = unconfirmed.filter((what) => (what === 'clock') === (clock === true));
   if (confirmed.includes('clock')) {
-    services.meter.clock.confirm();
-    services.problems.delete('clock');
-    services.meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
+    meter.clock.confirm();
+    meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
   }
-  for (const what of ['gas', 'tare'] as const) if (confirmed.includes(what)) services.meter.continuity.settle(what);
+  for (const what of ['gas', 'tare'] as const) if (confirmed.includes(what)) meter.continuity.settle(what);
   return { confirmed, gas, tares, time };
 }
 
 function resend(
-  services: Services,
+  meter: Meter,
+  outlets: Outlets,
   range: { from?: number; to?: number; from_seq?: number; to_seq?: number },
 ): ResendResult {
   const { from = -NO_END, to = NO_END, from_seq: fromSeq = 0, to_seq: toSeq = NO_END } = range;
   if (Object.values(range).every((end) => end === undefined))
     throw new InputError('give the start or the end of a range');
   if (from > to || fromSeq > toSeq) throw new InputError('the range ends before it starts');
-  const [first, last] = services.meter.store.seqRange(from, to) ?? [1, 0];
+  const [first, last] = meter.store.seqRange(from, to) ?? [1, 0];
   const result = { from_seq: Math.max(first, fromSeq), to_seq: Math.min(last, toSeq) };
   if (result.from_seq > result.to_seq) throw new Refusal('the store holds no readings in that range');
-  for (const delivery of [services.delivery, services.sparkplug]) delivery?.resend(result.from_seq, result.to_seq);
-  services.meter.announce('resend', `sending seq ${result.from_seq} to ${result.to_seq} again`, result);
+  for (const delivery of [outlets.mqtt, outlets.sparkplug]) delivery?.resend(result.from_seq, result.to_seq);
+  meter.announce('resend', `sending seq ${result.from_seq} to ${result.to_seq} again`, result);
   return result;
 }
 
 /** `extra` adds commands, such as the demo's control of its simulated flow. */
-export function createCommands(services: Services, extra: Readonly<Record<string, Command>> = {}): Execute {
-  const { meter } = services;
+export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<Record<string, Command>> = {}): Execute {
   const time = parsed((typed) => parseTime(String(typed)), 'a time').optional();
   const seq = number(0, NO_END, 'whole').optional();
   const commands: Record<string, Command> = {
-    status: command({}, (): StatusResult => ({ ...statusOf(services), latest: meter.latest?.reading })),
+    status: command({}, (): StatusResult => ({ ...statusOf(meter, outlets), latest: meter.latest?.reading })),
     gas: command({ name: text }, ({ name }) => {
       meter.setGas(meter.config.gases.get(name));
       return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
@@ -122,7 +123,7 @@ export function createCommands(services: Services, extra: Readonly<Record<string
     tare: oneAtATime(
       'a tare',
       command({ readings: number(2, 10_000, 'whole').optional(), keep: z.boolean().optional() }, (args, call) =>
-        takeTare(services, call, args),
+        takeTare(meter, call, args),
       ),
     ),
     point: oneAtATime(
@@ -138,12 +139,12 @@ export function createCommands(services: Services, extra: Readonly<Record<string
           reference: text.optional(),
           device: text.optional(),
         },
-        (args, call) => takePoint(services, call, args),
+        (args, call) => takePoint(meter, call, args),
       ),
     ),
-    confirm: command({ clock: z.boolean().optional() }, ({ clock }) => confirm(services, clock)),
-    total: command({ reset: z.boolean().optional() }, ({ reset }) => total(services, reset)),
-    resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(services, range)),
+    confirm: command({ clock: z.boolean().optional() }, ({ clock }) => confirm(meter, outlets, clock)),
+    total: command({ reset: z.boolean().optional() }, ({ reset }) => total(meter, reset)),
+    resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(meter, outlets, range)),
     ...extra,
   };
 

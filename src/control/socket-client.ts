@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { createInterface } from 'node:readline';
 import { codeOf, InputError, messageOf, Refusal } from '../common/errors.js';
+import type { Progress } from '../procedures/call.js';
 import type { Reply } from './commands.js';
-import type { Progress } from '../meter/views.js';
 import { socketAddress } from './socket-path.js';
 
 export class NotRunning extends Refusal {}

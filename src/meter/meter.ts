@@ -1,25 +1,20 @@
 import { Subject } from 'rxjs';
-import { type Instruments, SENSOR_NAMES } from '../../drivers/instruments.js';
+import type { Instruments } from '../../drivers/instruments.js';
 import type { Identity } from '../../drivers/sensor.js';
+import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
 import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import type { Gas } from '../physics/gas/gas.js';
+import { periodOf } from '../pipeline/acquisition/acquire.js';
 import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
-import { type Reading, toReading } from '../pipeline/reading.js';
+import { toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
 import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
 import { Continuity, type Retained } from './continuity.js';
-
-export interface Recorded {
-  readonly entry: Entry;
-  readonly reading: Reading;
-  readonly json: string;
-  /** When its total began. */
-  readonly totalSince?: string;
-}
+import type { FlowInputs, PageView, PublisherView, Recorded } from './views.js';
 
 /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
 function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
@@ -31,7 +26,7 @@ function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
 }
 
 /** The running meter: the settings in force, and the readings and events once they are in the store. */
-export class Meter {
+export class Meter implements PublisherView, PageView {
   readonly readings = new Subject<Recorded>();
   readonly events = new Subject<MeterEvent>();
   /** Emits when the settings in force change. */
@@ -44,11 +39,16 @@ export class Meter {
   readonly clock: Clock;
   readonly continuity: Continuity;
   latest?: Recorded;
-  /** When the last reading was made, or else the start, on the monotonic clock. */
-  recordedAt = performance.now();
+  inputs: FlowInputs = {};
+  /** Lasting trouble outside the instruments, store and broker, by its source. */
+  readonly problems = new Map<string, string>();
 
+  /** When the last reading was made, or else the start, on the monotonic clock. */
+  private recordedAt = performance.now();
   /** When the total was reset in this run, on the monotonic clock. */
   private totalResetAt?: number;
+  /** How often the tares have been set in this run. */
+  private tarings = 0;
   private sealed?: Settings;
   private sealedFrom: readonly unknown[] = [];
 
@@ -65,15 +65,58 @@ export class Meter {
     this.continuity = new Continuity(store, this.announce);
     this.keepTaresOfAdjustedGauges();
     this.reconfigure(config);
+    if (!store.last && !store.get('total')) this.resetTotal();
   }
 
+  get id(): string {
+    return this.config.id;
+  }
+
+  get gasNames(): readonly string[] {
+    return this.config.gases.names;
+  }
+
+  get totalSince(): string | undefined {
+    return this.store.get('total')?.since;
+  }
+
+  /** The expected time between readings. */
+  get periodMs(): number {
+    return periodOf(this.instruments, this.config.acquisition);
+  }
+
+  /** The longest time between two readings of a polling loop that is alive, even while instruments time out. */
+  get patienceMs(): number {
+    const { p1, p2 } = this.instruments;
+    return 2 * this.periodMs + Math.max(p1.deadlineMs, p2.deadlineMs) + 20_000;
+  }
+
+  get isPolling(): boolean {
+    return performance.now() - this.recordedAt < this.patienceMs;
+  }
+
+  get live(): Recorded | undefined {
+    return performance.now() - this.recordedAt < 2.5 * this.periodMs + 3000 ? this.latest : undefined;
+  }
+
+  /** They are sealed again only when something that they are made of has changed. */
   get settings(): Settings {
-    const { config, instruments } = this;
-    const identities = { p1: instruments.p1.identity, p2: instruments.p2.identity };
-    const [choice, tares] = [this.store.get('gas'), this.store.get(tareKey(identities))];
-    const sources = [config, choice, tares, this.store.id, ...SENSOR_NAMES.map((name) => instruments[name].identity)];
+    const { config, instruments, store } = this;
+    const { p1, p2, t1, t2 } = instruments;
+    const sources = [
+      config,
+      store.get('gas'),
+      store.id,
+      this.tarings,
+      p1.identity,
+      p2.identity,
+      t1.identity,
+      t2.identity,
+    ];
     if (this.sealed && sources.every((source, i) => source === this.sealedFrom[i])) return this.sealed;
 
+    const choice = store.get('gas');
+    const identities = { p1: p1.identity, p2: p2.identity, t1: t1.identity, t2: t2.identity };
     const before = this.sealed;
     const sealed = sealSettings({
       ...config.model,
@@ -82,8 +125,8 @@ export class Meter {
       meter: config.id,
       store: this.store.id,
       version: VERSION,
-      tares: tares ?? [],
-      instruments: Object.fromEntries(SENSOR_NAMES.map((name) => [name, instruments[name].identity])),
+      tares: store.get(tareKey(identities)) ?? [],
+      instruments: identities,
     });
     this.sealedFrom = sources;
     if (before?.id === sealed.id) return before;
@@ -98,7 +141,7 @@ export class Meter {
     this.recordedAt = performance.now();
     if (this.latest && clockWasDoubted(this.latest.entry.sample)) this.restampTotal(entry.sample);
     const reading = toReading(entry);
-    this.latest = { entry, reading, json: JSON.stringify(reading), totalSince: this.store.get('total')?.since };
+    this.latest = { entry, reading, json: JSON.stringify(reading), totalSince: this.totalSince };
     this.readings.next(this.latest);
   }
 
@@ -128,6 +171,13 @@ export class Meter {
     this.events.next(event);
   };
 
+  /** For a part that the meter can measure without: its failure is a problem in the status, and not an exit. */
+  doWithout(what: string, error: unknown): undefined {
+    const problem = `${what} is not available: ${messageOf(error)}`;
+    this.problems.set(what, problem);
+    this.log.error(problem);
+  }
+
   setGas(gas: Gas): void {
     const previous = this.settings.gas.name;
     this.store.set('gas', { name: gas.name, configured: this.config.model.gas.name });
@@ -143,6 +193,7 @@ export class Meter {
       tareKey(this.settings.instruments),
       tares.toSorted((a, b) => a.pressure - b.pressure),
     );
+    this.tarings++;
   }
 
   reconfigure(config: MeterConfig): void {

@@ -1,7 +1,7 @@
 import { messageOf } from '../common/errors.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import { canonical } from '../pipeline/settings.js';
-import type { Services } from './views.js';
+import type { Meter } from './meter.js';
 
 const NEED_RESTART = [
   'id',
@@ -20,8 +20,8 @@ const wiring = ({ sensors }: MeterConfig): string =>
   canonical(Object.values(sensors).map((spec: object) => ({ ...spec, lineKey: undefined, trace: undefined })));
 
 /** Reads the config again. The model takes effect at once; a bad file changes nothing. */
-export function reload({ meter, problems }: Services): void {
-  const old = meter.config;
+export function reload(meter: Meter): void {
+  const { config: old, problems } = meter;
   let loaded: MeterConfig;
   try {
     loaded = loadMeterConfig(old.file);

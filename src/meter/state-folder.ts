@@ -1,58 +1,75 @@
-// The daemon's lock and socket are files in the state folder, and can be removed like any other.
-import { basename } from 'node:path';
-import { identityAt } from '../common/file-identity.js';
+import { messageOf } from '../common/errors.js';
+import type { Logger } from '../common/log.js';
+import { AlreadyRunning, lockPath, lockStateDir } from '../store/disk/lock.js';
+import { Store } from '../store/store.js';
+import { HeldFile, type Release } from './held-file.js';
 
-type Release = () => unknown;
+const WATCH_MS = 1000;
+/** A daemon that has just been killed may still hold the lock. */
+const LOCK_PATIENCE_MS = 300;
 
-/** A file that the daemon holds, and makes again when it is gone. */
-export class HeldFile {
-  /** Why it is not held now. */
-  failure?: unknown;
-
-  private release?: Release;
-  private identity?: string;
-  private wasMissing = false;
-  private taking?: Promise<void>;
+/** The daemon's folder: the lock on it, the store and the socket in it, and the mending of whatever is done to them. */
+export class StateFolder {
+  private readonly lockFile: HeldFile;
+  private readonly others = new Map<string, HeldFile>();
+  private store?: Store;
 
   constructor(
     private readonly path: string,
-    private readonly acquire: (first: boolean) => Release | Promise<Release>,
-  ) {}
-
-  /** Throws if it cannot be had. */
-  async take(first = true): Promise<void> {
-    this.release?.();
-    this.release = this.identity = undefined;
-    try {
-      this.release = await this.acquire(first);
-      this.identity = identityAt(this.path);
-      this.failure = undefined;
-    } catch (error) {
-      this.failure = error;
-      throw error;
-    }
+    private readonly log: Logger,
+  ) {
+    this.lockFile = new HeldFile(lockPath(path), (isFirst) => lockStateDir(path, isFirst ? LOCK_PATIENCE_MS : 0));
   }
 
-  /** Call every second. It acts at the second look, so as not to get in the way of whatever is removing the folder. */
-  watch(onRestored: (message: string) => void): void {
-    if (this.taking) return;
-    const wasMissing = this.wasMissing;
-    try {
-      this.wasMissing = this.identity === undefined || identityAt(this.path) !== this.identity;
-    } catch {
-      // The folder is out of reach, which the store reports.
-      return;
-    }
-    if (!this.wasMissing || !wasMissing) return;
-    this.wasMissing = false;
-    this.taking = this.take(false)
-      .then(() => onRestored(`${basename(this.path)} was missing from the state folder, and has been made again`))
-      .catch(() => undefined)
-      .finally(() => (this.taking = undefined));
+  /** Throws if another daemon has the folder. Its lock may have been removed a moment ago, so it is asked too. */
+  async lock(isAnswering: (path: string) => Promise<boolean>): Promise<void> {
+    await this.lockFile.take();
+    if (await isAnswering(this.path)) throw new AlreadyRunning(this.path);
+  }
+
+  openStore(meterId: string): Store {
+    this.store = new Store(this.path, meterId);
+    return this.store;
+  }
+
+  /** Keeps a file that the meter can measure without, so that its failure is a problem in the status and not an exit. */
+  async hold(what: string, path: string, acquire: () => Promise<Release>): Promise<void> {
+    const file = new HeldFile(path, acquire);
+    this.others.set(what, file);
+    await file.take().catch((error: unknown) => this.log.error(`${what} is not available: ${messageOf(error)}`));
+  }
+
+  /** Keeps `problems` up to date. Returns the function that stops it. */
+  watch(problems: Map<string, string>): () => void {
+    let isWatching = true;
+    const check = async (what: string, file: HeldFile): Promise<void> => {
+      if (await file.restore())
+        this.store?.notify(`${file.name} was missing from the state folder, and has been made again`);
+      if (file.failure) problems.set(what, `${what} is not available: ${messageOf(file.failure)}`);
+      else problems.delete(what);
+    };
+    const checkAll = async (): Promise<void> => {
+      await check('the lock', this.lockFile);
+      if (!isWatching || this.isTaken) return;
+      this.store?.watch();
+      for (const [what, file] of this.others) await check(what, file);
+    };
+    const timer = setInterval(() => void checkAll(), WATCH_MS);
+    return () => {
+      isWatching = false;
+      clearInterval(timer);
+    };
   }
 
   async close(): Promise<void> {
-    await this.taking;
-    this.release?.();
+    for (const file of this.others.values()) await file.close();
+    const loss = this.store?.close(this.isTaken ? 'taken' : 'ours');
+    if (loss) this.log.error(loss);
+    await this.lockFile.close();
+  }
+
+  /** A daemon that was started in a new folder of this name has the better right to it. */
+  private get isTaken(): boolean {
+    return this.lockFile.failure instanceof AlreadyRunning;
   }
 }

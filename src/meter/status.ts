@@ -3,7 +3,8 @@ import type { Health } from '../../drivers/sensor.js';
 import { VERSION } from '../common/version.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { StoreHealth } from '../store/store.js';
-import type { BrokerHealth, Services } from './views.js';
+import type { Meter } from './meter.js';
+import type { BrokerHealth, Outlets } from './views.js';
 
 export interface TareStatus {
   readonly offset_pa: number;
@@ -40,22 +41,38 @@ export interface Status {
   readonly page?: string;
 }
 
-export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl }: Services): Status {
-  const { settings, store, instruments } = meter;
-  const sensors = Object.fromEntries(
-    SENSOR_NAMES.map((name) => [name, instruments[name].health()]),
-  ) as Status['sensors'];
-  const [broker, storeHealth, node] = [delivery.health(), store.health(), sparkplug?.health()];
-  const problems = [
-    ...SENSOR_NAMES.filter((name) => sensors[name].state === 'lost').map((name) => `${name}: ${sensors[name].message}`),
-    ...SENSOR_NAMES.filter((name) => sensors[name].warning).map((name) => `${name}: ${sensors[name].warning}`),
-    ...(broker.connected && !broker.message ? [] : [`broker: ${broker.message ?? 'connecting'}`]),
-    ...(broker.connected && node?.message ? [`sparkplug: ${node.message}`] : []),
-    ...(storeHealth.message ? [storeHealth.message] : []),
-    ...(meter.continuity.problem ? [meter.continuity.problem] : []),
-    ...other.values(),
+function sensorProblems(sensors: Status['sensors']): string[] {
+  const lost = SENSOR_NAMES.filter((name) => sensors[name].state === 'lost');
+  const warned = SENSOR_NAMES.filter((name) => sensors[name].warning);
+  return [
+    ...lost.map((name) => `${name}: ${sensors[name].message}`),
+    ...warned.map((name) => `${name}: ${sensors[name].warning}`),
   ];
-  const { doubt } = meter.continuity;
+}
+
+function brokerProblems(broker: BrokerHealth, sparkplug: BrokerHealth | undefined): string[] {
+  const problems: string[] = [];
+  if (!broker.connected || broker.message) problems.push(`broker: ${broker.message ?? 'connecting'}`);
+  if (broker.connected && sparkplug?.message) problems.push(`sparkplug: ${sparkplug.message}`);
+  return problems;
+}
+
+export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): Status {
+  const { settings, store, instruments, continuity, clock } = meter;
+  const { p1, p2, t1, t2 } = instruments;
+  const sensors = { p1: p1.health(), p2: p2.health(), t1: t1.health(), t2: t2.health() };
+  const broker = mqtt.health();
+  const node = sparkplug && { ...sparkplug.health(), backlog: sparkplug.backlog };
+  const storeHealth = store.health();
+  const problems = [
+    ...sensorProblems(sensors),
+    ...brokerProblems(broker, node),
+    storeHealth.message,
+    continuity.problem,
+    clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
+    ...meter.problems.values(),
+  ].filter((problem) => problem !== undefined);
+  const inDoubt = { gas: continuity.doubt?.gas, tare: continuity.doubt?.tare, clock: clock.wrong !== undefined };
   const now = Date.now();
   return {
     id: settings.meter,
@@ -68,11 +85,7 @@ export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl 
     settings_id: settings.id,
     seq: store.lastSeq,
     store_id: store.id,
-    unconfirmed: [
-      ...(doubt?.gas ? ['gas'] : []),
-      ...(doubt?.tare ? ['tare'] : []),
-      ...(other.has('clock') ? ['clock'] : []),
-    ],
+    unconfirmed: (['gas', 'tare', 'clock'] as const).filter((what) => inDoubt[what]),
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),
@@ -80,22 +93,12 @@ export function statusOf({ meter, delivery, sparkplug, problems: other, pageUrl 
       time: new Date(tare.time).toISOString(),
       age_s: Math.round((now - tare.time) / 1000),
     })),
-    backlog: delivery.backlog,
-    delivered_seq: delivery.cursor,
+    backlog: mqtt.backlog,
+    delivered_seq: mqtt.cursor,
     dropped: store.get('dropped') ?? 0,
     broker,
-    sparkplug: node && { ...node, backlog: sparkplug!.backlog },
+    sparkplug: node,
     store: storeHealth,
     page: pageUrl,
   };
-}
-
-/** The longest ms between two readings of a polling loop that is alive, even while instruments time out. */
-export function pollingPatience(services: Services): number {
-  const { p1, p2 } = services.meter.instruments;
-  return 2 * services.period() + Math.max(p1.deadlineMs, p2.deadlineMs) + 20_000;
-}
-
-export function isPolling(services: Services): boolean {
-  return performance.now() - services.meter.recordedAt < pollingPatience(services);
 }

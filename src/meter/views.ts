@@ -1,4 +1,57 @@
-import type { Meter } from './meter.js';
+// What the publishers and the page see of the meter, and what the meter's status sees of them.
+import type { Observable } from 'rxjs';
+import type { Logger } from '../common/log.js';
+import type { Announce, MeterEvent } from '../pipeline/event.js';
+import type { Reading } from '../pipeline/reading.js';
+import type { Entry } from '../pipeline/sample.js';
+import type { Settings } from '../pipeline/settings.js';
+import type { Position, StateKeeper } from '../store/state.js';
+import type { Store } from '../store/store.js';
+import type { Retained } from './continuity.js';
+
+/** A reading that is in the store, in each form that it is wanted in. */
+export interface Recorded {
+  readonly entry: Entry;
+  readonly reading: Reading;
+  readonly json: string;
+  /** When its total began. */
+  readonly totalSince?: string;
+}
+
+interface Watchable {
+  readonly id: string;
+  readonly settings: Settings;
+  readonly readings: Observable<Recorded>;
+  readonly events: Observable<MeterEvent>;
+}
+
+/** The record as an outbox: a publisher reads it, and keeps its place in it. */
+export type Deliverable = StateKeeper &
+  Pick<Store, 'readings' | 'events' | 'publishable'> &
+  Readonly<Pick<Store, 'last' | 'lastSeq' | 'lastEventSeq'>>;
+
+export interface PublisherView extends Watchable {
+  /** When the daemon started. */
+  readonly started: string;
+  readonly latest?: Recorded;
+  /** Emits when the settings in force change. */
+  readonly changes: Observable<Settings>;
+  readonly store: Deliverable;
+  readonly log: Logger;
+  readonly announce: Announce;
+  reconcile(retained: Retained): void;
+}
+
+export interface PageView extends Watchable {
+  /** The newest reading, unless several more should have come since. */
+  readonly live?: Recorded;
+  readonly isPolling: boolean;
+  readonly gasNames: readonly string[];
+  readonly totalSince?: string;
+  /** Readings that the store had lost before this run. */
+  readonly lostAtStart: number;
+  readonly store: Pick<Store, 'withDisk' | 'noteFailure'>;
+}
 
 export interface BrokerHealth {
   /** Without its user name and password. */
@@ -8,14 +61,23 @@ export interface BrokerHealth {
   readonly message?: string;
 }
 
-/** What the commands and the status need of the publishers. */
+/** What the commands, the status and retention need of a publisher. */
 export interface Delivery {
-  /** Readings that the broker has not acknowledged. */
+  /** Readings that the broker has not taken. */
   readonly backlog: number;
   /** The last `seq` that has been sent in its turn. */
   readonly cursor: number;
+  /** Nothing up to here is waiting. */
+  readonly delivered: Position;
   health(): BrokerHealth;
   resend(from: number, to: number): void;
+}
+
+/** Where the readings go. */
+export interface Outlets {
+  readonly mqtt: Delivery;
+  readonly sparkplug?: Delivery;
+  pageUrl?: string;
 }
 
 /** A flow that arrives on an MQTT topic. */
@@ -24,27 +86,4 @@ export interface FlowInput {
   current(): number | undefined;
 }
 
-export interface Services {
-  readonly meter: Meter;
-  readonly delivery: Delivery;
-  readonly sparkplug?: Delivery;
-  readonly inputs: { readonly reference?: FlowInput; readonly device?: FlowInput };
-  /** The expected ms between readings. */
-  period(): number;
-  /** Lasting trouble outside the instruments, store and broker, by its source. */
-  readonly problems: Map<string, string>;
-  pageUrl?: string;
-}
-
-export interface Progress {
-  readonly text: string;
-  /** 0 to 1; left out while waiting. */
-  readonly fraction?: number;
-}
-
-/** One call of a command. */
-export interface Call {
-  /** Aborts when the caller leaves or the daemon stops. */
-  readonly signal: AbortSignal;
-  progress(progress: Progress): void;
-}
+export type FlowInputs = Partial<Record<'reference' | 'device', FlowInput>>;

@@ -1,23 +1,31 @@
-// The calibration that `calibrate` prints and `report` draws.
+// Fits the element to measurements against a reference flow, with the config block and the warnings that go with it.
 import { InputError } from '../common/errors.js';
 import { percent, plusMinus, significant } from '../common/format.js';
-import { type Config, loadConfig } from '../config/load.js';
+import { ifKnown } from '../common/known.js';
+import type { Config } from '../config/load.js';
 import { buildModel } from '../config/model.js';
 import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
 import { explainFlags } from '../pipeline/flags.js';
-import { openTable } from '../tables/read-table.js';
 import { configBlock, inMicrometres, wallKeys } from './config-blocks.js';
-import { loadMeasurements, type Measurement, type MeasurementOptions, withReference } from './measurements.js';
+import {
+  loadMeasurements,
+  type Measurement,
+  type MeasurementSource,
+  type Referenced,
+  type Say,
+  withReference,
+} from './measurements.js';
 
-export interface FitOptions extends MeasurementOptions {
+export interface FitOptions {
+  /** What to fit beside the radius, as in "k_slip,coil_radius". */
   readonly fit?: string;
+  readonly uReference?: number;
   readonly viscosityScale?: string;
 }
 
-export interface FittedElement extends Calibration {
+export interface FittedElement extends Calibration<Referenced> {
   readonly config: Config;
-  /** In the order of the residuals. */
   readonly measurements: readonly Measurement[];
   readonly uReference: number;
   readonly summary: [string, string][];
@@ -61,7 +69,7 @@ function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibrati
     element: {
       radius: inMicrometres(radius.value),
       length: `${element.length} m`,
-      coil_radius: element.coilRadius && `${significant(element.coilRadius * 1e3, 7)} mm`,
+      coil_radius: ifKnown(element.coilRadius, (metres) => `${significant(metres * 1e3, 7)} mm`),
       straight_length: element.straightLength ? `${significant(element.straightLength, 7)} m` : undefined,
       count: element.count === 1 ? undefined : element.count,
       k_slip: slips.length ? Object.fromEntries(slips) : undefined,
@@ -102,21 +110,23 @@ function warningsOf(config: Config, result: Calibration, measurements: readonly 
   ].filter((warning) => warning !== false);
 }
 
-export async function fitElement(file: string | undefined, options: FitOptions): Promise<FittedElement> {
-  const config = uncalibrated(loadConfig(options.config), options.viscosityScale);
+export async function fitElement(
+  configured: Config,
+  source: MeasurementSource,
+  options: FitOptions,
+  say: Say,
+): Promise<FittedElement> {
+  const config = uncalibrated(configured, options.viscosityScale);
   const fit = options.fit?.split(',').map((name) => oneOf('--fit', EXTRA_PARAMETERS, name)) ?? [];
   const warnings: string[] = [];
-  const all = withReference(await loadMeasurements(file ? openTable(file) : undefined, config, options), (message) =>
-    warnings.push(message),
-  );
+  const all = withReference(await loadMeasurements(config, source, say), (message) => warnings.push(message));
   const gases = [...new Set(all.map((one) => one.gas.name))];
-  const name = options.gas ? config.gases.get(options.gas).name : gases.length === 1 ? gases[0] : config.model.gas.name;
+  const name = source.gas ? config.gases.get(source.gas).name : gases.length === 1 ? gases[0] : config.model.gas.name;
   const measurements = all.filter((one) => one.gas.name === name);
-  if (!measurements.length)
-    throw new InputError(`no point is of ${name}; choose one of ${gases.join(', ')} with --gas`);
+  const gas = measurements[0]?.gas;
+  if (!gas) throw new InputError(`no point is of ${name}; choose one of ${gases.join(', ')} with --gas`);
   if (gases.length > 1) warnings.push(`A radius is fitted with one gas, so only the points of ${name} are used.`);
 
-  const { gas } = measurements[0]!;
   const { element, uncertainty: inputs, scale } = config.model;
   const uReference = options.uReference ?? config.model.uReference;
   const result = calibrate({ gas, element, points: measurements, fit, inputs, uReference });

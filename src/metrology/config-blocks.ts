@@ -1,6 +1,7 @@
 // Results as YAML that can be pasted into a config.
 import { stringify } from 'yaml';
 import { significant } from '../common/format.js';
+import { ifKnown } from '../common/known.js';
 
 export const inMicrometres = (metres: number, digits = 9): string => `${significant(metres * 1e6, digits)} um`;
 
@@ -24,7 +25,10 @@ export function wallKeys(wall: WallValues): object {
   return {
     outer_radius: inMicrometres(wall.outer_radius),
     material: wall.material,
-    youngs_modulus: withUnit(wall.youngs_modulus && wall.youngs_modulus / 1e9, ' GPa'),
+    youngs_modulus: withUnit(
+      ifKnown(wall.youngs_modulus, (pascals) => pascals / 1e9),
+      ' GPa',
+    ),
     poisson_ratio: wall.poisson_ratio,
     expansion: withUnit(wall.expansion, '/K'),
     temperature: withUnit(wall.temperature, ' K'),

@@ -2,7 +2,7 @@ import { type FailureReason, solveFlow } from '../physics/flow/flow.js';
 import { type FlowCase, flowContributions, type MeasurementState, quadrature } from '../physics/flow/uncertainty.js';
 import { unsteadyError } from '../physics/flow/unsteady.js';
 import { solveViscosity, viscosityContributions } from '../physics/flow/viscosity.js';
-import type { Tared } from './tare.js';
+import type { Results, Tared } from './sample.js';
 
 export interface Solved {
   readonly tared: Tared;
@@ -10,54 +10,70 @@ export interface Solved {
   readonly failure?: FailureReason;
   /** The most that moving pressures make the flow wrong by, mol/s. */
   readonly unsteady?: number;
-  readonly results: readonly number[];
+  readonly results?: Results;
 }
 
-export function measurementState({ tares, t1, t2, settings }: Tared): MeasurementState {
+/** Near zero flow a viscosity is noise. It is left out when its relative uncertainty is this large. */
+const USELESS_VISCOSITY = 0.1;
+
+export function measurementState({ corrected: { tares, t1, t2 }, settings }: Tared): MeasurementState {
+  const below = tares[0];
+  const above = tares.at(-1);
   return {
-    tareScatter: tares.length ? Math.max(tares[0]!.scatter, tares.at(-1)!.scatter) : undefined,
+    tareScatter: below && above ? Math.max(below.scatter, above.scatter) : undefined,
     // With one thermometer, allow for the largest disagreement that would have passed.
     disagreement: t1 === undefined || t2 === undefined ? 2 * settings.limits.thermometerDifference : Math.abs(t1 - t2),
   };
 }
 
+function unsteadyFlow({ sample: { rate1, rate2 } }: Tared, flowCase: FlowCase): number | undefined {
+  if (rate1 === undefined || rate2 === undefined) return undefined;
+  const { inertia, storage } = unsteadyError(flowCase, rate1 / 1000, rate2 / 1000);
+  return Math.abs(inertia) + Math.abs(storage);
+}
+
+function liveViscosity(
+  { sample, settings }: Tared,
+  { gas, element, conditions }: FlowCase,
+  measured: MeasurementState,
+): { value: number; u: number } | undefined {
+  if (!sample.reference) return undefined;
+  const found = solveViscosity(gas, element, conditions, sample.reference);
+  if (!found.ok) return undefined;
+  const relative = quadrature(
+    Object.values(viscosityContributions(found, settings.uncertainty, measured, settings.uReference)),
+  );
+  return relative < USELESS_VISCOSITY ? { value: found.gas.viscosity, u: relative * found.gas.viscosity } : undefined;
+}
+
 export function applyModel(tared: Tared): Solved {
-  const { p1, p2, temperature, sample, settings } = tared;
-  if (p1 === undefined || p2 === undefined || temperature === undefined) return { tared, results: [] };
-  const { gas, element } = settings;
+  const { p1, p2, temperature } = tared.corrected;
+  if (p1 === undefined || p2 === undefined || temperature === undefined) return { tared };
+  const { gas, element, uncertainty } = tared.settings;
   const conditions = { p1, p2, temperature };
   const solution = solveFlow(gas, element, conditions);
-  if (!solution.ok) return { tared, failure: solution.reason, results: [] };
+  if (!solution.ok) return { tared, failure: solution.reason };
 
   const flowCase = { gas, element, conditions, solution };
   const measured = measurementState(tared);
-  let unsteady: number | undefined;
-  if (sample.rate1 !== undefined && sample.rate2 !== undefined) {
-    const { inertia, storage } = unsteadyError(flowCase, sample.rate1 / 1000, sample.rate2 / 1000);
-    unsteady = Math.abs(inertia) + Math.abs(storage);
-  }
-  const results = [
-    solution.flow,
-    quadrature(flowContributions(flowCase, settings.uncertainty, measured)),
-    solution.ideal,
-    solution.virial,
-    solution.slip,
-    solution.entrance,
-    solution.expansion,
-    solution.thermal,
-    solution.centrifugal,
-    solution.reynolds,
-    solution.dean,
-    solution.knudsen,
-    unsteady === undefined || solution.flow === 0 ? NaN : unsteady / Math.abs(solution.flow),
-  ];
-  const found = sample.reference ? solveViscosity(gas, element, conditions, sample.reference) : undefined;
-  if (found?.ok) {
-    const u = quadrature(
-      Object.values(viscosityContributions(found, settings.uncertainty, measured, settings.uReference)),
-    );
-    // Near zero flow the result is noise.
-    if (u < 0.1) results.push(found.gas.viscosity, u * found.gas.viscosity);
-  }
+  const unsteady = unsteadyFlow(tared, flowCase);
+  const viscosity = liveViscosity(tared, flowCase, measured);
+  const results: Results = {
+    flow: solution.flow,
+    uFlow: quadrature(flowContributions(flowCase, uncertainty, measured)),
+    ideal: solution.ideal,
+    virial: solution.virial,
+    slip: solution.slip,
+    entrance: solution.entrance,
+    expansion: solution.expansion,
+    thermal: solution.thermal,
+    centrifugal: solution.centrifugal,
+    reynolds: solution.reynolds,
+    dean: solution.dean,
+    knudsen: solution.knudsen,
+    unsteadyError: unsteady === undefined || solution.flow === 0 ? undefined : unsteady / Math.abs(solution.flow),
+    viscosity: viscosity?.value,
+    uViscosity: viscosity?.u,
+  };
   return { tared, flowCase, unsteady, results };
 }

@@ -59,7 +59,8 @@ export const POINT_COLUMNS: readonly (keyof Point)[] = [
 
 /** The statistics of consecutive readings that all have a flow. */
 export function summarise(readings: readonly Reading[]): Omit<Point, 'point' | 'label'> {
-  const [first, last] = [readings[0]!, readings.at(-1)!];
+  const first = readings[0]!;
+  const last = readings.at(-1)!;
   const column = (key: 'flow_mol_s' | 'u_flow_mol_s' | 'p1_pa' | 'p2_pa' | 't_k'): number[] =>
     readings.map((r) => r[key]!);
   const seconds = readings.map((reading) => (Date.parse(reading.time) - Date.parse(first.time)) / 1000);

@@ -12,7 +12,8 @@ function outOfRange(settings: Settings, gauge: 'p1' | 'p2', pascals: number | un
 }
 
 export function judge({ tared, flowCase, failure, unsteady, results }: Solved): Evaluated {
-  const { sample, settings, t1, t2, temperature, tares } = tared;
+  const { sample, settings, corrected } = tared;
+  const { t1, t2, temperature, tares } = corrected;
   const { limits } = settings;
   let flags = failure ? BIT[failure] : 0;
 
@@ -47,5 +48,5 @@ export function judge({ tared, flowCase, failure, unsteady, results }: Solved): 
     const allowed = limits.unsteady * Math.max(Math.abs(flow), conductance * SMALLEST_DIFFERENCE_PA);
     if (sample.marks & MARK.moving && unsteady !== undefined && unsteady > allowed) flags |= BIT.unsteady;
   }
-  return { sample, settings, flags, results };
+  return { sample, settings, corrected, flags, results };
 }

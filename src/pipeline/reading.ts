@@ -1,7 +1,6 @@
 import { molPerSecondPerSccm } from '../physics/constants.js';
 import { flagNames, type Quality, qualityOf } from './flags.js';
 import { type Entry, MARK } from './sample.js';
-import { applyTare } from './tare.js';
 
 /** The numeric fields of a reading and their units, in the order of an export's columns. */
 export const FIELD_UNITS = {
@@ -55,14 +54,13 @@ export type Reading = {
   readonly flags: string;
 } & Readonly<Partial<Record<Field, number>>>;
 
-const known = (value: number | undefined): number | undefined => (Number.isFinite(value) ? value : undefined);
+const ifFinite = (value: number | undefined): number | undefined => (Number.isFinite(value) ? value : undefined);
 
 export function toReading(entry: Entry): Reading {
-  const { sample, settings, results } = entry;
+  const { sample, settings, corrected, results } = entry;
   const { sensors } = settings;
-  const tared = applyTare(entry);
-  const flow = results[0];
-  const [ohms1, ohms2] = [sample.marks & MARK.t1Ohms, sample.marks & MARK.t2Ohms];
+  const t1IsOhms = (sample.marks & MARK.t1Ohms) !== 0;
+  const t2IsOhms = (sample.marks & MARK.t2Ohms) !== 0;
   return {
     id: settings.meter,
     seq: sample.seq,
@@ -70,39 +68,39 @@ export function toReading(entry: Entry): Reading {
     time: new Date(sample.time).toISOString(),
     gas: settings.gas.name,
     settings_id: settings.id,
-    quality: qualityOf(entry.flags, flow !== undefined),
+    quality: qualityOf(entry.flags, results !== undefined),
     flags: flagNames(entry.flags),
-    p1_raw_pa: tared.p1Raw,
-    p1_pa: tared.p1,
-    p2_pa: tared.p2,
-    t1_k: tared.t1,
-    t2_k: tared.t2,
-    t_k: tared.temperature,
-    flow_mol_s: flow,
-    flow_kg_s: flow && flow * settings.gas.molarMass,
-    flow_sccm: flow && flow / molPerSecondPerSccm(settings.standard),
-    u_flow_mol_s: results[1],
+    p1_raw_pa: corrected.p1Raw,
+    p1_pa: corrected.p1,
+    p2_pa: corrected.p2,
+    t1_k: corrected.t1,
+    t2_k: corrected.t2,
+    t_k: corrected.temperature,
+    flow_mol_s: results?.flow,
+    flow_kg_s: results ? results.flow * settings.gas.molarMass : undefined,
+    flow_sccm: results ? results.flow / molPerSecondPerSccm(settings.standard) : undefined,
+    u_flow_mol_s: results?.uFlow,
     total_mol: entry.total,
     total_uncovered_s: entry.uncovered / 1000,
-    ideal_mol_s: results[2],
-    virial: results[3],
-    slip: results[4],
-    entrance: results[5],
-    expansion: results[6],
-    thermal: results[7],
-    centrifugal: results[8],
-    reynolds: results[9],
-    dean: results[10],
-    knudsen: results[11],
-    unsteady_error: known(results[12]),
-    p1_indicated_pa: sensors.p1?.correction && sample.p1,
-    p2_indicated_pa: sensors.p2?.correction && sample.p2,
-    t1_indicated_k: ohms1 ? undefined : sensors.t1?.correction && sample.t1,
-    t2_indicated_k: ohms2 ? undefined : sensors.t2?.correction && sample.t2,
-    t1_ohm: ohms1 ? sample.t1 : undefined,
-    t2_ohm: ohms2 ? sample.t2 : undefined,
+    ideal_mol_s: results?.ideal,
+    virial: results?.virial,
+    slip: results?.slip,
+    entrance: results?.entrance,
+    expansion: results?.expansion,
+    thermal: results?.thermal,
+    centrifugal: results?.centrifugal,
+    reynolds: results?.reynolds,
+    dean: results?.dean,
+    knudsen: results?.knudsen,
+    unsteady_error: ifFinite(results?.unsteadyError),
+    p1_indicated_pa: sensors.p1?.correction ? sample.p1 : undefined,
+    p2_indicated_pa: sensors.p2?.correction ? sample.p2 : undefined,
+    t1_indicated_k: sensors.t1?.correction && !t1IsOhms ? sample.t1 : undefined,
+    t2_indicated_k: sensors.t2?.correction && !t2IsOhms ? sample.t2 : undefined,
+    t1_ohm: t1IsOhms ? sample.t1 : undefined,
+    t2_ohm: t2IsOhms ? sample.t2 : undefined,
     reference_flow_mol_s: sample.reference,
-    viscosity_pa_s: results[13],
-    u_viscosity_pa_s: results[14],
+    viscosity_pa_s: results?.viscosity,
+    u_viscosity_pa_s: results?.uViscosity,
   };
 }

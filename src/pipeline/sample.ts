@@ -1,4 +1,4 @@
-import type { Settings } from './settings.js';
+import type { Settings, Tare } from './settings.js';
 
 /** What acquisition noticed about a sample. These are stored, so their values are fixed. */
 export const MARK = {
@@ -51,19 +51,57 @@ export interface Input {
   readonly settings: Settings;
 }
 
-export interface Evaluated extends Input {
-  readonly flags: number;
-  /**
-   * Flow, its uncertainty, ideal flow, the six corrections, Re, De, Kn, the unsteady error, then viscosity and its
-   * uncertainty. The store packs them in this order. Empty when there is no flow; NaN or a missing end is not known.
-   */
-  readonly results: readonly number[];
+/** A sample's values in Pa and K, after the certificates, curves and tare. */
+export interface Corrected {
+  /** P1 with its certificate correction, before the tare. */
+  readonly p1Raw?: number;
+  readonly p1?: number;
+  readonly p2?: number;
+  readonly t1?: number;
+  readonly t2?: number;
+  readonly temperature?: number;
+  /** The tares that P1 lies between, or the nearest one. */
+  readonly tares: readonly Tare[];
 }
 
-/** One reading as it is stored. */
-export interface Entry extends Evaluated {
+export interface Tared extends Input {
+  readonly corrected: Corrected;
+}
+
+/** What the model makes of a sample. Flows are in mol/s, and each `u` is a standard uncertainty. */
+export interface Results {
+  readonly flow: number;
+  readonly uFlow: number;
+  /** flow = ideal × (1 + the next five) × centrifugal */
+  readonly ideal: number;
+  readonly virial: number;
+  readonly slip: number;
+  readonly entrance: number;
+  readonly expansion: number;
+  readonly thermal: number;
+  readonly centrifugal: number;
+  readonly reynolds: number;
+  readonly dean: number;
+  readonly knudsen: number;
+  /** Relative. It is not known for a first sample, or at zero flow. */
+  readonly unsteadyError?: number;
+  /** Pa s, where there is a reference flow. */
+  readonly viscosity?: number;
+  readonly uViscosity?: number;
+}
+
+export interface Evaluated extends Tared {
+  readonly flags: number;
+  /** Left out when there is no flow. */
+  readonly results?: Results;
+}
+
+export interface Totalled {
   /** mol */
   readonly total: number;
   /** The ms that the total does not cover. */
   readonly uncovered: number;
 }
+
+/** One reading as it is stored. */
+export interface Entry extends Evaluated, Totalled {}

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { SensorName } from '../../drivers/instruments.js';
-import type { Curve } from '../../drivers/temperature/resistance.js';
 import type { Identity } from '../../drivers/sensor.js';
+import type { Curve } from '../../drivers/temperature/resistance.js';
 import type { StandardConditions } from '../physics/constants.js';
 import type { Element } from '../physics/flow/element.js';
+import type { UncertaintyInputs } from '../physics/flow/uncertainty.js';
 import type { Gas } from '../physics/gas/gas.js';
 import type { ViscosityScale } from '../physics/gas/gases.js';
-import type { UncertaintyInputs } from '../physics/flow/uncertainty.js';
 
 /** From a certificate: add `offset`, `slope` × the indication, and what `points` give for the indication. */
 export interface Correction {

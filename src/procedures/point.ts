@@ -2,12 +2,14 @@ import { map } from 'rxjs';
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
 import { parseQuantity } from '../common/units.js';
+import type { Meter } from '../meter/meter.js';
+import type { FlowInput, Recorded } from '../meter/views.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import { BIT, explainFlags } from '../pipeline/flags.js';
 import { type Point, summarise } from '../pipeline/point.js';
 import type { Reading } from '../pipeline/reading.js';
 import { MARK } from '../pipeline/sample.js';
-import type { Call, Services } from '../meter/views.js';
+import type { Call } from './call.js';
 import { watchReadings } from './watch.js';
 
 export interface PointOptions {
@@ -27,16 +29,23 @@ const SOURCES = ['reference', 'device'] as const;
 
 const voided = (reason: string): Refusal => new Refusal(`point void: ${reason}`);
 
-async function average(services: Services, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
-  const { meter, inputs } = services;
-  const { settings } = meter;
+/** Why a reading cannot be part of a point, if it cannot. */
+function obstacleIn({ entry, reading }: Recorded): string | undefined {
+  const isDisturbed = reading.quality === 'bad' || entry.flags & (BIT.unsteady | BIT.suspect | BIT.unpaired);
+  if (isDisturbed) return explainFlags(reading.flags).join(' ');
+  return entry.sample.marks & MARK.gap ? 'Readings are missing.' : undefined;
+}
+
+async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
+  const { settings, inputs } = meter;
   const context = { standard: settings.standard, molarMass: settings.gas.molarMass };
   const others: Record<string, number> = {};
-  const topics = new Map<(typeof SOURCES)[number], number[]>();
+  const topics: { source: string; input: FlowInput; values: number[] }[] = [];
   for (const source of SOURCES) {
     const typed = options[source];
+    const input = inputs[source];
     if (typed !== undefined) others[`${source}_flow_mol_s`] = parseQuantity(typed, 'flow', context);
-    else if (inputs[source]) topics.set(source, []);
+    else if (input) topics.push({ source, input, values: [] });
   }
 
   const interruptions = meter.events.pipe(
@@ -55,16 +64,12 @@ async function average(services: Services, call: Call, options: PointOptions): P
   let steady = 0;
   let seconds = 0;
   await watchReadings(
-    services,
+    meter,
     call,
-    ({ entry, reading }) => {
-      const silent = [...topics.keys()].find((source) => inputs[source]!.current() === undefined);
-      const disturbed = reading.quality === 'bad' || entry.flags & (BIT.unsteady | BIT.suspect | BIT.unpaired);
-      const obstacle = disturbed
-        ? explainFlags(reading.flags).join(' ')
-        : entry.sample.marks & MARK.gap
-          ? 'Readings are missing.'
-          : silent && `The ${silent} flow's topic is silent.`;
+    (recorded) => {
+      const { entry, reading } = recorded;
+      const silent = topics.find(({ input }) => input.current() === undefined);
+      const obstacle = obstacleIn(recorded) ?? (silent && `The ${silent.source} flow's topic is silent.`);
       if (steady < STEADY_READINGS) {
         steady = obstacle ? 0 : steady + 1;
         if (obstacle && performance.now() - started > options.wait * 1000) {
@@ -74,9 +79,9 @@ async function average(services: Services, call: Call, options: PointOptions): P
         return undefined;
       }
       if (obstacle) throw voided(obstacle);
-      if (readings.length && reading.settings_id !== readings[0]!.settings_id) throw voided('the settings changed');
+      if (readings[0] && reading.settings_id !== readings[0].settings_id) throw voided('the settings changed');
       readings.push(reading);
-      for (const [source, values] of topics) values.push(inputs[source]!.current()!);
+      for (const { input, values } of topics) values.push(input.current()!);
       seconds += entry.sample.step / 1000;
       call.progress({
         text: `averaging, ${duration(seconds)} of ${duration(options.duration)}`,
@@ -86,19 +91,18 @@ async function average(services: Services, call: Call, options: PointOptions): P
     },
     interruptions,
   );
-  for (const [source, values] of topics) {
+  for (const { source, values } of topics) {
     others[`${source}_flow_mol_s`] = mean(values);
     others[`u_${source}_flow_mol_s`] = uncertaintyOfMean(values).u;
   }
   return { ...summarise(readings), ...others };
 }
 
-export async function takePoint(services: Services, call: Call, options: PointOptions): Promise<Point> {
-  const { meter } = services;
-  if ((options.duration * 1000) / services.period() > MOST_READINGS) {
+export async function takePoint(meter: Meter, call: Call, options: PointOptions): Promise<Point> {
+  if ((options.duration * 1000) / meter.periodMs > MOST_READINGS) {
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
   }
-  const averaged = await average(services, call, options);
+  const averaged = await average(meter, call, options);
   // After damage to the store, its points may have survived without the count.
   const last = meter.store.get('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
   const point = { point: last + 1, label: options.label ?? '', ...averaged };

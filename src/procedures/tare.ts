@@ -1,9 +1,10 @@
 import { Refusal } from '../common/errors.js';
+import type { Meter } from '../meter/meter.js';
 import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
-import { MARK, type Sample } from '../pipeline/sample.js';
+import { MARK } from '../pipeline/sample.js';
 import type { Tare } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
-import type { Call, Services } from '../meter/views.js';
+import type { Call } from './call.js';
 import { watchReadings } from './watch.js';
 
 export interface TareResult {
@@ -19,38 +20,46 @@ export interface TareResult {
 /** With `keep`, a new tare still replaces any older one this close to it in pressure. */
 const SAME_PRESSURE_PA = 5000;
 
+/** A sample that has both pressures. */
+interface Both {
+  readonly time: number;
+  readonly p1: number;
+  readonly p2: number;
+}
+
 const refusal = (reason: string): Refusal => new Refusal(`tare refused: ${reason}. The previous tare stays`);
 
-async function collect(services: Services, call: Call, count: number): Promise<Sample[]> {
-  const samples: Sample[] = [];
+async function collect(meter: Meter, call: Call, count: number): Promise<Both[]> {
+  const samples: Both[] = [];
   let gauges: string | undefined;
   // The reading in progress may have begun before the valve was shut.
   let skip = 1;
-  return watchReadings(services, call, ({ entry: { sample, settings } }) => {
+  return watchReadings(meter, call, ({ entry: { sample, settings } }) => {
     if (skip-- > 0) return undefined;
-    for (const name of ['p1', 'p2'] as const)
-      if (sample[name] === undefined) throw refusal(`gauge ${name} gives no reading`);
+    const { time, p1, p2 } = sample;
+    if (p1 === undefined) throw refusal('gauge p1 gives no reading');
+    if (p2 === undefined) throw refusal('gauge p2 gives no reading');
     if (sample.marks & MARK.suspect) throw refusal('the pressure is unsteady');
     const pair = JSON.stringify([settings.instruments.p1, settings.instruments.p2]);
-    if ((gauges ??= pair) !== pair) throw refusal('a gauge was exchanged, or its settings changed');
-    samples.push(sample);
+    gauges ??= pair;
+    if (gauges !== pair) throw refusal('a gauge was exchanged, or its settings changed');
+    samples.push({ time, p1, p2 });
     call.progress({ text: `reading ${samples.length} of ${count}`, fraction: samples.length / count });
     return samples.length === count ? samples : undefined;
   });
 }
 
 export async function takeTare(
-  services: Services,
+  meter: Meter,
   call: Call,
   options: { readings?: number; keep?: boolean },
 ): Promise<TareResult> {
-  const { meter } = services;
   const limits = meter.config.keys.tare;
-  const samples = await collect(services, call, options.readings ?? limits.readings);
-  const differences = samples.map(({ p1, p2 }) => p1! - p2!);
+  const samples = await collect(meter, call, options.readings ?? limits.readings);
+  const differences = samples.map(({ p1, p2 }) => p1 - p2);
   const tare: Tare = {
     time: samples.at(-1)!.time,
-    pressure: mean(samples.map(({ p2 }) => p2!)),
+    pressure: mean(samples.map(({ p2 }) => p2)),
     difference: mean(differences),
     scatter: uncertaintyOfMean(differences).u,
     readings: samples.length,

@@ -1,12 +1,12 @@
 import { filter, firstValueFrom, fromEvent, map, merge, NEVER, type Observable, timeout } from 'rxjs';
 import { Refusal } from '../common/errors.js';
-import type { Call, Services } from '../meter/views.js';
-import type { Recorded } from '../meter/meter.js';
-import { pollingPatience } from '../meter/status.js';
+import type { Meter } from '../meter/meter.js';
+import type { Recorded } from '../meter/views.js';
+import type { Call } from './call.js';
 
 /** Gives `step` each new reading until it returns a result or throws. `interruptions` may throw too. */
 export function watchReadings<T>(
-  services: Services,
+  meter: Meter,
   call: Call,
   step: (recorded: Recorded) => T | undefined,
   interruptions: Observable<undefined> = NEVER,
@@ -14,8 +14,8 @@ export function watchReadings<T>(
   const refuse = (reason: string) => (): never => {
     throw new Refusal(reason);
   };
-  const results = services.meter.readings.pipe(
-    timeout({ each: pollingPatience(services), with: refuse('no readings are coming') }),
+  const results = meter.readings.pipe(
+    timeout({ each: meter.patienceMs, with: refuse('no readings are coming') }),
     map(step),
   );
   const cancelled = fromEvent(call.signal, 'abort').pipe(map(refuse('cancelled before it was complete')));

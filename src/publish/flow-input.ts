@@ -1,7 +1,6 @@
 import { findUnit } from '../common/units.js';
 import type { FlowInputKeys } from '../config/service-schema.js';
-import type { FlowInput } from '../meter/views.js';
-import type { Meter } from '../meter/meter.js';
+import type { FlowInput, PublisherView } from '../meter/views.js';
 
 const PAYLOAD_LIMIT = 16_384;
 
@@ -11,7 +10,7 @@ export class TopicFlow implements FlowInput {
   private complained = false;
 
   constructor(
-    private readonly meter: Meter,
+    private readonly meter: Pick<PublisherView, 'settings' | 'log'>,
     readonly keys: FlowInputKeys,
   ) {}
 

@@ -1,17 +1,17 @@
 import type { IPublishPacket } from 'mqtt';
-import type { BrokerHealth, Delivery } from '../meter/views.js';
-import type { Meter, Recorded } from '../meter/meter.js';
+import type { MqttKeys } from '../config/service-schema.js';
 import type { Status } from '../meter/status.js';
+import type { BrokerHealth, Delivery, PublisherView, Recorded } from '../meter/views.js';
 import type { MeterEvent } from '../pipeline/event.js';
 import { FIELD_UNITS, type Reading, toReading } from '../pipeline/reading.js';
 import type { Entry } from '../pipeline/sample.js';
 import type { Position } from '../store/state.js';
 import type { Broker } from './broker/broker.js';
 import { Connection } from './broker/connection.js';
+import type { Outbox, Outcome } from './broker/outbox.js';
 import { eventSource, Feed, readingSource } from './feeds/feed.js';
 import { discoveryMessages } from './home-assistant.js';
 import { toLineProtocol } from './line-protocol.js';
-import type { Outbox, Outcome } from './broker/outbox.js';
 import { parseObject, recall, type Recollection } from './recall.js';
 import { TroubleReporter } from './trouble-reporter.js';
 
@@ -43,29 +43,30 @@ export class Publisher implements Delivery {
   private timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly meter: Meter,
+    private readonly meter: PublisherView,
     private readonly broker: Broker,
+    private readonly keys: MqttKeys,
+    private readonly pollSeconds: number,
   ) {
-    const { store, config } = meter;
-    const { mqtt } = config.keys;
-    this.readings = new Feed(store, 'readings', readingSource(store), mqtt);
-    if (mqtt.line_protocol) this.influx = new Feed(store, 'influx', readingSource(store), mqtt, this.readings.cursor);
+    const { store } = meter;
+    this.readings = new Feed(store, 'readings', readingSource(store), keys);
+    if (keys.line_protocol) this.influx = new Feed(store, 'influx', readingSource(store), keys, this.readings.cursor);
     else
       for (const key of ['feed influx', 'missed influx', 'repeated influx'] as const)
         store.set(key, undefined, 'lazily');
-    this.events = new Feed(store, 'events', eventSource(store), mqtt);
+    this.events = new Feed(store, 'events', eventSource(store), keys);
     this.connection = new Connection(broker, {
       options: () => ({
-        clientId: mqtt.client_id ?? `qcfm-${config.id}`,
+        clientId: keys.client_id ?? `qcfm-${meter.id}`,
         will: { topic: this.topic('status'), payload: Buffer.from(this.offline()), qos: 1, retain: true },
       }),
       up: (outbox) => this.up(outbox),
       down: () => this.down(),
     });
     this.troubles = new TroubleReporter(meter, this);
-    if (mqtt.home_assistant) {
+    if (keys.home_assistant) {
       this.listen(
-        `${mqtt.home_assistant_prefix}/status`,
+        `${keys.home_assistant_prefix}/status`,
         ({ payload, retain }) => !retain && String(payload) === 'online' && this.discovery(),
       );
     }
@@ -86,7 +87,7 @@ export class Publisher implements Delivery {
   health(): BrokerHealth {
     const health = this.connection.health();
     if (!this.rival || performance.now() - this.rival.heardAt > 2.5 * STATUS_HEARTBEAT_MS) return health;
-    const rivalry = `a second meter publishes with the id ${this.meter.config.id}; give each its own`;
+    const rivalry = `a second meter publishes with the id ${this.meter.id}; give each its own`;
     return { ...health, message: [rivalry, health.message].filter(Boolean).join('; ') };
   }
 
@@ -96,7 +97,7 @@ export class Publisher implements Delivery {
   }
 
   topic(name: string): string {
-    return ownTopic(this.meter.config.id, name);
+    return ownTopic(this.meter.id, name);
   }
 
   /** Subscribes at every connect, to a topic or to `prefix/+`. A message that is marked as retained is old. */
@@ -124,8 +125,9 @@ export class Publisher implements Delivery {
     meter.readings.subscribe((recorded) => {
       this.readings.wake();
       this.influx?.wake();
-      if (meter.recordedAt - shownAt < FASTEST_LATEST_MS) return;
-      shownAt = meter.recordedAt;
+      const now = performance.now();
+      if (now - shownAt < FASTEST_LATEST_MS) return;
+      shownAt = now;
       this.latest(recorded);
     });
     meter.events.subscribe(() => {
@@ -154,12 +156,12 @@ export class Publisher implements Delivery {
   }
 
   private offline(time?: Date): string {
-    return JSON.stringify({ id: this.meter.config.id, state: 'offline', time });
+    return JSON.stringify({ id: this.meter.id, state: 'offline', time });
   }
 
   private up(outbox: Outbox): void {
     const { meter } = this;
-    const { mqtt } = meter.config.keys;
+    const { keys } = this;
     outbox.client.on('message', (topic, payload, packet) => {
       if (topic === this.topic('status') && !packet.retain) this.hearStatus(payload);
       for (const [filter, handle] of this.listeners) {
@@ -167,7 +169,7 @@ export class Publisher implements Delivery {
       }
     });
     // MQTT 5 reports what it refuses.
-    const readsBack = this.broker.readBack && mqtt.protocol !== '5';
+    const readsBack = this.broker.readBack && keys.protocol !== '5';
     const feeds = ['reading', 'event', ...(this.influx ? ['influx'] : [])].map((name) => this.topic(name));
     recall(
       outbox,
@@ -210,12 +212,12 @@ export class Publisher implements Delivery {
       deliver('reading', meter.latest?.entry === entry ? meter.latest.json : JSON.stringify(toReading(entry)), settle),
     );
     this.influx?.start((entry, settle) => deliver('influx', toLineProtocol(readingOf(entry)), settle));
-    if (meter.config.keys.mqtt.home_assistant) this.discovery();
+    if (this.keys.home_assistant) this.discovery();
   }
 
   private subscribe(outbox: Outbox, filter: string): void {
     // In MQTT 5 a command that was published as retained keeps that mark, and so is ignored even when it is new.
-    const rap = this.meter.config.keys.mqtt.protocol === '5' && filter.endsWith('/+');
+    const rap = this.keys.protocol === '5' && filter.endsWith('/+');
     const shape = { kind: `the subscription to ${filter}`, size: 0 };
     const { obstacles } = this.connection;
     outbox.subscribe(shape.kind, [filter], { qos: 1, rap }, (granted) => {
@@ -263,7 +265,7 @@ export class Publisher implements Delivery {
     const { outbox } = this;
     if (!outbox || outbox.client.stream.writableLength >= CONGESTED_BYTES) return;
     // Home Assistant takes a total's last reset from the same message as the total.
-    const withReset = this.meter.config.keys.mqtt.home_assistant && totalSince;
+    const withReset = this.keys.home_assistant && totalSince;
     const payload = withReset ? `${json.slice(0, -1)},"total_since":${JSON.stringify(totalSince)}}` : json;
     outbox.send({ kind: 'latest', topic: this.topic('latest'), payload, qos: 0, retain: true });
   }
@@ -295,8 +297,11 @@ export class Publisher implements Delivery {
   }
 
   private discovery(): void {
-    const { id, keys } = this.meter.config;
-    for (const [topic, payload] of discoveryMessages(id, keys.mqtt.home_assistant_prefix, keys.poll_interval)) {
+    for (const [topic, payload] of discoveryMessages(
+      this.meter.id,
+      this.keys.home_assistant_prefix,
+      this.pollSeconds,
+    )) {
       this.retain('discovery', topic, payload);
     }
   }

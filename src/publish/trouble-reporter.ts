@@ -1,5 +1,4 @@
-import type { Delivery } from '../meter/views.js';
-import type { Meter } from '../meter/meter.js';
+import type { Delivery, PublisherView } from '../meter/views.js';
 
 const REMINDER_MS = 600_000;
 
@@ -9,7 +8,7 @@ export class TroubleReporter {
   private wasEverWell = false;
 
   constructor(
-    private readonly meter: Pick<Meter, 'announce' | 'log'>,
+    private readonly meter: Pick<PublisherView, 'announce' | 'log'>,
     private readonly delivery: Pick<Delivery, 'health' | 'backlog'>,
   ) {}
 

@@ -1,7 +1,7 @@
 import { percent, roundTogether, significant } from '../common/format.js';
 import { VERSION } from '../common/version.js';
 import type { BudgetLine, FlowCase } from '../physics/flow/uncertainty.js';
-import { type Markup, markup } from './markup.js';
+import { markup, type Markup } from './markup.js';
 import { plot } from './plot.js';
 
 /** One flow set against another. Flows in mol/s; `u` is the relative standard uncertainty of their difference. */

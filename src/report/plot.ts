@@ -1,5 +1,5 @@
 import { significant } from '../common/format.js';
-import { type Markup, markup } from './markup.js';
+import { markup, type Markup } from './markup.js';
 
 export interface Series {
   readonly name: string;
@@ -36,9 +36,11 @@ interface Axis {
 
 function axis(values: readonly number[], from: number, to: number, log?: boolean): Axis {
   const scaled = log ? values.map(Math.log10) : values;
-  const [least, most] = [scaled.reduce((a, b) => Math.min(a, b)), scaled.reduce((a, b) => Math.max(a, b))];
+  const least = scaled.reduce((a, b) => Math.min(a, b));
+  const most = scaled.reduce((a, b) => Math.max(a, b));
   const margin = (most - least) * 0.06 || Math.abs(most) * 0.01 || 1;
-  const [low, high] = [least - margin, most + margin];
+  const low = least - margin;
+  const high = most + margin;
   const decade = 10 ** Math.floor(Math.log10((high - low) / 7));
   const step = [1, 2, 5, 10].find((size) => size * decade >= (high - low) / 7)! * decade;
   const run = (first: number, count: number): number[] => Array.from({ length: count }, (_, i) => first + i);
@@ -70,7 +72,8 @@ export function plot({ title, xLabel, yLabel, series, logX, baseline }: Plot): M
     top,
   );
   const drawn = series.map(({ name, points: own, line }, i) => {
-    const [colour, shape] = [COLOURS[i % COLOURS.length]!, SHAPES[i % SHAPES.length]!];
+    const colour = COLOURS[i % COLOURS.length]!;
+    const shape = SHAPES[i % SHAPES.length]!;
     const at = (point: Series['points'][number]): string => `${x.place(point.x)},${y.place(point.y)}`;
     const bars = own.flatMap(({ x: where, y: value, error }) =>
       error ? [`M${x.place(where) - 3},${y.place(value - error)}h6m-3,0V${y.place(value + error)}m-3,0h6`] : [],

@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import type { SensorName } from '../../drivers/instruments.js';
 import { THERMOMETER_DRIVERS, type ThermometerDriverName } from '../../drivers/temperature/registry.js';
 import { cvdResistance, IEC_60751 } from '../../drivers/temperature/resistance.js';
+import { ifKnown } from '../common/known.js';
 import { Cable, type CableOptions } from './cable.js';
 import type { Device, Say } from './instruments/device.js';
 import { digiquartz, type GaugeModel } from './instruments/digiquartz.js';
+import { READOUTS } from './instruments/readouts.js';
 import { Process } from './process.js';
 import { seededRandom } from './random.js';
-import { READOUTS } from './instruments/readouts.js';
 
 export interface BenchOptions {
   /** Where the links to the pseudo-terminals go. */
@@ -90,10 +91,8 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
         ? process.temperature() + OFFSETS[probe] + NOISE.kelvin * random.normal()
         : undefined;
     };
-    const ohms = (channel: string): number | undefined => {
-      const value = kelvin(channel);
-      return value && cvdResistance(PT100, value);
-    };
+    const ohms = (channel: string): number | undefined =>
+      ifKnown(kelvin(channel), (value) => cvdResistance(PT100, value));
     return attach(name, (say) =>
       readout.create({ serial: SERIALS[name], kelvin, ohms, pace: Math.max(integrationMs, 10) / 666 }, say),
     );

@@ -1,5 +1,5 @@
-import type { Device, Say } from './instruments/device.js';
 import { type Endpoint, openPseudoTerminal, openTcpPort } from './endpoint.js';
+import type { Device, Say } from './instruments/device.js';
 
 /** These last until they are cleared. */
 export const LASTING_FAULTS = ['silence', 'flood', 'wrong-baud', 'wrong-framing'] as const;

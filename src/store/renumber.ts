@@ -1,8 +1,8 @@
 // Moving records that have never been published to numbers that no historian has seen.
 import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
-import type { Position, Renumbering } from './state.js';
 import { NO_END, type Tables } from './format/tables.js';
+import type { Position, Renumbering } from './state.js';
 
 export interface Move {
   readonly readings: Renumbering;

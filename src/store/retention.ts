@@ -1,8 +1,8 @@
 import { MARK } from '../pipeline/sample.js';
 import { BLOCK_SIZE } from './format/extremes.js';
+import type { Tables } from './format/tables.js';
 import type { MeasuredSpan } from './state.js';
 import type { Store } from './store.js';
-import type { Tables } from './format/tables.js';
 
 export interface RetentionPolicy {
   /** bytes */
@@ -32,7 +32,7 @@ function advance(disk: Tables, known: MeasuredSpan | undefined, maxAge: number):
   let ms = span.ms + disk.measuredMs(span.until, until);
   if (ms >= maxAge) {
     for (let blocks = 0, young = false; blocks < BLOCKS_PER_PASS && !young; blocks++) {
-      const entries = disk.readings(after, until, BLOCK_SIZE, 'raw only');
+      const entries = disk.rawReadings(after, until, BLOCK_SIZE);
       young = entries.length === 0;
       for (const { sample } of entries) {
         const step = sample.marks & MARK.gap ? 0 : sample.step;
@@ -50,7 +50,8 @@ function advance(disk: Tables, known: MeasuredSpan | undefined, maxAge: number):
 export function applyRetention(store: Store, policy: RetentionPolicy): Dropped | undefined {
   if (store.isBusy) return undefined;
   return store.withDisk((disk) => {
-    const [first, last] = [disk.firstSeq(), disk.lastSeq()];
+    const first = disk.firstSeq();
+    const last = disk.lastSeq();
     let span = advance(disk, store.get('measured span'), policy.maxAge);
     const expired = span.ms >= policy.maxAge ? Math.min(span.after, policy.deliveredSeq) : 0;
     /** How far to delete next, within the oldest block. The newest reading always stays: it carries `seq` and the total. */

@@ -5,13 +5,13 @@ import type { MeterEvent } from '../pipeline/event.js';
 import type { Point } from '../pipeline/point.js';
 import type { Entry } from '../pipeline/sample.js';
 import { Disk, type Repair } from './disk/disk.js';
-import { isDamage, openForWriting } from './format/file.js';
-import { announcedLosses, findHoles, unannounced } from './holes.js';
-import { renumberEventsAndPoints } from './renumber.js';
 import { tryReading } from './disk/salvage.js';
 import { markPath, RESERVE, SeqMark } from './disk/seq-mark.js';
-import type { Position, StateKeeper, StateKey, StoreState, Unchecked } from './state.js';
+import { isDamage, openForWriting } from './format/file.js';
 import { NO_END, Tables } from './format/tables.js';
+import { announcedLosses, findHoles, unannounced } from './holes.js';
+import { renumberEventsAndPoints } from './renumber.js';
+import type { Position, StateKeeper, StateKey, StoreState, Unchecked } from './state.js';
 
 export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db');
 

@@ -18,6 +18,8 @@ export interface TableRow<Key extends string> {
   text(key: Key): string | undefined;
   /** In SI. `undefined` for an empty cell of an optional column. */
   value(key: Key, context?: UnitContext, column?: Column): number | undefined;
+  /** The same, for a cell that must not be empty. */
+  required(key: Key, context?: UnitContext, column?: Column): number;
   /** Stops with a message that names this row and the column. */
   fail(column: Key | Column, problem: string): never;
 }
@@ -168,7 +170,14 @@ export function readTable<Key extends string>(
       }
       return si;
     };
-    return { line, fail, value, text: (key) => (columns[key][0] && cells[columns[key][0].index]) || undefined };
+    const required: TableRow<Key>['required'] = (key, context, column) =>
+      value(key, context, column) ?? fail(column ?? key, 'the cell is empty');
+    const text = (key: Key): string | undefined => {
+      const [column] = columns[key];
+      const cell = column ? cells[column.index] : undefined;
+      return cell === '' ? undefined : cell;
+    };
+    return { line, fail, value, required, text };
   });
   return { columns, rows };
 }

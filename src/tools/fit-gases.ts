@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
-import { compressibility, type Gas, gasAt, type GasShape, viscosityAt } from '../physics/gas/gas.js';
 import { linearFit, powers } from '../physics/fitting/least-squares.js';
+import { compressibility, type Gas, gasAt, type GasShape, viscosityAt } from '../physics/gas/gas.js';
 
 const GASES = ['He', 'N2', 'Ar', 'C3H8', 'SF6', 'air', 'O2', 'H2', 'CO2', 'CH4', 'C2H6', 'Kr'];
 const MIN_TEMPERATURE = 273.15;
@@ -90,7 +90,9 @@ function fitGas(molarMass: number, dilute: Row[], table: Row[]): { shape: GasSha
 
 function main(folder: string): void {
   const read = (file: string): Row[] => parse<Row>(readFileSync(join(folder, file)), { columns: true, bom: true });
-  const [constants, dilute, states] = [read('constants.csv'), read('dilute.csv'), read('states.csv')];
+  const constants = read('constants.csv');
+  const dilute = read('dilute.csv');
+  const states = read('states.csv');
   const shapes = GASES.map((gas) => {
     const of = (rows: Row[]): Row[] => rows.filter((row) => row.gas === gas);
     if (!of(states).length) throw new Error(`states.csv has no rows for ${gas}`);

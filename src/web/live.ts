@@ -38,7 +38,8 @@ export class LiveFeed {
   }
 
   private broadcast(): void {
-    const [message, now] = [this.message(), performance.now()];
+    const message = this.message();
+    const now = performance.now();
     for (const [response, lastTaken] of this.browsers) {
       if (!response.writableNeedDrain) {
         response.write(message);

@@ -1,7 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
-import type { Services } from '../meter/views.js';
-import { statusOf } from '../meter/status.js';
-import { liveReading } from './snapshot.js';
+import type { Status } from '../meter/status.js';
+import type { PageView } from '../meter/views.js';
 
 type Samples = readonly (readonly [label: string, value: number | undefined])[];
 
@@ -12,9 +11,9 @@ for (const what of ['handles', 'requests', 'resources'])
   processMetrics.removeSingleMetric(`nodejs_active_${what}_total`);
 
 /** Built afresh for each scrape, so that a value which is not known now is absent and not old. */
-export async function metricsOf(services: Services): Promise<{ type: string; body: string }> {
+export async function metricsOf(meter: PageView, status: Status): Promise<{ type: string; body: string }> {
   const registry = new Registry();
-  const [status, reading] = [statusOf(services), liveReading(services)];
+  const reading = meter.live?.reading;
   const add = (name: string, help: string, value: number | undefined | Samples, label?: string): void => {
     const samples = (typeof value === 'object' ? value : [['', value] as const]).filter(
       ([, known]) => known !== undefined,
@@ -82,7 +81,7 @@ export async function metricsOf(services: Services): Promise<{ type: string; bod
   add('backlog_readings', 'Readings not yet delivered.', status.backlog);
   add('sparkplug_backlog_readings', 'Readings that wait for the Sparkplug host.', status.sparkplug?.backlog);
   // A counter may fall only to zero, so all parts count from the start.
-  const lost = status.dropped + status.store.missing - services.meter.lostAtStart + status.store.unstored;
+  const lost = status.dropped + status.store.missing - meter.lostAtStart + status.store.unstored;
   add(
     'lost_readings_total',
     'Readings dropped undelivered, never stored or lost from the store, since the start.',

@@ -6,11 +6,11 @@ import { pipeline } from 'node:stream/promises';
 import { setImmediate as yieldToPolling } from 'node:timers/promises';
 import { InputError } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
+import type { PageView } from '../meter/views.js';
 import { EXPORT_FORMATS } from '../pipeline/export.js';
 import { toReading } from '../pipeline/reading.js';
 import { pagesOf } from '../store/archive/archive.js';
 import { history } from '../store/archive/history.js';
-import type { Store } from '../store/store.js';
 import type { Tables } from '../store/format/tables.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
@@ -30,13 +30,14 @@ async function* csv(tables: Tables, from: number, to: number): AsyncGenerator<st
   }
 }
 
-export function recordRoutes(store: Store, id: string): Record<string, Route> {
+export function recordRoutes({ store, id }: PageView): Record<string, Route> {
   const route = (
     work: (response: ServerResponse, tables: Tables, from: number, to: number) => Promise<void>,
   ): Route => {
     let running = 0;
     return async (response, query) => {
-      const [from, to] = [parseTime(query.get('from') ?? '1 h ago'), parseTime(query.get('to') ?? 'now')];
+      const from = parseTime(query.get('from') ?? '1 h ago');
+      const to = parseTime(query.get('to') ?? 'now');
       if (!(from < to)) throw new InputError('the range ends before it starts');
       if (running >= MOST_AT_ONCE) throw new HttpError(503, 'too many requests are reading the store; try again');
       const tables = store.withDisk((disk) => disk);

@@ -4,8 +4,8 @@ import { InputError, messageOf } from '../common/errors.js';
 import { listen } from '../common/network.js';
 import type { HttpKeys } from '../config/service-schema.js';
 import type { Execute } from '../control/commands.js';
-import type { Services } from '../meter/views.js';
-import { isPolling, statusOf } from '../meter/status.js';
+import type { Status } from '../meter/status.js';
+import type { PageView } from '../meter/views.js';
 import { findAsset } from './assets.js';
 import { answerCommand } from './command-route.js';
 import { type Access, checkCommand, checkRequest, HttpError } from './guard.js';
@@ -26,22 +26,25 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** Serves the page and sets `services.pageUrl`. Returns the function that stops it. */
-export async function serveWeb(services: Services, execute: Execute, options: WebOptions): Promise<() => void> {
-  const { meter } = services;
+export async function serveWeb(
+  meter: PageView,
+  status: () => Status,
+  execute: Execute,
+  options: WebOptions,
+): Promise<{ url: string; stop(): void }> {
   const page = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
-  const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(services, page));
+  const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(meter, status(), page));
   const routes: Record<string, (response: ServerResponse, query: URLSearchParams) => void | Promise<void>> = {
     '/api/live': (response) => live.add(response),
-    '/api/status': (response) => sendJson(response, 200, snapshotOf(services, page)),
-    ...recordRoutes(meter.store, meter.config.id),
+    '/api/status': (response) => sendJson(response, 200, snapshotOf(meter, status(), page)),
+    ...recordRoutes(meter),
     '/healthz'(response) {
-      const { state, problems } = statusOf(services);
-      const polling = isPolling(services);
+      const { state, problems } = status();
+      const polling = meter.isPolling;
       sendJson(response, polling && state === 'online' ? 200 : 503, { state, polling, problems });
     },
     async '/metrics'(response) {
-      const { type, body } = await (await import('./metrics.js')).metricsOf(services);
+      const { type, body } = await (await import('./metrics.js')).metricsOf(meter, status());
       response.writeHead(200, { 'content-type': type }).end(body);
     },
   };
@@ -67,16 +70,18 @@ export async function serveWeb(services: Services, execute: Execute, options: We
     handle(request, response).catch((error: unknown) => {
       // A download that is cut short must not look complete.
       if (response.headersSent) return void response.destroy();
-      const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
-      sendJson(response.setHeader('connection', 'close'), status, { ok: false, error: messageOf(error) });
+      const code = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
+      sendJson(response.setHeader('connection', 'close'), code, { ok: false, error: messageOf(error) });
     });
   });
   server.maxConnections = 100;
   const { host, port } = options.listen ?? DEFAULT_ADDRESS;
   const bound = await listen(server, host, port, !options.listen);
-  services.pageUrl = `http://${host.includes(':') ? `[${host}]` : host}:${bound}/`;
-  return () => {
-    server.close();
-    server.closeAllConnections();
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${bound}/`,
+    stop() {
+      server.close();
+      server.closeAllConnections();
+    },
   };
 }

@@ -1,10 +1,9 @@
-import type { Services } from '../meter/views.js';
-import { type Status, statusOf } from '../meter/status.js';
+import type { Status } from '../meter/status.js';
+import type { PageView } from '../meter/views.js';
 import { molPerSecondPerSccm } from '../physics/constants.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
 import { applyModel, measurementState } from '../pipeline/flow.js';
 import type { Reading } from '../pipeline/reading.js';
-import { applyTare } from '../pipeline/tare.js';
 
 /** All that the page shows of the present. */
 export interface Snapshot {
@@ -20,25 +19,21 @@ export interface Snapshot {
   readonly canSimulate: boolean;
 }
 
-/** The newest reading, unless several more should have come since. */
-export function liveReading(services: Services): Reading | undefined {
-  const { latest, recordedAt } = services.meter;
-  return performance.now() - recordedAt < 2.5 * services.period() + 3000 ? latest?.reading : undefined;
-}
-
-export function snapshotOf(services: Services, page: Pick<Snapshot, 'needsToken' | 'canSimulate'>): Snapshot {
-  const { meter } = services;
-  const reading = liveReading(services);
-  const tared = reading && applyTare(meter.latest!.entry);
-  const flowCase = tared && applyModel(tared).flowCase;
-  const { standard, gas, uncertainty } = tared?.settings ?? meter.settings;
+export function snapshotOf(
+  meter: PageView,
+  status: Status,
+  page: Pick<Snapshot, 'needsToken' | 'canSimulate'>,
+): Snapshot {
+  const { entry, reading } = meter.live ?? {};
+  const flowCase = entry && applyModel(entry).flowCase;
+  const { standard, gas, uncertainty } = entry?.settings ?? meter.settings;
   return {
-    status: statusOf(services),
+    status,
     reading,
-    budget: flowCase ? flowBudget(flowCase, uncertainty, measurementState(tared)).lines : [],
-    gases: meter.config.gases.names,
+    budget: flowCase ? flowBudget(flowCase, uncertainty, measurementState(entry)).lines : [],
+    gases: meter.gasNames,
     perMol: { sccm: 1 / molPerSecondPerSccm(standard), kg: gas.molarMass },
-    totalSince: meter.store.get('total')?.since,
+    totalSince: meter.totalSince,
     ...page,
   };
 }

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { crystalParser, pressureParser, settingParser } from '../../drivers/pressure/digiquartz.js';
 import { DigitGuard } from '../../drivers/digit-guard.js';
 import { Fault } from '../../drivers/line/fault.js';
+import { Framer } from '../../drivers/line/framer.js';
+import { SKIP } from '../../drivers/line/line.js';
+import { crystalParser, pressureParser, settingParser } from '../../drivers/pressure/digiquartz.js';
 import { parse1502a } from '../../drivers/temperature/fluke-1502a.js';
 import { parse1529Resistance, stampedParser } from '../../drivers/temperature/fluke-1529.js';
-import { Framer } from '../../drivers/line/framer.js';
 import { parseReadingStatus } from '../../drivers/temperature/lakeshore.js';
-import { SKIP } from '../../drivers/line/line.js';
 import { parseErrorQueue, parseOhms } from '../../drivers/temperature/scpi.js';
 import { identityParser, parseBareNumber } from '../../drivers/temperature/thermometer-driver.js';
 

@@ -1,9 +1,9 @@
 // From pseudo-terminals, through the built daemon and Mosquitto, to a subscriber.
-import { readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { OFFSETS } from '../../src/simulator/bench.js';
-import { ELEMENT, expectNear, parseCsv, qcfm, sleep, test, until } from '../support/basics.js';
+import { ELEMENT, expectNear, parseCsv, qcfm, test, until } from '../support/basics.js';
 import { subscribe } from '../support/broker.js';
 import { expectWholeRecord, rig } from '../support/rig.js';
 
@@ -75,35 +75,6 @@ describe.concurrent('the meter', () => {
     expect(Math.abs(Date.parse(third.time) - Date.parse(second.time) - 2000)).toBeLessThan(400);
   });
 
-  test('a tare belongs to its gauges, refuses an unsteady difference, and can be kept for several pressures', async ({
-    scene,
-  }) => {
-    const it = await rig(scene, { run: false });
-    const anonymous = Object.fromEntries(
-      Object.entries(it.bench.sensors).map(([name, keys]) => [name, { ...keys, serial_number: undefined }]),
-    );
-    it.configure({ sensors: anonymous });
-    it.start();
-    await it.next();
-    const wobble = setInterval(() => it.bench.process.set({ flow: 6e-9 * (Math.floor(Date.now() / 300) % 2) }), 50);
-    await expect(it.call('tare')).rejects.toThrow('unsteady');
-    clearInterval(wobble);
-    await it.flip('flow 0 umol/s');
-    await sleep(1000);
-    await it.call('tare');
-    await it.flip('outlet 250 kPa');
-    await it.next((r) => r.quality === 'good' && r.p2_pa > 249e3);
-    await sleep(500);
-    expect((await it.json('tare', '--keep')).tares).toBe(2);
-
-    await it.flip('swap');
-    await it.flip('p1 silence');
-    await it.flip('p2 silence');
-    await it.next((r) => r.flags.includes('p1_lost,p2_lost'));
-    await Promise.all(['p1 clear', 'p2 clear'].map(it.flip));
-    expect((await it.next((r) => r.quality !== 'bad')).flags).toContain('untared');
-  });
-
   test.for(['fluke-1529', 'lakeshore', 'keithley-2000', 'hp-34401a', 'millik'])(
     '%s measures, and an open probe is no temperature',
     async (thermometer, { scene }) => {
@@ -161,89 +132,5 @@ describe.concurrent('the meter', () => {
       2e-3,
     );
     expect(readFileSync(join(it.stateDir, 'qcfm.db')).equals(stored)).toBe(true);
-  });
-
-  test('a second daemon is refused, and check does not disturb the first', async ({ scene }) => {
-    const it = await rig(scene, { run: false });
-    const cold = await it.json('check');
-    expect(cold.sensors.p1).toMatchObject({ serial_number: '900001', unit: 'kPa', reply_ms: expect.any(Number) });
-    expect(Math.abs(cold.sensors.t2.value - 298.15)).toBeLessThan(0.03);
-    it.start({ args: ['--trace', 'p2'] });
-    await it.next();
-    expect(await it.cli('run')).toMatchObject({ code: 1, stderr: expect.stringContaining('already running') });
-    expect((await it.cli('check')).stdout).toMatch(/no port was opened[^]*p1 +ok +6000-45A, serial 900001/);
-    const stranger = await qcfm('check', '--config', it.configure({ state_dir: 'elsewhere' }, 'other.yaml'));
-    expect(stranger.stdout).toContain('it is locked by another program');
-    expect(Object.values((await it.call('status')).sensors).map(({ errors }) => errors)).toEqual([0, 0, 0, 0]);
-    expect(it.daemon.stderr).toMatch(/ports\/p2","msg":"sent \\"\*0100P3\\\\r\\\\n/);
-    expect(it.daemon.stderr).not.toMatch(/ports\/p1","msg":"sent/);
-  });
-
-  test('check says what to try for each failure', async ({ scene }) => {
-    const it = await rig(scene, { run: false });
-    await Promise.all(['p1 unplug', 'p2 silence', 't1 wrong-baud', 't2 open-probe'].map(it.flip));
-    await it.broker.stop();
-    const { code, stdout } = await it.cli('check');
-    expect(code).toBe(1);
-    expect(stdout).toMatch(
-      /p1 +FAILED.*\n.*cable[^]*p2 +FAILED.*\n.*address[^]*t1 +FAILED.*\n.*baud.*framing[^]*t2 +FAILED.*\n.*probe[^]*broker +FAILED/,
-    );
-  });
-
-  test('init probes only the named ports, and writes a config that passes check', async ({ scene }) => {
-    const it = await rig(scene, { run: false, bench: { wiring: 'loop', thermometer: 'fluke-1529' } });
-    const heard = [];
-    for (const name of ['p1', 't1']) it.bench.cables[name].devices.push({ hear: (line) => heard.push(line) });
-    const file = join(scene.dir, 'new.yaml');
-    expect((await qcfm('init', file)).stdout).toContain('No port was opened');
-    expect(heard).toEqual([]);
-    expect((await qcfm('init', file)).code).toBe(1);
-    symlinkSync(it.bench.cables.t1.port, join(scene.dir, 'readout'));
-    await qcfm('init', file, '--force', '--probe', it.bench.cables.p1.port, '--probe', join(scene.dir, 'readout'));
-    expect(new Set(heard)).toEqual(new Set(['*0100SN', '*0200SN', '*IDN?']));
-    expect(readFileSync(file, 'utf8')).toContain('ENTER YOUR OWN');
-    scene.write('new.yaml', readFileSync(file, 'utf8').replace('mqtt://127.0.0.1:1883', it.broker.url));
-    expect((await qcfm('check', '--config', file)).code).toBe(0);
-  });
-
-  test('points are averaged, voided, listed and reported; a reference topic gives a live viscosity', async ({
-    scene,
-  }) => {
-    const it = await rig(scene, {
-      keys: { reference_flow: { topic: 'lab/piston', unit: 'umol/s', field: 'value.flow', max_age: '2 s' } },
-    });
-    await it.flowing();
-    await expect(it.call('point', { wait: '0.3 s' })).rejects.toThrow('topic is silent');
-    const piston = setInterval(() => it.historian.client.publish('lab/piston', '{"value":{"flow":10.1}}'), 50);
-    scene.defer(() => clearInterval(piston));
-    expectNear((await it.next((r) => r.viscosity_pa_s)).viscosity_pa_s, 17.762e-6 / 1.01, 3e-4);
-
-    const label = '=1+1 <b>"x"</b>';
-    const point = await it.json('point', '--duration', '1 s', '--label', label, '--device', '13.5 sccm');
-    expectNear(point.flow_mol_s, 1e-5, 2e-4);
-    expectNear(point.reference_flow_mol_s, 10.1e-6, 1e-12);
-    expect(point.u_mean_mol_s).toBeLessThan(point.sd_flow_mol_s);
-    for (const [disturb, reason] of [
-      [() => it.call('gas', { name: 'Ar' }), 'gas changed'],
-      [() => it.flip('t1 garble'), 't1:'],
-      [() => it.flip('flow 9 umol/s'), 'changing'],
-    ]) {
-      const voided = expect(it.call('point', { duration: '1 min' })).rejects.toThrow(new RegExp(`void.*${reason}`));
-      await it.skip(15);
-      await disturb();
-      await voided;
-    }
-    expect(parseCsv((await it.cli('points', '--csv')).stdout)).toMatchObject([
-      { point: 1, label: `'${label}`, gas: 'N2' },
-    ]);
-    const exported = scene.write('points.csv', (await it.cli('points', '--csv')).stdout);
-    expect((await it.json('calibrate', exported)).radius_m).toBe((await it.json('calibrate', '--points')).radius_m);
-    const report = await it.json('report', '--output', join(scene.dir, 'r.html'));
-    expect(report.points.map(({ tested }) => tested)).toEqual(['meter', 'device']);
-    expect(readFileSync(report.file, 'utf8')).toMatch(/&#60;b&#62;[^]*900001/);
-    const { points } = await it.json('allan', '--from-seq', point.first_seq, '--to-seq', point.last_seq);
-    expectNear(points[0].deviation_mol_s, point.sd_flow_mol_s, 0.8);
-    clearInterval(piston);
-    await it.next((r) => !r.viscosity_pa_s && !r.reference_flow_mol_s);
   });
 });

@@ -20,8 +20,8 @@ import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
 import { openForWriting } from '../../src/store/format/file.js';
 import { Tables } from '../../src/store/format/tables.js';
-import { series } from '../support/entries.js';
 import { freePort, qcfm, test, until } from '../support/basics.js';
+import { series } from '../support/entries.js';
 import { expectAllArrive, expectNoSeqReused, rig } from '../support/rig.js';
 
 /** After a kill, the store holds every reading that was published, and is sound. */

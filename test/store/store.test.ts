@@ -14,11 +14,11 @@ import Database from 'better-sqlite3';
 import { expect } from 'vitest';
 import { toReading } from '../../src/pipeline/reading.js';
 import { pagesOf, withArchive } from '../../src/store/archive/archive.js';
-import { MIGRATIONS, openForWriting } from '../../src/store/format/file.js';
 import { history } from '../../src/store/archive/history.js';
+import { MIGRATIONS, openForWriting } from '../../src/store/format/file.js';
+import { NO_END, Tables } from '../../src/store/format/tables.js';
 import { applyRetention } from '../../src/store/retention.js';
 import { Store, storePath } from '../../src/store/store.js';
-import { NO_END, Tables } from '../../src/store/format/tables.js';
 import { ELEMENT, fixture, qcfm, ROOT, test } from '../support/basics.js';
 import { series, START } from '../support/entries.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { FLOW_COLUMNS } from '../../src/metrology/measurements.js';
 import { InputError } from '../../src/common/errors.js';
+import { FLOW_COLUMNS } from '../../src/metrology/measurements.js';
 import { openTable, readTable } from '../../src/tables/read-table.js';
 import { test } from '../support/basics.js';
 

@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors.js';
-import { percent } from '../../common/format.js';
+import { micro, percent } from '../../common/format.js';
+import { configBlock, inMicrometres } from '../../metrology/config-blocks.js';
 import {
   boreShape,
   type Profile,
@@ -13,8 +14,7 @@ import { mean, median } from '../../physics/fitting/statistics.js';
 import { plot } from '../../report/plot.js';
 import type { Column, ColumnSpec } from '../../tables/columns.js';
 import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
-import { configBlock, inMicrometres } from '../../metrology/config-blocks.js';
-import { micro, print, table, warn, writeOutput } from '../output.js';
+import { print, table, warn, writeOutput } from '../output.js';
 
 interface Options extends TableOptions {
   readonly json?: boolean;

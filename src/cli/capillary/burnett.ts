@@ -1,10 +1,10 @@
 import { InputError } from '../../common/errors.js';
 import { percent, plusMinus, significant } from '../../common/format.js';
-import { burnett } from '../../physics/gas/burnett.js';
+import { configBlock } from '../../metrology/config-blocks.js';
 import type { Measured } from '../../physics/capillary/radius.js';
+import { burnett } from '../../physics/gas/burnett.js';
 import type { ColumnSpec } from '../../tables/columns.js';
 import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
-import { configBlock } from '../../metrology/config-blocks.js';
 import { print, table, warn } from '../output.js';
 
 interface Options extends TableOptions {
@@ -31,19 +31,23 @@ function readRun(file: string, options: Options): { pressures: number[]; start: 
   const numbered = rows
     .map((row, i) => ({
       row,
-      r: columns.expansion.length ? (row.value('expansion') ?? row.fail('expansion', 'the cell is empty')) : i,
+      r: columns.expansion.length ? row.required('expansion') : i,
     }))
     .sort((a, b) => a.r - b.r);
   const start = numbered[0]!.r;
-  const pressures = numbered.map(({ row }) => row.value('pressure')!);
-  const logs = pressures.slice(1).map((pressure, i) => Math.log(pressures[i]! / pressure));
-  numbered.forEach(({ row, r }, i) => {
+  const pressures = numbered.map(({ row }) => row.required('pressure'));
+  let fallBefore = Infinity;
+  for (const [i, { row, r }] of numbered.entries()) {
     if (r !== start + i) row.fail('expansion', `expected expansion ${start + i}; a run must have every one, once`);
-    if (logs[i - 1]! <= 0) row.fail('pressure', 'it is not below the pressure before');
+    const before = pressures[i - 1];
+    if (before === undefined) continue;
+    const fall = Math.log(before / row.required('pressure'));
+    if (fall <= 0) row.fail('pressure', 'it is not below the pressure before');
     // The ratios fall or rise smoothly toward N. A sudden rise is a mistyped value or a missing row.
-    if (logs[i - 1]! > 1.5 * logs[i - 2]!)
+    if (fall > 1.5 * fallBefore)
       row.fail('pressure', 'it falls far more than the one before; is it mistyped, or is a row missing?');
-  });
+    fallBefore = fall;
+  }
   return { pressures, start };
 }
 
@@ -68,7 +72,8 @@ export function run(file: string, options: Options): void {
   const config = configBlock('For a gas block, if the run was at 25 °C.', {
     gas: { b_p: Number(bP.value.toPrecision(6)), c_p: cP && Number(cP.value.toPrecision(4)) },
   });
-  const [from, to] = [start + found.first, start + z.length - 1];
+  const from = start + found.first;
+  const to = start + z.length - 1;
   const result = {
     z,
     pressures_pa: pressures,

@@ -1,11 +1,12 @@
 import { InputError } from '../../common/errors.js';
-import { significant } from '../../common/format.js';
+import { micro, significant } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
 import { buildMaterial, type MaterialKeys } from '../../config/model.js';
-import { PSI } from '../../physics/constants.js';
+import { configBlock, inMicrometres, wallKeys } from '../../metrology/config-blocks.js';
 import { type Ends, growth, jacketRatio, type Tube, volumeStrain } from '../../physics/capillary/elasticity.js';
 import { permanentDeformation, yieldPressure, type YieldStrengths } from '../../physics/capillary/yielding.js';
-import { configBlock, inMicrometres, wallKeys } from '../../metrology/config-blocks.js';
-import { micro, print, table, warn } from '../output.js';
+import { PSI } from '../../physics/constants.js';
+import { print, table, warn } from '../output.js';
 
 interface Options extends MaterialKeys {
   readonly json?: boolean;
@@ -54,7 +55,8 @@ function yielding(tube: Tube, options: Options): { yield_pressure_pa?: number; p
     yieldLow && yieldHigh ? [yieldLow, yieldHigh] : tube.material.yieldStrengths;
   if (!strengths) return {};
   const load = Math.abs(options.pressure - options.jacketPressure);
-  const [limit, permanent] = [yieldPressure(tube, strengths), permanentDeformation(tube, strengths, load)];
+  const limit = yieldPressure(tube, strengths);
+  const permanent = permanentDeformation(tube, strengths, load);
   if (load > limit) warn('the pressure is above the yield pressure, so the elastic sizes are too small');
   if (permanent === undefined)
     warn('the bore is strained past the 0.2 % yield point, where its deformation cannot be estimated');
@@ -70,7 +72,8 @@ export function run(options: Options): void {
     volume_strain: volumeStrain(tube, ends, pressure, jacketPressure, temperature),
     jacket_ratio: jacketRatio(tube, ends, unjacketed),
   });
-  const [love, lame] = [equation('closed'), equation('open')];
+  const love = equation('closed');
+  const lame = equation('open');
   const warmed = growth(tube, 0, temperature, statedAt).length;
   const { material, youngsModulus, poissonRatio, expansion } = options;
   const wall = wallKeys({
@@ -89,7 +92,7 @@ export function run(options: Options): void {
   });
   const result = {
     radius_m: tube.radius * warmed * (1 + lame.volume_strain / 2),
-    length_m: options.length && options.length * warmed,
+    length_m: ifKnown(options.length, (length) => length * warmed),
     love,
     lame,
     ...yielding(tube, options),

@@ -1,6 +1,7 @@
-import { percent, significant } from '../../common/format.js';
+import { micro, percent, significant } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
 import { efflux, type EffluxRun } from '../../physics/capillary/efflux.js';
-import { micro, print, table, warn } from '../output.js';
+import { print, table, warn } from '../output.js';
 
 export function run(options: EffluxRun & { readonly json?: boolean; readonly density?: number }): void {
   const { kinematicViscosity, a, b, meanHead, unsteady, reynolds } = efflux(options);
@@ -10,7 +11,7 @@ export function run(options: EffluxRun & { readonly json?: boolean; readonly den
     warn(`a tube with abrupt ends would also need a kinetic energy correction of about −${percent(ends, 1)}`);
   if (unsteady > 0.03) warn("Tanner's term is over 3 %, where its first-order form is no longer accurate");
   if (reynolds > 100) warn('the Reynolds number is above 100, where the equation has not been shown to hold');
-  const viscosity = options.density && options.density * kinematicViscosity;
+  const viscosity = ifKnown(options.density, (density) => density * kinematicViscosity);
   const result = {
     kinematic_viscosity_m2_s: kinematicViscosity,
     viscosity_pa_s: viscosity,

@@ -1,6 +1,8 @@
 import { InputError, messageOf } from '../../common/errors.js';
-import { percent, plusMinus, significant } from '../../common/format.js';
+import { micro, percent, plusMinus, significant } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
 import { type Dimension, parseQuantity } from '../../common/units.js';
+import { configBlock, inMicrometres } from '../../metrology/config-blocks.js';
 import { resistanceDelta } from '../../physics/capillary/bore.js';
 import {
   type Measured,
@@ -11,8 +13,7 @@ import {
 } from '../../physics/capillary/radius.js';
 import type { ColumnSpec } from '../../tables/columns.js';
 import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
-import { configBlock, inMicrometres } from '../../metrology/config-blocks.js';
-import { budgetJson, budgetTable, micro, print, table, warn } from '../output.js';
+import { budgetJson, budgetTable, print, table, warn } from '../output.js';
 
 const INPUTS = {
   mass: 'mass',
@@ -69,7 +70,7 @@ export function run(file: string | undefined, options: Options): void {
     }
     const pairs = file
       ? readTable(openTable(file), FILLING_COLUMNS, options).rows.map(
-          (row) => [row.value('mass')!, row.value('length')!] as const,
+          (row) => [row.required('mass'), row.required('length')] as const,
         )
       : mass.map((each, i) => [each, length[i]!] as const);
     return pairs.map(([each, long]) => ({ mass: measured('mass', each), length: measured('length', long) }));
@@ -91,7 +92,7 @@ export function run(file: string | undefined, options: Options): void {
 
   const delta = options.delta && (method === 'resistance' ? resistanceDelta(options.delta) : options.delta);
   const config = configBlock('In place of a calibration against flows. Add the uncertainty of length to geometry.', {
-    element: { radius: inMicrometres(radius), delta: delta && Number(delta.toFixed(9)) },
+    element: { radius: inMicrometres(radius), delta: ifKnown(delta, (value) => Number(value.toFixed(9))) },
     uncertainty: unstated.size ? undefined : { geometry: `${significant((400 * u) / radius, 2)} %` },
   });
   const rows = [

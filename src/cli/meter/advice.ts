@@ -1,6 +1,6 @@
 import type { GaugeSpec, ThermometerSpec } from '../../../drivers/instruments.js';
-import type { Health } from '../../../drivers/sensor.js';
 import { isTcp } from '../../../drivers/line/transport.js';
+import type { Health } from '../../../drivers/sensor.js';
 
 function portAdvice(port: string, message: string): string {
   if (isTcp(port))

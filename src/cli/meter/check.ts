@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { quote } from '../../../drivers/line/fault.js';
-import { measurePair } from '../../../drivers/pressure/gauge-pair.js';
 import { createInstruments, SENSOR_NAMES, type SensorName } from '../../../drivers/instruments.js';
+import { measurePair } from '../../../drivers/pressure/gauge-pair.js';
 import type { Health, Identity } from '../../../drivers/sensor.js';
 import type { Thermometer } from '../../../drivers/temperature/thermometer.js';
 import { inCelsius, inKilopascals } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
 import { loadConfig, loadMeterConfig, maxTemperatureAgeMs, type MeterConfig } from '../../config/load.js';
 import { readSecret } from '../../config/secrets.js';
 import type { StatusResult } from '../../control/commands.js';
-import type { BrokerHealth } from '../../meter/views.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
+import type { BrokerHealth } from '../../meter/views.js';
 import { probeBroker } from '../../publish/probe.js';
 import { withArchive } from '../../store/archive/archive.js';
-import { brokerAdvice, sensorAdvice } from './advice.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
+import { brokerAdvice, sensorAdvice } from './advice.js';
 import { type TraceOption, withTrace } from './trace.js';
 
 /** `value` is in Pa or K. */
@@ -33,16 +33,16 @@ const bySensor = (find: (name: SensorName) => Finding): Findings['sensors'] =>
   Object.fromEntries(SENSOR_NAMES.map((name) => [name, find(name)])) as Findings['sensors'];
 
 async function trySensors(config: MeterConfig): Promise<Findings['sensors']> {
-  const instruments = createInstruments(
-    config.sensors,
-    (port) => (direction, bytes) => warn(`${port} ${direction} ${quote(bytes)}`),
-  );
+  const instruments = createInstruments(config.sensors, (port, traffic) => warn(`${port} ${traffic}`));
   const { p1, p2, t1, t2 } = instruments;
   t1.maxAgeMs = t2.maxAgeMs = maxTemperatureAgeMs(config);
   const read = async (thermometer: Thermometer): Promise<void> => {
     // A readout that has nothing new gets a few seconds more.
-    for (let tries = 0; tries < 10 && (await thermometer.poll(), thermometer.health().state === 'connecting'); tries++)
+    for (let tries = 0; tries < 10; tries++) {
+      await thermometer.poll();
+      if (thermometer.health().state !== 'connecting') return;
       await sleep(500);
+    }
   };
   const [pair] = await Promise.all([
     Promise.all([p1.connect(), p2.connect()]).then(() => measurePair(p1, p2)),
@@ -87,7 +87,7 @@ function describe(
   name: SensorName,
   { model, serial_number: serial, firmware, unit, value, reply_ms: ms }: Finding,
 ): string {
-  const shown = value && (name.startsWith('p') ? inKilopascals(value, 4) : inCelsius(value));
+  const shown = ifKnown(value, (known) => (name.startsWith('p') ? inKilopascals(known, 4) : inCelsius(known)));
   const parts = [
     model,
     serial && `serial ${serial}`,

@@ -3,18 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
-import { inCelsius, inKilopascals, roundTogether } from '../../common/format.js';
+import { inCelsius, inKilopascals, micro, roundTogether } from '../../common/format.js';
 import { createLogger } from '../../common/log.js';
 import { openOutlet } from '../../common/outlet.js';
 import { text } from '../../config/fields.js';
 import { loadMeterConfig } from '../../config/load.js';
 import { command } from '../../control/commands.js';
-import type { TareResult } from '../../procedures/tare.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import type { Reading } from '../../pipeline/reading.js';
+import type { TareResult } from '../../procedures/tare.js';
 import { type Bench, benchConfig, OFFSETS, startBench } from '../../simulator/bench.js';
 import { flipSwitch } from '../../simulator/switches.js';
-import { micro } from '../output.js';
 import { untilStopped } from './signals.js';
 
 const FLOWS_UMOL_S = [10, 1, 20, 35, 5];
@@ -39,8 +38,7 @@ function describe(reading: Reading): string {
 }
 
 /** Tares at zero flow, then steps through the flows until someone takes over. It never returns. */
-async function perform({ services, execute }: Daemon, bench: Bench, manual: () => boolean): Promise<void> {
-  const { meter } = services;
+async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => boolean): Promise<void> {
   meter.readings.subscribe(({ reading }) => say(describe(reading)));
   meter.events.subscribe(({ type }) => {
     if (type !== 'gas') return;
@@ -77,10 +75,13 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
       return { flow_mol_s: bench.process.flow };
     });
     daemon = await startDaemon(loadMeterConfig(file), createLogger('warn'), { simulate });
-    const broker = daemon.services.delivery.health().url;
+    const {
+      broker: { url: broker },
+      page,
+    } = daemon.status();
     say(`qcfm demo: nitrogen through a simulated quartz capillary. Ctrl-C stops it.
 
-  Operator page  ${daemon.services.pageUrl}
+  Operator page  ${page}
   Broker         ${broker}
   Subscribe      mosquitto_sub -h 127.0.0.1 -p ${new URL(broker).port} -t 'qcfm/demo/#' -v
   Commands       npx qcfm status --config ${file}
@@ -88,7 +89,7 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
     // A user's command ends the stepping, which would otherwise spoil a tare or a point.
     let manual = false;
     const performing = perform(daemon, bench, () => manual);
-    daemon.services.meter.commands.subscribe((name) => (manual ||= name !== 'status' && name !== 'total'));
+    daemon.meter.commands.subscribe((name) => (manual ||= name !== 'status' && name !== 'total'));
     const timeUp = new Promise((resolve) => options.duration && setTimeout(resolve, options.duration * 1000));
     await Promise.race([stopped, timeUp, performing, daemon.failed]);
   } finally {

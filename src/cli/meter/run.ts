@@ -12,11 +12,8 @@ export async function run(options: Common & TraceOption): Promise<void> {
   const starting: Promise<Daemon> = startDaemon(config, log);
   process.on('SIGHUP', () => void starting.then((daemon) => daemon.reload()));
   const daemon = await starting;
-  const { delivery, pageUrl } = daemon.services;
-  log.info(
-    { broker: delivery.health().url, page: pageUrl, state_dir: config.stateDir },
-    `publishing on qcfm/${config.id}/`,
-  );
+  const { broker, page } = daemon.status();
+  log.info({ broker: broker.url, page, state_dir: config.stateDir }, `publishing on qcfm/${config.id}/`);
   try {
     await Promise.race([stopped, daemon.failed]);
   } finally {

@@ -1,9 +1,11 @@
-import { percent } from '../../common/format.js';
+import { micro, percent } from '../../common/format.js';
+import { loadConfig } from '../../config/load.js';
 import { fitElement, type FitOptions } from '../../metrology/calibration.js';
-import { budgetJson, budgetTable, micro, print, table, warn } from '../output.js';
+import { budgetJson, budgetTable, print, table, warn } from '../output.js';
+import { sourceOf, type SourceOptions } from './source.js';
 
-export async function run(file: string | undefined, options: FitOptions): Promise<void> {
-  const fitted = await fitElement(file, options);
+export async function run(file: string | undefined, options: SourceOptions & FitOptions): Promise<void> {
+  const fitted = await fitElement(loadConfig(options.config), sourceOf(file, options), options, warn);
   const { gas, estimates, residuals, warnings } = fitted;
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
   warnings.forEach(warn);

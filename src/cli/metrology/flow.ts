@@ -1,5 +1,5 @@
 import { InputError, Refusal } from '../../common/errors.js';
-import { percent, plusMinus, significant } from '../../common/format.js';
+import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { parseQuantity } from '../../common/units.js';
 import { loadConfig } from '../../config/load.js';
 import { molPerSecondPerSccm } from '../../physics/constants.js';
@@ -7,7 +7,7 @@ import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import { flowBudget } from '../../physics/flow/uncertainty.js';
 import { explainFlags, FLAGS } from '../../pipeline/flags.js';
 import type { Common } from '../options.js';
-import { budgetJson, budgetTable, micro, print, table } from '../output.js';
+import { budgetJson, budgetTable, print, table } from '../output.js';
 
 interface Options extends Common {
   readonly gas?: string;

@@ -1,11 +1,14 @@
 import { InputError } from '../../common/errors.js';
-import { percent, plusMinus, significant } from '../../common/format.js';
+import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { loadConfig } from '../../config/load.js';
-import { measureViscosity, viscosityRatio, type ViscosityResult } from '../../physics/fitting/viscometry.js';
-import { fits, openTable } from '../../tables/read-table.js';
-import { FLOW_COLUMNS, loadMeasurements, withReference } from '../../metrology/measurements.js';
-import { budgetJson, budgetTable, micro, print, table, warn } from '../output.js';
-import { DROP_COLUMNS, runSteel, type SteelOptions } from './viscosity-steel.js';
+import { DROP_COLUMNS, type DropOptions, viscosityFromDrops } from '../../metrology/drop-viscosity.js';
+import { FLOW_COLUMNS } from '../../metrology/measurements.js';
+import { viscosities, type ViscosityOptions } from '../../metrology/viscosity.js';
+import type { ViscosityResult } from '../../physics/fitting/viscometry.js';
+import { fits } from '../../tables/read-table.js';
+import { budgetJson, budgetTable, print, table, warn } from '../output.js';
+import { printDropViscosity } from './drop-viscosity.js';
+import { sourceOf, type SourceOptions } from './source.js';
 
 function asJson({ gas, viscosity, u, budget, points }: ViscosityResult): object {
   return {
@@ -33,51 +36,36 @@ function asText({ gas, viscosity, u, budget, points }: ViscosityResult): string[
 }
 
 export async function run(
-  path: string | undefined,
-  options: SteelOptions & { readonly relativeTo?: string },
+  file: string | undefined,
+  options: SourceOptions & ViscosityOptions & DropOptions,
 ): Promise<void> {
   const config = loadConfig(options.config);
-  const file = path ? openTable(path) : undefined;
-  const steelOptions = (options.pressure ?? options.temperature ?? options.density) !== undefined;
-  if (file && !fits(file, FLOW_COLUMNS) && (steelOptions || fits(file, DROP_COLUMNS)))
-    return runSteel(file, config, options);
-  if (steelOptions)
-    throw new InputError('--pressure, --temperature and --density go with a table of pressure drop and volume flow');
-
-  const { element, uncertainty, uReference, scale } = config.model;
-  const points = withReference(await loadMeasurements(file, config, options), warn);
-  const results = [...new Set(points.map(({ gas }) => gas.name))].map((name) => {
-    const own = points.filter(({ gas }) => gas.name === name);
-    return measureViscosity(own[0]!.gas, element, own, uncertainty, options.uReference ?? uReference);
-  });
-  const resultFor = (name: string): ViscosityResult | undefined => results.find(({ gas }) => gas.name === name);
-  const named = (typed: string | undefined, otherwise: string): ViscosityResult => {
-    const result = typed ? resultFor(config.gases.get(typed).name) : (resultFor(otherwise) ?? results[0]);
-    if (!result) throw new InputError(`no point is of ${typed}`);
-    return result;
-  };
-  const [main, base] = [named(options.gas, config.model.gas.name), named(options.relativeTo, 'N2')];
-  const ratios = results
-    .filter((one) => one !== base)
-    .map((one) => ({ gas: one.gas.name, relative_to: base.gas.name, ...viscosityRatio(one, base) }));
-
-  for (const { gas, viscosity, points: each } of results) {
-    const outliers = each.filter(({ outlier }) => outlier).map(({ name }) => name);
-    if (outliers.length)
-      warn(`suspected outliers, which are still in the mean (see --exclude): ${outliers.join(', ')}`);
-    if (Math.abs(viscosity / gas.viscosity - 1) > 0.05)
-      warn(`the result is far from the viscosity of ${gas.name}; check the gas and the units`);
+  const source = sourceOf(file, options);
+  const hasDropOptions = (options.pressure ?? options.temperature ?? options.density) !== undefined;
+  if (source.table && !fits(source.table, FLOW_COLUMNS) && (hasDropOptions || fits(source.table, DROP_COLUMNS))) {
+    return printDropViscosity(viscosityFromDrops(config, source.table, options, warn), options);
   }
-  const { calibration } = element;
+  if (hasDropOptions) {
+    throw new InputError('--pressure, --temperature and --density go with a table of pressure drop and volume flow');
+  }
+
+  const { main, gases, ratios } = await viscosities(config, source, options, warn);
+  const {
+    element: { calibration },
+    scale,
+  } = config.model;
+  const result = {
+    ...asJson(main),
+    viscosity_scale: calibration ? scale : undefined,
+    gases: gases.map(asJson),
+    ratios: ratios.map(({ gas, relativeTo, ratio, u }) => ({ gas, relative_to: relativeTo, ratio, u })),
+  };
+  const ratioRows = ratios.map(({ gas, relativeTo, ratio, u }) => [`${gas} / ${relativeTo}`, plusMinus(ratio, u)]);
   print(
     options,
-    { ...asJson(main), viscosity_scale: calibration && scale, gases: results.map(asJson), ratios },
-    ...results.flatMap(asText),
-    ratios.length > 0 &&
-      table([
-        ['ratio', 'value (the geometry cancels)'],
-        ...ratios.map((r) => [`${r.gas} / ${r.relative_to}`, plusMinus(r.ratio, r.u)]),
-      ]),
+    result,
+    ...gases.flatMap(asText),
+    ratios.length > 0 && table([['ratio', 'value (the geometry cancels)'], ...ratioRows]),
     calibration && `The radius was calibrated with ${calibration.gas}, so these viscosities are on the ${scale} scale.`,
   );
 }

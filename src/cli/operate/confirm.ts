@@ -1,8 +1,8 @@
 import { duration } from '../../common/format.js';
 import type { ConfirmResult } from '../../control/commands.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
+import { ask } from './ask.js';
 
 export async function run(options: Common & { clock?: boolean }): Promise<void> {
   const result = await ask<ConfirmResult>(options, 'confirm', { clock: options.clock });

@@ -1,6 +1,6 @@
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
+import { ask } from './ask.js';
 
 export async function run(name: string, options: Common): Promise<void> {
   const result = await ask<{ gas: string }>(options, 'gas', { name });

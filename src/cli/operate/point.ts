@@ -1,8 +1,8 @@
-import { percent, plusMinus } from '../../common/format.js';
+import { micro, percent, plusMinus } from '../../common/format.js';
 import type { Point } from '../../pipeline/point.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
-import { micro, print, type Row, table } from '../output.js';
+import { print, type Row, table } from '../output.js';
+import { ask } from './ask.js';
 
 export async function run(
   options: Common & Partial<Record<'duration' | 'wait' | 'label' | 'reference' | 'device', string>>,

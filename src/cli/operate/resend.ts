@@ -1,8 +1,8 @@
 import type { ResendResult } from '../../control/commands.js';
 import type { Range } from '../../store/archive/archive.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
+import { ask } from './ask.js';
 
 const iso = (time?: number): string | undefined => (time === undefined ? undefined : new Date(time).toISOString());
 

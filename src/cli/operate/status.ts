@@ -4,9 +4,9 @@ import { duration, inCelsius, inKilopascals, plusMinus, significant } from '../.
 import type { StatusResult } from '../../control/commands.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { Reading } from '../../pipeline/reading.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
+import { ask } from './ask.js';
 
 const kilopascals = (pascals?: number): string => (pascals === undefined ? 'none' : inKilopascals(pascals, 4));
 const celsius = (kelvin?: number): string => (kelvin === undefined ? 'none' : inCelsius(kelvin));

@@ -1,8 +1,8 @@
 import { plusMinus } from '../../common/format.js';
 import type { TareResult } from '../../procedures/tare.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print, table } from '../output.js';
+import { ask } from './ask.js';
 
 export async function run(options: Common & { readings?: number; keep?: boolean }): Promise<void> {
   const tare = await ask<TareResult>(options, 'tare', { readings: options.readings, keep: options.keep });

@@ -1,8 +1,8 @@
 import { significant } from '../../common/format.js';
 import type { TotalResult } from '../../control/commands.js';
-import { ask } from './ask.js';
 import type { Common } from '../options.js';
 import { print, table } from '../output.js';
+import { ask } from './ask.js';
 
 export async function run(options: Common & { reset?: boolean }): Promise<void> {
   const total = await ask<TotalResult>(options, 'total', { reset: options.reset });

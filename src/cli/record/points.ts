@@ -1,11 +1,11 @@
 import { csvRow } from '../../common/csv.js';
-import { plusMinus } from '../../common/format.js';
+import { micro, plusMinus } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
+import { selectPoints } from '../../metrology/stored-points.js';
 import { POINT_COLUMNS } from '../../pipeline/point.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Common } from '../options.js';
-import { micro, print, table } from '../output.js';
-import { selectPoints } from '../../metrology/stored-points.js';
+import { print, table } from '../output.js';
 
 export async function run(options: Common & { points?: string; csv?: boolean }): Promise<void> {
   const points = await withArchive(stateDirOf(loadConfig(options.config)), (tables) =>

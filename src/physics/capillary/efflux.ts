@@ -31,7 +31,8 @@ export interface EffluxResult {
  * 8[2J1(x)/(x J0(x)) − 1]/x², which is 8 J2(x)/(x² J0(x)). It holds below the first zero of J0, x = 2.4048.
  */
 export function tannerFactor(x: number): number {
-  let [j0, j2] = [0, 0];
+  let j0 = 0;
+  let j2 = 0;
   for (let m = 0, term = 1; m < 25; m++, term *= -(x * x) / (4 * m * m)) {
     j0 += term;
     j2 += (2 * term) / ((m + 1) * (m + 2));

@@ -1,10 +1,10 @@
 // A capillary viscometer with a small pressure drop at a high pressure.
 // Equation numbers: Guereca et al., Helium Research Center report 92 (1966).
-import { centrifugalFactor, DEAN_LIMIT } from '../flow/centrifugal.js';
 import { GAS_CONSTANT } from '../constants.js';
 import { DataError } from '../data-error.js';
-import { type Element, sizeAt } from '../flow/element.js';
 import { linearFit } from '../fitting/least-squares.js';
+import { centrifugalFactor, DEAN_LIMIT } from '../flow/centrifugal.js';
+import { type Element, sizeAt } from '../flow/element.js';
 
 export interface DenseGas {
   /** Absolute, Pa. */

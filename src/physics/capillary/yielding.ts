@@ -18,7 +18,8 @@ export function hardeningLaw(modulus: number, strengths: YieldStrengths): { c: n
     const strain = offset + stress / modulus;
     return [stress * (1 + strain), Math.log1p(strain)];
   };
-  const [[stress1, strain1], [stress2, strain2]] = [point(strengths[0], 1e-4), point(strengths[1], 2e-3)];
+  const [stress1, strain1] = point(strengths[0], 1e-4);
+  const [stress2, strain2] = point(strengths[1], 2e-3);
   const n = Math.log(stress2 / stress1) / Math.log(strain2 / strain1);
   if (!(n > 0 && n < 1)) throw new DataError('the yield strength at 0.2 % must be above that at 0.01 %');
   return { c: stress2 / strain2 ** n, n, lastStrain: strain2 };

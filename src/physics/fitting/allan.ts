@@ -31,11 +31,13 @@ export class AllanDeviation {
       const octave = (this.octaves[level] ??= { halves: [], count: 0, squares: 0, pairs: 0 });
       const { halves } = octave;
       if (halves.push(half) === 4) {
-        octave.squares += ((halves[3]! + halves[2]! - halves[1]! - halves[0]!) / 2) ** 2;
+        const [first = 0, second = 0, third = 0, fourth = 0] = halves;
+        octave.squares += ((fourth + third - second - first) / 2) ** 2;
         octave.pairs++;
         halves.shift();
       }
-      if (++octave.count % 2) return;
+      octave.count++;
+      if (octave.count % 2 === 1) return;
       half = (half + halves.at(-2)!) / 2;
     }
   }

@@ -2,29 +2,30 @@
 import { DataError } from '../data-error.js';
 import type { Element } from '../flow/element.js';
 import { solveFlow } from '../flow/flow.js';
-import type { Gas } from '../gas/gas.js';
-import { linearFit } from './least-squares.js';
-import { checkPoints, expectedScatter, findOutliers, modelFails, type ReferencePoint } from './reference-points.js';
-import { median, sum } from './statistics.js';
 import {
   BUDGET_INPUTS,
   type BudgetLine,
   type FlowCase,
   flowContributions,
+  namedContributions,
   sensitivities,
   toBudget,
   type UncertaintyInputs,
 } from '../flow/uncertainty.js';
+import type { Gas } from '../gas/gas.js';
+import { linearFit } from './least-squares.js';
+import { checkPoints, expectedScatter, findOutliers, modelFails, type ReferencePoint } from './reference-points.js';
+import { dot, median } from './statistics.js';
 
 export const EXTRA_PARAMETERS = ['k_slip', 'coil_radius', 'straight_length'] as const;
 export type ExtraParameter = (typeof EXTRA_PARAMETERS)[number];
 export type Parameter = 'radius' | ExtraParameter;
 
-export interface CalibrationProblem {
+export interface CalibrationProblem<Point extends ReferencePoint = ReferencePoint> {
   readonly gas: Gas;
   /** The starting values. Its `delta` and `calibration` are dropped: the fitted radius replaces both. */
   readonly element: Element;
-  readonly points: readonly ReferencePoint[];
+  readonly points: readonly Point[];
   readonly fit: readonly ExtraParameter[];
   readonly inputs: UncertaintyInputs;
   /** The relative standard uncertainty that all the reference flows share. */
@@ -38,8 +39,8 @@ export interface Estimate {
   readonly budget: readonly BudgetLine[];
 }
 
-export interface Residual {
-  readonly point: ReferencePoint;
+export interface Residual<Point extends ReferencePoint = ReferencePoint> {
+  readonly point: Point;
   readonly flowCase: FlowCase;
   /** model / reference − 1 */
   readonly deviation: number;
@@ -48,13 +49,13 @@ export interface Residual {
   readonly outlier: boolean;
 }
 
-export interface Calibration {
+export interface Calibration<Point extends ReferencePoint = ReferencePoint> {
   readonly gas: Gas;
   readonly element: Element;
   readonly estimates: Partial<Record<Parameter, Estimate>> & { readonly radius: Estimate };
   /** Asked for, but left at their starting values. */
   readonly undetermined: readonly ExtraParameter[];
-  readonly residuals: readonly Residual[];
+  readonly residuals: readonly Residual<Point>[];
   /** √(χ² per degree of freedom); left out when there is none. Above 1 it widens the uncertainty. */
   readonly birgeRatio?: number;
 }
@@ -79,100 +80,136 @@ function instance({ gas, element }: CalibrationProblem, values: Values): { gas: 
   };
 }
 
-/** One Gauss-Newton step from `values`, with the uncertainties of its result. */
-function step(
+/** A calibration with the parameters that were free, in their order. */
+interface Step<Point extends ReferencePoint> extends Omit<Calibration<Point>, 'undetermined'> {
+  readonly fitted: readonly (readonly [Parameter, Estimate])[];
+}
+
+/** The model at one point: how far it misses, how much scatter is expected, and how each free parameter moves it. */
+function linearise<Point extends ReferencePoint>(
   problem: CalibrationProblem,
   values: Values,
   free: readonly Parameter[],
-): Omit<Calibration, 'undetermined'> {
-  const { points, inputs } = problem;
+  point: Point,
+): { point: Point; flowCase: FlowCase; miss: number; sigma: number; row: number[] } {
   const { gas, element } = instance(problem, values);
-  const cases = points.map((point): FlowCase => {
-    const solution = solveFlow(gas, element, point);
-    return solution.ok ? { gas, element, conditions: point, solution } : modelFails(point, solution);
-  });
-  const sigmas = cases.map((flowCase, i) => expectedScatter(points[i]!, flowCase, inputs));
-  const misses = cases.map(({ solution }, i) => Math.log(solution.flow / points[i]!.flow));
-  const rows = cases.map((flowCase, i) => {
-    const c = sensitivities(flowCase);
-    const slopes: Values = {
-      radius: c.radius / values.radius,
-      k_slip: c.kSlip,
-      coil_radius: c.coilRadius,
-      straight_length: c.straightLength,
-    };
-    return free.map((parameter) => slopes[parameter] / sigmas[i]!);
-  });
+  const solution = solveFlow(gas, element, point);
+  if (!solution.ok) modelFails(point, solution);
+  const flowCase = { gas, element, conditions: point, solution };
+  const sigma = expectedScatter(point, flowCase, problem.inputs);
+  const c = sensitivities(flowCase);
+  const slopes: Values = {
+    radius: c.radius / values.radius,
+    k_slip: c.kSlip,
+    coil_radius: c.coilRadius,
+    straight_length: c.straightLength,
+  };
+  const row = free.map((parameter) => slopes[parameter] / sigma);
+  return { point, flowCase, miss: Math.log(solution.flow / point.flow), sigma, row };
+}
+
+/** The errors that all points share, each as the relative shift that it gives every point. */
+function sharedErrors(
+  problem: CalibrationProblem,
+  cases: readonly FlowCase[],
+  free: readonly Parameter[],
+): [string, number[]][] {
+  const budgets = cases.map((flowCase) => ({
+    flow: flowCase.solution.flow,
+    terms: namedContributions(flowContributions(flowCase, problem.inputs, { tareScatter: 0 })),
+  }));
+  const shared = BUDGET_INPUTS.filter((input) => !NOT_SYSTEMATIC.includes(input) && !free.includes(input as Parameter));
+  return [
+    ['reference_flow', cases.map(() => problem.uReference)],
+    ...shared.map((input): [string, number[]] => [input, budgets.map(({ flow, terms }) => terms[input] / flow)]),
+  ];
+}
+
+/** One Gauss-Newton step from `values`, with the uncertainties of its result. */
+function step<Point extends ReferencePoint>(
+  problem: CalibrationProblem<Point>,
+  values: Values,
+  free: readonly Parameter[],
+): Step<Point> {
+  const points = problem.points.map((point) => linearise(problem, values, free, point));
   const fit = linearFit(
-    rows,
-    misses.map((miss, i) => -miss / sigmas[i]!),
+    points.map(({ row }) => row),
+    points.map(({ miss, sigma }) => -miss / sigma),
   );
-  const birgeRatio =
-    points.length > free.length ? Math.sqrt(fit.sumOfSquares / (points.length - free.length)) : undefined;
+  const freedom = points.length - free.length;
+  const birgeRatio = freedom > 0 ? Math.sqrt(fit.sumOfSquares / freedom) : undefined;
 
   // An error that all points share is not averaged down: it goes through the fit whole, as a shift of every point.
-  const shares = cases.map((flowCase) =>
-    flowContributions(flowCase, inputs, { tareScatter: 0 }).map((term) => term / flowCase.solution.flow),
+  const shifts = sharedErrors(
+    problem,
+    points.map(({ flowCase }) => flowCase),
+    free,
   );
-  const shifts: [string, number[]][] = [['reference_flow', points.map(() => problem.uReference)]];
-  BUDGET_INPUTS.forEach((input, j) => {
-    if (!NOT_SYSTEMATIC.includes(input) && !free.includes(input as Parameter))
-      shifts.push([input, shares.map((share) => share[j]!)]);
-  });
-  const estimates = free.map((parameter, k): [Parameter, Estimate] => {
-    const gains = rows.map((row, i) => sum(row.map((slope, j) => fit.covariance[k]![j]! * slope)) / sigmas[i]!);
+  const fitted = free.map((parameter, k): [Parameter, Estimate] => {
+    const covariances = fit.covariance[k]!;
+    const gains = points.map(({ row, sigma }) => dot(covariances, row) / sigma);
     const { u, lines } = toBudget({
-      scatter: Math.sqrt(fit.covariance[k]![k]!) * Math.max(1, birgeRatio ?? 1),
-      ...Object.fromEntries(shifts.map(([input, shift]) => [input, sum(shift.map((size, i) => size * gains[i]!))])),
+      scatter: Math.sqrt(covariances[k]!) * Math.max(1, birgeRatio ?? 1),
+      ...Object.fromEntries(shifts.map(([input, shift]) => [input, dot(shift, gains)])),
     });
     return [parameter, { value: values[parameter] + fit.coefficients[k]!, u, budget: lines }];
   });
-  const outliers = findOutliers(misses, sigmas);
+  const outliers = findOutliers(
+    points.map(({ miss }) => miss),
+    points.map(({ sigma }) => sigma),
+  );
   return {
-    gas,
-    element,
-    estimates: Object.fromEntries(estimates) as Calibration['estimates'],
-    residuals: points.map((point, i) => ({
+    ...instance(problem, values),
+    fitted,
+    estimates: Object.fromEntries(fitted) as Calibration['estimates'],
+    residuals: points.map(({ point, flowCase, miss, sigma }, i) => ({
       point,
-      flowCase: cases[i]!,
-      deviation: Math.expm1(misses[i]!),
-      sigma: sigmas[i]!,
-      outlier: outliers[i]!,
+      flowCase,
+      deviation: Math.expm1(miss),
+      sigma,
+      outlier: outliers[i] === true,
     })),
     birgeRatio,
   };
 }
 
-function converge(problem: CalibrationProblem, start: Values, free: readonly Parameter[]): ReturnType<typeof step> {
+function converge<Point extends ReferencePoint>(
+  problem: CalibrationProblem<Point>,
+  start: Values,
+  free: readonly Parameter[],
+): Step<Point> {
   const values = { ...start };
   for (let i = 0; i < 60; i++) {
     const result = step(problem, values, free);
-    const settled = free.every(
-      (name) => Math.abs(result.estimates[name]!.value - values[name]) < 1e-7 * result.estimates[name]!.u,
-    );
-    if (settled) return result;
-    for (const name of free) {
-      const { value } = result.estimates[name]!;
-      values[name] =
-        name === 'radius' || name === 'coil_radius'
-          ? Math.min(Math.max(value, values[name] / 1.5), values[name] * 1.5)
-          : value;
+    if (result.fitted.every(([name, { value, u }]) => Math.abs(value - values[name]) < 1e-7 * u)) return result;
+    for (const [name, { value }] of result.fitted) {
+      // A length must stay positive, so it moves by at most half at a time.
+      const isLength = name === 'radius' || name === 'coil_radius';
+      values[name] = isLength ? Math.min(Math.max(value, values[name] / 1.5), values[name] * 1.5) : value;
     }
   }
   throw new DataError('the fit does not converge; check the units of the table');
 }
 
-/** How poorly a parameter is known, where 1 is as poor as is of any use; or Infinity for an impossible value. */
-function vagueness(name: ExtraParameter, { value, u }: Estimate, { length }: Element): number {
-  const [useful, most] = {
-    k_slip: [0.25, 5],
-    coil_radius: [0.1 * value, 100],
-    straight_length: [0.05 * length, length],
-  }[name];
-  return value >= 0 && value <= most! ? u / useful! : Infinity;
+function concluded<Point extends ReferencePoint>(
+  result: Step<Point>,
+  undetermined: readonly ExtraParameter[],
+): Calibration<Point> {
+  const { gas, element, estimates, residuals, birgeRatio } = result;
+  return { gas, element, estimates, residuals, birgeRatio, undetermined };
 }
 
-export function calibrate(problem: CalibrationProblem): Calibration {
+/** How poorly a parameter is known, where 1 is as poor as is of any use; or Infinity for an impossible value. */
+function vagueness(name: ExtraParameter, { value, u }: Estimate, { length }: Element): number {
+  const { useful, most } = {
+    k_slip: { useful: 0.25, most: 5 },
+    coil_radius: { useful: 0.1 * value, most: 100 },
+    straight_length: { useful: 0.05 * length, most: length },
+  }[name];
+  return value >= 0 && value <= most ? u / useful : Infinity;
+}
+
+export function calibrate<Point extends ReferencePoint>(problem: CalibrationProblem<Point>): Calibration<Point> {
   const { gas, element, points } = problem;
   checkPoints(points);
   // Start from the radius that Poiseuille's law gives, found through a capillary so narrow that it needs no correction.
@@ -189,10 +226,12 @@ export function calibrate(problem: CalibrationProblem): Calibration {
   };
   const alone = converge(problem, start, ['radius']);
 
-  const attempt = (extras: readonly ExtraParameter[]): ReturnType<typeof step> | undefined => {
+  const attempt = (extras: readonly ExtraParameter[]): Step<Point> | undefined => {
     try {
       const result = converge(problem, { ...start, radius: alone.element.radius }, ['radius', ...extras]);
-      const sound = extras.every((name) => vagueness(name, result.estimates[name]!, element) < 1);
+      const sound = result.fitted.every(
+        ([name, estimate]) => name === 'radius' || vagueness(name, estimate, element) < 1,
+      );
       return sound && points.length > extras.length + 1 ? result : undefined;
     } catch (error) {
       if (error instanceof DataError) return undefined;
@@ -206,7 +245,11 @@ export function calibrate(problem: CalibrationProblem): Calibration {
   );
   for (const extras of subsets.sort((a, b) => b.length - a.length)) {
     const result = extras.length ? attempt(extras) : undefined;
-    if (result) return { ...result, undetermined: problem.fit.filter((name) => !extras.includes(name)) };
+    if (result)
+      return concluded(
+        result,
+        problem.fit.filter((name) => !extras.includes(name)),
+      );
   }
-  return { ...alone, undetermined: problem.fit };
+  return concluded(alone, problem.fit);
 }

@@ -1,8 +1,8 @@
 // What calibration and viscometry share: measurements against a reference flow.
 import { DataError } from '../data-error.js';
 import type { Conditions, FlowFailure } from '../flow/flow.js';
-import { median } from './statistics.js';
 import { type FlowCase, sensitivities, type UncertaintyInputs } from '../flow/uncertainty.js';
+import { median } from './statistics.js';
 
 /** Tared pressures and the flow that a reference measured at the same time. */
 export interface ReferencePoint extends Conditions {

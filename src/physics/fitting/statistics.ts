@@ -2,6 +2,11 @@ export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
+/** Σ aᵢ·bᵢ, for two lists of one length. */
+export function dot(a: readonly number[], b: readonly number[]): number {
+  return sum(a.map((value, i) => value * b[i]!));
+}
+
 export function mean(values: readonly number[]): number {
   const first = values[0] ?? NaN;
   return first + sum(values.map((value) => value - first)) / values.length;
@@ -66,6 +71,7 @@ export function uncertaintyOfMean(values: readonly number[]): { u: number; effec
 export function interpolate(points: readonly (readonly [number, number])[], x: number): number {
   const above = points.findIndex(([at]) => at > x);
   if (above <= 0) return points.at(above)![1];
-  const [[x0, y0], [x1, y1]] = [points[above - 1]!, points[above]!];
+  const [x0, y0] = points[above - 1]!;
+  const [x1, y1] = points[above]!;
   return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
 }

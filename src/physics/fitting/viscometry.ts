@@ -1,10 +1,10 @@
 // Viscosities, and their ratios, from several reference flows.
 import type { Element } from '../flow/element.js';
+import { type BudgetLine, sensitivities, toBudget, type UncertaintyInputs } from '../flow/uncertainty.js';
+import { solveViscosity, viscosityContributions } from '../flow/viscosity.js';
 import type { Gas } from '../gas/gas.js';
 import { checkPoints, expectedScatter, findOutliers, modelFails, type ReferencePoint } from './reference-points.js';
 import { sum } from './statistics.js';
-import { type BudgetLine, sensitivities, toBudget, type UncertaintyInputs } from '../flow/uncertainty.js';
-import { solveViscosity, viscosityContributions } from '../flow/viscosity.js';
 
 export interface ViscosityResult {
   readonly gas: Gas;

@@ -1,8 +1,8 @@
 // Laminar gas flow through a coiled capillary. Equation numbers: Berg, Metrologia 42 (2005) 11.
-import { centrifugalFactor, DEAN_LIMIT } from './centrifugal.js';
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../constants.js';
-import { type Element, sizeAt } from './element.js';
 import { type Gas, gasAt, type GasState, viscosityAt } from '../gas/gas.js';
+import { centrifugalFactor, DEAN_LIMIT } from './centrifugal.js';
+import { type Element, sizeAt } from './element.js';
 
 const K_ENTRANCE = -1.14;
 const K_EXPANSION = 1;

@@ -1,9 +1,9 @@
 // The uncertainty of a flow by the GUM's law of propagation. Sensitivities are the derivatives of Berg's equation (2).
+import type { Gas } from '../gas/gas.js';
+import { sameGasName, SCALE_DIFFERENCE } from '../gas/gases.js';
 import { centrifugalFactor, centrifugalFunction } from './centrifugal.js';
 import type { Element } from './element.js';
 import { type Conditions, type FlowSolution, meanPressure } from './flow.js';
-import type { Gas } from '../gas/gas.js';
-import { sameGasName, SCALE_DIFFERENCE } from '../gas/gases.js';
 
 /** Standard uncertainties. docs/uncertainty.md gives the source of each default. */
 export interface UncertaintyInputs {

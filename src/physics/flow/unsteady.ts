@@ -1,7 +1,7 @@
 // Errors of the steady formula while the pressures move: Tanner's term (1965), and the gas stored in the capillary.
 import { GAS_CONSTANT } from '../constants.js';
-import { meanPressure } from './flow.js';
 import { compressibility } from '../gas/gas.js';
+import { meanPressure } from './flow.js';
 import type { FlowCase } from './uncertainty.js';
 
 /** Both in mol/s, for all capillaries. */

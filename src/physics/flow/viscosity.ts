@@ -1,7 +1,7 @@
 // The flow model solved for the viscosity, given the flow.
+import type { Gas } from '../gas/gas.js';
 import type { Element } from './element.js';
 import { type Conditions, type FlowFailure, solveFlow } from './flow.js';
-import type { Gas } from '../gas/gas.js';
 import {
   type BudgetInput,
   type FlowCase,

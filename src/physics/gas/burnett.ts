@@ -1,7 +1,7 @@
 // Compressibility factors from Burnett expansions: Miller, Helium Research Center report 73 (1965).
+import type { Measured } from '../capillary/radius.js';
 import { DataError } from '../data-error.js';
 import { linearFit, powers } from '../fitting/least-squares.js';
-import type { Measured } from '../capillary/radius.js';
 
 export interface BurnettRun {
   /** Absolute, in Pa: the first filling, then after each expansion. */
@@ -33,51 +33,65 @@ export interface BurnettResult {
 const MAX_ORDER = 4;
 const ASSUMED_ZERO = 1e-4;
 
-/** [intercept, ln N, B_P, C_P, …], each with its standard uncertainty from the scatter. */
+/** Each value with its standard uncertainty. */
 interface Fit {
-  readonly values: number[];
-  readonly us: number[];
+  /** Y at zero pressure. */
+  readonly intercept: Measured;
+  readonly logCellConstant: Measured;
+  /** B_P, C_P, … */
+  readonly virials: readonly Measured[];
   readonly freedom: number;
 }
 
-/** Y_r of equations (18) to (20) without its factor N^r, and with exact products in place of the report's sums. */
-function distortionCorrected({ pressures, alpha, beta }: BurnettRun): number[] {
-  let product = 1 + beta * pressures[0]!;
+/** The state after r expansions. */
+interface Expansion {
+  readonly r: number;
+  readonly pressure: number;
+  /** Y_r of equations (18) to (20) without its factor N^r, and with exact products in place of the report's sums. */
+  readonly y: number;
+}
+
+function distortionCorrected({ pressures, alpha, beta }: BurnettRun): Expansion[] {
+  let product = 1;
+  let before: number | undefined;
   return pressures.map((pressure, r) => {
-    if (r > 0) product *= (1 + alpha * pressure) / (1 + beta * pressures[r - 1]!);
-    return pressure * product;
+    product *= before === undefined ? 1 + beta * pressure : (1 + alpha * pressure) / (1 + beta * before);
+    before = pressure;
+    return { r, pressure, y: pressure * product };
   });
 }
 
 /** Fits Y_r = Y(0)·(1 + B_P·P + C_P·P² + …), and N with it unless it is given. Errors are taken as proportional to P. */
 function extrapolate(run: BurnettRun, order: number, first: number, given: number | undefined): Fit {
-  const corrected = distortionCorrected(run);
-  const used = [...run.pressures.keys()].slice(first);
-  let logN = Math.log(given ?? corrected.at(-2)! / corrected.at(-1)!);
+  const expansions = distortionCorrected(run);
+  const used = expansions.slice(first);
+  let logN = Math.log(given ?? expansions.at(-2)!.y / expansions.at(-1)!.y);
   for (let i = 0; i < 50; i++) {
-    const rows = used.map((r) => {
-      const y = corrected[r]! * Math.exp(r * logN);
-      return [...powers(run.pressures[r]!, order + 1).map((term) => term / y), ...(given ? [] : [-r])];
+    const rows = used.map(({ r, pressure, y }) => {
+      const withN = y * Math.exp(r * logN);
+      return [...powers(pressure, order + 1).map((term) => term / withN), ...(given ? [] : [-r])];
     });
     const { coefficients, covariance, sumOfSquares } = linearFit(
       rows,
       used.map(() => 1),
     );
-    const change = given ? 0 : coefficients.at(-1)!;
+    const [intercept = NaN, ...others] = coefficients;
+    const change = given ? 0 : others.at(-1)!;
     logN += change;
     if (Math.abs(change) > 1e-11) continue;
+
     const freedom = used.length - coefficients.length;
-    const u = (j: number): number => Math.sqrt((covariance[j]![j]! * sumOfSquares) / freedom);
-    const intercept = coefficients[0]!;
-    const virials = coefficients.slice(1, order + 1).map((c) => c / intercept);
-    const uVirial = (virial: number, k: number): number => {
-      const variance =
-        covariance[k + 1]![k + 1]! - 2 * virial * covariance[0]![k + 1]! + virial ** 2 * covariance[0]![0]!;
-      return Math.sqrt((variance * sumOfSquares) / freedom) / intercept;
-    };
+    const cov = (j: number, k: number): number => covariance[j]![k]!;
+    const fromScatter = (variance: number): number => Math.sqrt((variance * sumOfSquares) / freedom);
+    const virials = others.slice(0, order).map((coefficient, k): Measured => {
+      const value = coefficient / intercept;
+      const variance = cov(k + 1, k + 1) - 2 * value * cov(0, k + 1) + value ** 2 * cov(0, 0);
+      return { value, u: fromScatter(variance) / intercept };
+    });
     return {
-      values: [intercept, logN, ...virials],
-      us: [u(0), given ? 0 : u(order + 1), ...virials.map(uVirial)],
+      intercept: { value: intercept, u: fromScatter(cov(0, 0)) },
+      logCellConstant: { value: logN, u: given ? 0 : fromScatter(cov(order + 1, order + 1)) },
+      virials,
       freedom,
     };
   }
@@ -93,15 +107,23 @@ function assess(run: BurnettRun, order: number, first: number): Fit {
     extrapolate(run, order + 1, first, given),
     extrapolate(run, order, first > 0 ? first - 1 : 1, given),
     extrapolate({ ...run, pressures: pressures.map((pressure) => pressure + uZero) }, order, first, given),
-    extrapolate(run, order, first, cellConstant && cellConstant.value + cellConstant.u),
+    extrapolate(run, order, first, cellConstant ? cellConstant.value + cellConstant.u : undefined),
   ];
   // Few degrees of freedom can make the scatter look small by luck. This is near half of Student's t at 95 %.
   const luck = 1 + 1.2 / fit.freedom + 4 / fit.freedom ** 3;
-  const us = fit.values.map((value, j) =>
-    Math.hypot(luck * fit.us[j]!, ...variants.map(({ values }) => values[j]! - value)),
-  );
-  return { ...fit, us };
+  const widened = (partOf: (one: Fit) => Measured): Measured => {
+    const { value, u } = partOf(fit);
+    return { value, u: Math.hypot(luck * u, ...variants.map((variant) => partOf(variant).value - value)) };
+  };
+  return {
+    intercept: widened(({ intercept }) => intercept),
+    logCellConstant: widened(({ logCellConstant }) => logCellConstant),
+    virials: fit.virials.map((_, k) => widened(({ virials }) => virials[k]!)),
+    freedom: fit.freedom,
+  };
 }
+
+const relativeUncertainty = ({ intercept }: Fit): number => intercept.u / intercept.value;
 
 export function burnett(run: BurnettRun): BurnettResult {
   const { pressures } = run;
@@ -134,18 +156,18 @@ export function burnett(run: BurnettRun): BurnettResult {
       throw error;
     }
   });
-  const best = assessed
-    .filter(({ values }) => values[0]! > 0)
-    .sort((a, b) => a.us[0]! / a.values[0]! - b.us[0]! / b.values[0]!)[0];
-  if (!best) throw new DataError('these pressures cannot be extrapolated to zero');
-  const measured = (j: number): Measured => ({ value: best.values[j]!, u: best.us[j]! });
-  const n = run.cellConstant?.value ?? Math.exp(best.values[1]!);
+  const [best] = assessed
+    .filter(({ intercept }) => intercept.value > 0)
+    .sort((a, b) => relativeUncertainty(a) - relativeUncertainty(b));
+  const [bP, cP] = best?.virials ?? [];
+  if (!best || !bP) throw new DataError('these pressures cannot be extrapolated to zero');
+  const n = run.cellConstant?.value ?? Math.exp(best.logCellConstant.value);
   return {
-    z: distortionCorrected(run).map((y, r) => (y * n ** r) / best.values[0]!),
-    uExtrapolation: best.us[0]! / best.values[0]!,
-    cellConstant: { value: n, u: n * best.us[1]! },
-    bP: measured(2),
-    cP: best.order >= 2 ? measured(3) : undefined,
+    z: distortionCorrected(run).map(({ r, y }) => (y * n ** r) / best.intercept.value),
+    uExtrapolation: relativeUncertainty(best),
+    cellConstant: { value: n, u: n * best.logCellConstant.u },
+    bP,
+    cP,
     order: best.order,
     first: best.first,
   };

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, ignoreElements, map, merge, Observable, switchMap } from 'rxjs';
+import type { Instruments } from '../../../drivers/instruments.js';
 import type { Gauge, Pressure } from '../../../drivers/pressure/gauge.js';
 import { measurePair, type PressurePair, refreshCrystals } from '../../../drivers/pressure/gauge-pair.js';
 import { streamGauge } from '../../../drivers/pressure/gauge-stream.js';
-import type { Instruments } from '../../../drivers/instruments.js';
 import { onGrid } from './grid.js';
 import { pairStreams } from './pair-streams.js';
 

@@ -1,9 +1,9 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 import type { PressurePair } from '../../../drivers/pressure/gauge-pair.js';
 import type { Temperature } from '../../../drivers/temperature/thermometer.js';
-import { CLOCK_STEP_MS, type ClockVerdict } from './clock.js';
-import { MotionTracker } from './motion.js';
 import { MARK, type Sample } from '../sample.js';
+import { CLOCK_STEP_MS, type ClockVerdict } from './clock.js';
+import { type Motion, MotionTracker } from './motion.js';
 
 /** What is known when a pair of pressures is complete. Times are in ms. */
 export interface Moment extends PressurePair {
@@ -24,11 +24,20 @@ export interface Moment extends PressurePair {
 
 const SKEW_MS = 50;
 
+/** In whole mPa/s. */
+function wholeRate(motion: Motion | undefined): number | undefined {
+  if (!motion) return undefined;
+  const rate = Math.round(motion.rate * 1000);
+  // Rounding can give a minus zero, which would not come back from the store.
+  return rate === 0 ? 0 : rate;
+}
+
 /** Makes samples of moments: stamps them, drops old temperatures, and notes gaps and movement. */
 export function align(lastTime: number | undefined): OperatorFunction<Moment, Sample> {
   return (moments) =>
     defer(() => {
-      const trackers = [new MotionTracker(), new MotionTracker()] as const;
+      const tracker1 = new MotionTracker();
+      const tracker2 = new MotionTracker();
       let before: { at: number; offset: number } | undefined;
 
       return moments.pipe(
@@ -49,10 +58,10 @@ export function align(lastTime: number | undefined): OperatorFunction<Moment, Sa
 
           const fresh = (t?: Temperature): Temperature | undefined =>
             t && at - t.at <= moment.maxTemperatureAge ? t : undefined;
-          const [t1, t2] = [fresh(moment.t1), fresh(moment.t2)];
-          const [motion1, motion2] = [p1, p2].map(
-            (p, i) => p && trackers[i as 0 | 1].update(at / 1000, p.pascals, p.resolution),
-          );
+          const t1 = fresh(moment.t1);
+          const t2 = fresh(moment.t2);
+          const motion1 = p1 && tracker1.update(at / 1000, p1.pascals, p1.resolution);
+          const motion2 = p2 && tracker2.update(at / 1000, p2.pascals, p2.resolution);
           const marks =
             (t1?.ohms === undefined ? 0 : MARK.t1Ohms) |
             (t2?.ohms === undefined ? 0 : MARK.t2Ohms) |
@@ -75,8 +84,8 @@ export function align(lastTime: number | undefined): OperatorFunction<Moment, Sa
             p2: p2?.pascals,
             t1: t1?.ohms ?? t1?.kelvin,
             t2: t2?.ohms ?? t2?.kelvin,
-            rate1: motion1 && Math.round(motion1.rate * 1000) + 0,
-            rate2: motion2 && Math.round(motion2.rate * 1000) + 0,
+            rate1: wholeRate(motion1),
+            rate2: wholeRate(motion2),
             reference: moment.reference,
           };
         }),

@@ -54,6 +54,9 @@ const EARLIEST = Date.UTC(2025, 0);
 const iso = (time: number): string => new Date(time).toISOString();
 
 export class Clock {
+  /** Why the time cannot be right, if it cannot. */
+  wrong?: string;
+
   private memory: ClockMemory;
   /** The least that has passed since the last stored reading, at `uptime`. */
   private downtime: { readonly uptime: number; readonly ms: number } | undefined;
@@ -63,7 +66,6 @@ export class Clock {
   private notBefore = -Infinity;
   private setBackFrom = -Infinity;
   private seen?: { readonly wallLessMonotonic: number; readonly uptimeLessMonotonic: number };
-  private wrong?: string;
   private hasNews = false;
 
   constructor(

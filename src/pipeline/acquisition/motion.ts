@@ -26,7 +26,8 @@ export class MotionTracker {
 
   /** @param resolution The least noise that the gauge can have, Pa. */
   update(second: number, pascals: number, resolution: number): Motion | undefined {
-    const [t, p] = [this.seconds, this.pascals];
+    const t = this.seconds;
+    const p = this.pascals;
     t.push(second);
     p.push(pascals);
     const n = t.length;

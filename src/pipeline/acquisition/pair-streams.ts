@@ -45,7 +45,8 @@ export function pairStreams(
         if (index < 0 && now - at <= patience()) return;
         // P2's stream has only just begun. Its next value shows how far apart its values are.
         if (recent.length === 1 && now - at <= patience()) return;
-        const [before, after] = [recent[index - 1], recent[index]];
+        const before = recent[index - 1];
+        const after = recent[index];
         if (before && after && after.at - before.at <= maxSpan()) {
           subscriber.next({ p1: first, p2: between(before, after, at) });
         } else {

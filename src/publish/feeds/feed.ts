@@ -1,10 +1,10 @@
 import { Refusal } from '../../common/errors.js';
 import type { MqttKeys } from '../../config/service-schema.js';
+import type { Deliverable } from '../../meter/views.js';
 import type { MeterEvent } from '../../pipeline/event.js';
 import type { Entry } from '../../pipeline/sample.js';
-import type { FeedName, StateKeeper, Stretch } from '../../store/state.js';
-import type { Store } from '../../store/store.js';
 import { NO_END } from '../../store/format/tables.js';
+import type { FeedName, StateKeeper, Stretch } from '../../store/state.js';
 import type { Outcome } from '../broker/outbox.js';
 import { withStretch } from './stretches.js';
 import { Trail } from './trail.js';
@@ -314,7 +314,7 @@ export class Feed<T> {
   }
 }
 
-export function readingSource(store: Store): Source<Entry> {
+export function readingSource(store: Deliverable): Source<Entry> {
   return {
     read: (after, until, limit) => store.readings(after, until, limit),
     seqOf: (entry) => entry.sample.seq,
@@ -323,7 +323,7 @@ export function readingSource(store: Store): Source<Entry> {
   };
 }
 
-export function eventSource(store: Store): Source<MeterEvent> {
+export function eventSource(store: Deliverable): Source<MeterEvent> {
   return {
     read: (after, until, limit) => store.events(after, until, limit),
     seqOf: (event) => event.event_seq,

@@ -1,17 +1,18 @@
+import type { MqttKeys } from '../../config/service-schema.js';
 import { REQUEST_LIMIT } from '../../control/commands.js';
-import type { BrokerHealth, Delivery } from '../../meter/views.js';
-import type { Meter } from '../../meter/meter.js';
+import type { BrokerHealth, Delivery, PublisherView } from '../../meter/views.js';
 import { type Reading, toReading } from '../../pipeline/reading.js';
 import type { Entry } from '../../pipeline/sample.js';
+import type { Position } from '../../store/state.js';
 import type { Broker } from '../broker/broker.js';
 import { Connection } from '../broker/connection.js';
-import { Feed, readingSource } from '../feeds/feed.js';
 import type { Outbox, Outcome } from '../broker/outbox.js';
+import { Feed, readingSource } from '../feeds/feed.js';
+import { Trail } from '../feeds/trail.js';
 import { ownTopic } from '../publisher.js';
 import { parseObject, recall } from '../recall.js';
 import { metricsOf } from './metrics.js';
 import { DATATYPE, decodeMetrics, encodePayload, type Metric } from './payload.js';
-import { Trail } from '../feeds/trail.js';
 
 const REBIRTH = 'Node Control/Rebirth';
 /** So many readings after an outage, a host whose session goes on is taken to have outlived it. */
@@ -24,7 +25,6 @@ const REBIRTH_MS = 10_000;
 export class SparkplugNode implements Delivery {
   private readonly connection: Connection;
   private readonly feed: Feed<Entry>;
-  private readonly keys: NonNullable<Meter['config']['keys']['mqtt']['sparkplug']>;
   private bdSeq = 0;
   private seq = 0;
   private born = false;
@@ -37,12 +37,12 @@ export class SparkplugNode implements Delivery {
   private timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly meter: Meter,
+    private readonly meter: PublisherView,
     private readonly broker: Broker,
+    mqtt: MqttKeys,
+    private readonly keys: NonNullable<MqttKeys['sparkplug']>,
   ) {
-    const { store, config } = meter;
-    const { mqtt } = config.keys;
-    this.keys = mqtt.sparkplug!;
+    const { store } = meter;
     // A node that is new starts from now; `resend` gives it the past.
     this.feed = new Feed(store, 'sparkplug', readingSource(store), mqtt, store.lastSeq);
     this.sinceSafe = new Trail(this.keys.host_timeout * 1000);
@@ -50,7 +50,7 @@ export class SparkplugNode implements Delivery {
       options: () => {
         this.bdSeq = store.get('next bdSeq') ?? 0;
         return {
-          clientId: `${mqtt.client_id ?? `qcfm-${config.id}`}-sparkplug`,
+          clientId: `${mqtt.client_id ?? `qcfm-${meter.id}`}-sparkplug`,
           will: { topic: this.topic('NDEATH'), payload: this.death(), qos: 1, retain: false },
         };
       },
@@ -72,9 +72,10 @@ export class SparkplugNode implements Delivery {
     return this.feed.cursor;
   }
 
-  get delivered(): number {
+  get delivered(): Position {
     const host = this.keys.primary_host ? this.meter.store.get('sparkplug host') : undefined;
-    return Math.min(this.feed.delivered, host?.safe ?? Infinity);
+    // It carries no events, so none waits for it.
+    return { seq: Math.min(this.feed.delivered, host?.safe ?? Infinity), event: Infinity };
   }
 
   health(): BrokerHealth {
@@ -101,7 +102,7 @@ export class SparkplugNode implements Delivery {
   }
 
   private topic(type: string): string {
-    return `spBv1.0/${this.keys.group}/${type}/${this.keys.node ?? this.meter.config.id}`;
+    return `spBv1.0/${this.keys.group}/${type}/${this.keys.node ?? this.meter.id}`;
   }
 
   private bdSeqMetric(): Metric {
@@ -128,7 +129,7 @@ export class SparkplugNode implements Delivery {
     // The meter's own connection usually does this, but may be the one that the broker turns away.
     recall(
       outbox,
-      (name) => ownTopic(meter.config.id, name),
+      (name) => ownTopic(meter.id, name),
       [],
       (recollection) => {
         meter.reconcile(recollection);

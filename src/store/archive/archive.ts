@@ -1,10 +1,10 @@
 // Reading the store from outside the daemon's write path: exports, reprocessing and plots.
 import { statSync } from 'node:fs';
 import { codeOf, messageOf, Refusal } from '../../common/errors.js';
-import type { Entry } from '../../pipeline/sample.js';
+import type { Entry, Input } from '../../pipeline/sample.js';
 import { isDamage, openForReading } from '../format/file.js';
+import { NO_END, type RawEntry, Tables } from '../format/tables.js';
 import { storePath } from '../store.js';
-import { NO_END, Tables } from '../format/tables.js';
 
 /** Both ends are included. Times are ms since 1970. */
 export interface Range {
@@ -38,17 +38,34 @@ export async function withStoreAt<T>(path: string, work: (tables: Tables) => T |
   }
 }
 
+export interface Page<T> {
+  readonly entries: T[];
+  /** How much of the range is done with it, 0 to 1. */
+  readonly fraction: number;
+}
+
 /** A range in short queries, so that memory stays constant and no long transaction holds the daemon's journal open. */
-export function* pagesOf(
+function* inPages<T extends Input>(
   tables: Tables,
-  { from = -NO_END, to = NO_END, fromSeq = 0, toSeq = NO_END }: Range,
-  results?: 'raw only',
-): Generator<{ entries: Entry[]; fraction: number }> {
+  range: Range,
+  read: (after: number, until: number) => T[],
+): Generator<Page<T>> {
+  const { from = -NO_END, to = NO_END, fromSeq = 0, toSeq = NO_END } = range;
   const [first, last] = tables.seqRange(from, to) ?? [1, 0];
-  const [start, end] = [Math.max(first, fromSeq) - 1, Math.min(last, toSeq)];
-  for (let after = start, page; (page = tables.readings(after, end, PAGE, results)).length;) {
-    after = page.at(-1)!.sample.seq;
+  const start = Math.max(first, fromSeq) - 1;
+  const end = Math.min(last, toSeq);
+  for (let after = start; after < end;) {
+    const page = read(after, end);
+    after = page.at(-1)?.sample.seq ?? end;
     const entries = page.filter(({ sample }) => sample.time >= from && sample.time <= to);
     yield { entries, fraction: (after - start) / (end - start) };
   }
+}
+
+export function pagesOf(tables: Tables, range: Range): Generator<Page<Entry>> {
+  return inPages(tables, range, (after, until) => tables.readings(after, until, PAGE));
+}
+
+export function rawPagesOf(tables: Tables, range: Range): Generator<Page<RawEntry>> {
+  return inPages(tables, range, (after, until) => tables.rawReadings(after, until, PAGE));
 }

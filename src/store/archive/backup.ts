@@ -2,8 +2,8 @@ import { closeSync, existsSync, fsyncSync, openSync, realpathSync, renameSync, r
 import { basename, dirname, resolve } from 'node:path';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { lookAt } from '../../common/file-identity.js';
-import { withArchive, withStoreAt } from './archive.js';
 import { NO_END } from '../format/tables.js';
+import { withArchive, withStoreAt } from './archive.js';
 
 export interface Backup {
   readonly file: string;

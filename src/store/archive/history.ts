@@ -32,10 +32,8 @@ export async function history(tables: Tables, from: number, to: number, buckets:
   const [first, last] = tables.seqRange(from, to) ?? [1, 0];
   if (last - first < MOST_RAW) await addReadings(first - 1, last);
   else {
-    const [firstBlock, lastBlock] = [
-      Math.ceil(first / BLOCK_SIZE),
-      Math.floor((Math.min(last, tables.summarisedUntil()) + 1) / BLOCK_SIZE) - 1,
-    ];
+    const firstBlock = Math.ceil(first / BLOCK_SIZE);
+    const lastBlock = Math.floor((Math.min(last, tables.summarisedUntil()) + 1) / BLOCK_SIZE) - 1;
     await addReadings(first - 1, firstBlock * BLOCK_SIZE - 1);
     for (let block = firstBlock; block <= lastBlock; block += STEP, await yieldToPolling()) {
       const spans = tables.blocks(block, Math.min(block + STEP - 1, lastBlock));

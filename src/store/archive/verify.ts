@@ -4,10 +4,11 @@ import { evaluate } from '../../pipeline/compute.js';
 import type { Entry } from '../../pipeline/sample.js';
 import { sealSettings, type Settings } from '../../pipeline/settings.js';
 import { integrate } from '../../pipeline/total.js';
-import { BLOCK_SIZE } from '../format/extremes.js';
-import { announcedLosses, type SeqRange, unannounced } from '../holes.js';
 import { readableReadings, tryReading } from '../disk/salvage.js';
+import { BLOCK_SIZE } from '../format/extremes.js';
+import { sameResults } from '../format/results.js';
 import type { Tables } from '../format/tables.js';
+import { announcedLosses, type SeqRange, unannounced } from '../holes.js';
 
 export interface Hole extends SeqRange {
   /** A `loss` event accounts for it. */
@@ -33,12 +34,14 @@ const MOST_RANGES = 1000;
 function agrees(stored: Entry, before: Entry | undefined): boolean {
   const evaluated = tryReading(() => evaluate(stored));
   if (!evaluated) return false;
-  const { flags, results } = evaluated;
-  const sameResults =
-    results.length === stored.results.length && results.every((value, i) => Object.is(value, stored.results[i]));
   // After a hole, the reading that the total went on from is not known.
   const { total, uncovered } = before?.sample.seq === stored.sample.seq - 1 ? integrate(before, evaluated) : stored;
-  return sameResults && flags === stored.flags && total === stored.total && uncovered === stored.uncovered;
+  return (
+    sameResults(evaluated.results, stored.results) &&
+    evaluated.flags === stored.flags &&
+    total === stored.total &&
+    uncovered === stored.uncovered
+  );
 }
 
 /** `reached` is the last `seq` that the daemon is known to have recorded, if there is word of that. */

@@ -3,11 +3,11 @@ import { accessSync, constants, existsSync, mkdirSync, statfsSync } from 'node:f
 import { dirname } from 'node:path';
 import { codeOf, messageOf } from '../../common/errors.js';
 import { openForRescue } from '../format/file.js';
+import { Tables } from '../format/tables.js';
+import type { StateKeeper } from '../state.js';
 import { Recent } from './recent.js';
 import { copySmallTables, openAside, readableReadings, tryReading } from './salvage.js';
-import type { StateKeeper } from '../state.js';
 import { asideName, type Disturbance, setAside, StoreFile } from './store-file.js';
-import { Tables } from '../format/tables.js';
 
 /** A damaged file is kept, so a full copy of it could fill the disk. Older readings stay in that file. */
 const MOST_SALVAGED = 200_000;

@@ -1,5 +1,4 @@
 import type { Entry } from '../../pipeline/sample.js';
-import { applyTare } from '../../pipeline/tare.js';
 
 /** Readings are summarised in blocks of this many `seq`. The blocks are the index by time, and serve long plots. */
 export const BLOCK_SIZE = 128;
@@ -14,8 +13,8 @@ export interface Span {
 }
 
 export function spanOf(entry: Entry): Span {
-  const { p1 = NaN, p2 = NaN, t1 = NaN, t2 = NaN } = applyTare(entry);
-  const flow = entry.results[0] ?? NaN;
+  const { p1 = NaN, p2 = NaN, t1 = NaN, t2 = NaN } = entry.corrected;
+  const flow = entry.results?.flow ?? NaN;
   return { from: entry.sample.time, to: entry.sample.time, extremes: [flow, flow, p1, p1, p2, p2, t1, t1, t2, t2] };
 }
 

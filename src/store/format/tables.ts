@@ -2,35 +2,44 @@ import type { Statement } from 'better-sqlite3';
 import type { MeterEvent } from '../../pipeline/event.js';
 import { BIT } from '../../pipeline/flags.js';
 import type { Point } from '../../pipeline/point.js';
-import { type Entry, MARK } from '../../pipeline/sample.js';
+import { type Entry, type Input, MARK, type Totalled } from '../../pipeline/sample.js';
 import type { Settings } from '../../pipeline/settings.js';
+import { applyTare } from '../../pipeline/tare.js';
+import type { Renumbering } from '../state.js';
 import { BLOCK_SIZE, joinSpans, type Span, spanOf } from './extremes.js';
 import { type Connection, DamagedStore, pack, unpack } from './file.js';
-import type { Renumbering } from '../state.js';
+import { packResults, unpackResults } from './results.js';
 
 /** What to do when the number is taken. */
 type OnConflict = 'IGNORE' | 'REPLACE';
 type Maybe = number | null;
-type Row = [
-  number,
-  number,
-  number,
-  number,
-  Maybe,
-  Maybe,
-  Maybe,
-  Maybe,
-  Maybe,
-  Maybe,
-  Maybe,
-  number,
-  number,
-  number,
-  number,
-  (Buffer | null)?,
+type RawRow = [
+  seq: number,
+  time: number,
+  step: number,
+  marks: number,
+  p1: Maybe,
+  p2: Maybe,
+  t1: Maybe,
+  t2: Maybe,
+  rate1: Maybe,
+  rate2: Maybe,
+  reference: Maybe,
+  settings: number,
+  total: number,
+  uncovered: number,
 ];
 
-const COLUMNS = 'seq, time, step, marks, p1, p2, t1, t2, rate1, rate2, reference, settings, flags, total, uncovered';
+/** What a reading can be computed again from. */
+export type RawEntry = Input & Totalled;
+
+const COLUMNS = 'seq, time, step, marks, p1, p2, t1, t2, rate1, rate2, reference, settings, total, uncovered';
+const IN_RANGE = 'FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?';
+const VALUES = `(${COLUMNS}, flags, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const APPEND = {
+  IGNORE: `INSERT OR IGNORE INTO readings ${VALUES}`,
+  REPLACE: `INSERT OR REPLACE INTO readings ${VALUES}`,
+};
 export const NO_END = Number.MAX_SAFE_INTEGER;
 
 function fromJson<T>(json: unknown): T {
@@ -71,13 +80,12 @@ export class Tables {
     this.settingsByRef.clear();
   }
 
-  append({ sample: s, settings, flags, total, uncovered, results }: Entry, onConflict: OnConflict = 'IGNORE'): void {
-    this.sql(
-      `INSERT OR ${onConflict} INTO readings (${COLUMNS}, results) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-    ).run(
-      ...[s.seq, s.time, s.step, s.marks, s.p1, s.p2, s.t1, s.t2, s.rate1, s.rate2, s.reference],
-      ...[this.refOf(settings), flags, total, uncovered, results.length ? pack(results) : null],
-    );
+  append({ sample, settings, flags, total, uncovered, results }: Entry, onConflict: OnConflict = 'IGNORE'): void {
+    const { seq, time, step, marks, p1, p2, t1, t2, rate1, rate2, reference } = sample;
+    const ref = this.refOf(settings);
+    const packed = results ? packResults(results) : null;
+    const insert = this.sql(APPEND[onConflict]);
+    insert.run(seq, time, step, marks, p1, p2, t1, t2, rate1, rate2, reference, ref, total, uncovered, flags, packed);
   }
 
   /** Moves up to `most` readings, the newest first, and gives their number. */
@@ -107,48 +115,36 @@ export class Tables {
     return pending() !== undefined;
   }
 
-  /** Up to `limit` readings with after < seq ≤ until. Leaving out the results makes it quicker. */
-  readings(
-    after: number,
-    until: number,
-    limit: number,
-    results: 'with results' | 'raw only' = 'with results',
-  ): Entry[] {
-    const columns = results === 'raw only' ? COLUMNS : `${COLUMNS}, results`;
-    const query = this.sql(`SELECT ${columns} FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?`).raw();
-    return (query.all(after, until, limit) as Row[]).map((row) => ({
-      sample: {
-        seq: row[0],
-        time: row[1],
-        step: row[2],
-        marks: row[3],
-        p1: row[4] ?? undefined,
-        p2: row[5] ?? undefined,
-        t1: row[6] ?? undefined,
-        t2: row[7] ?? undefined,
-        rate1: row[8] ?? undefined,
-        rate2: row[9] ?? undefined,
-        reference: row[10] ?? undefined,
-      },
-      settings: this.settingsAt(row[11]),
-      flags: row[12],
-      results: unpack(row[15]),
-      total: row[13],
-      uncovered: row[14],
-    }));
+  /** Up to `limit` readings with after < seq ≤ until. */
+  readings(after: number, until: number, limit: number): Entry[] {
+    const query = this.sql(`SELECT ${COLUMNS}, flags, results ${IN_RANGE}`).raw();
+    return (query.all(after, until, limit) as [...RawRow, flags: number, results: Buffer | null][]).map((row) => {
+      const raw = this.rawEntryOf(row);
+      const { sample, settings, corrected } = applyTare(raw);
+      const flags = row.at(-2) as number;
+      const packed = row.at(-1) as Buffer | null;
+      const results = packed ? unpackResults(packed) : undefined;
+      return { sample, settings, corrected, flags, results, total: raw.total, uncovered: raw.uncovered };
+    });
+  }
+
+  /** The same without what was computed, which is quicker. */
+  rawReadings(after: number, until: number, limit: number): RawEntry[] {
+    const query = this.sql(`SELECT ${COLUMNS} ${IN_RANGE}`).raw();
+    return (query.all(after, until, limit) as RawRow[]).map((row) => this.rawEntryOf(row));
   }
 
   seqs(after: number, until: number, limit: number): number[] {
-    const query = this.sql('SELECT seq FROM readings WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?');
+    const query = this.sql(`SELECT seq ${IN_RANGE}`);
     return query.pluck().all(after, until, limit) as number[];
   }
 
   firstSeq(): number {
-    return this.value('SELECT min(seq) FROM readings') ?? 0;
+    return this.number('SELECT min(seq) FROM readings');
   }
 
   lastSeq(): number {
-    return this.value('SELECT max(seq) FROM readings') ?? 0;
+    return this.number('SELECT max(seq) FROM readings');
   }
 
   last(): Entry | undefined {
@@ -156,13 +152,13 @@ export class Tables {
   }
 
   count(after: number, until: number): number {
-    return this.value('SELECT count(*) FROM readings WHERE seq > ? AND seq <= ?', after, until)!;
+    return this.number('SELECT count(*) FROM readings WHERE seq > ? AND seq <= ?', after, until);
   }
 
   /** How long the meter measured for the readings with after < seq ≤ until, by its monotonic clock and without gaps. */
   measuredMs(after: number, until: number): number {
     const query = `SELECT total(step) FROM readings WHERE seq > ? AND seq <= ? AND marks & ${MARK.gap} = 0`;
-    return this.value(query, after, until)!;
+    return this.number(query, after, until);
   }
 
   /** The first and last `seq` with from ≤ time ≤ to. After a clock step, readings between them may lie outside. */
@@ -227,7 +223,7 @@ export class Tables {
   }
 
   lastEventSeq(): number {
-    return this.value('SELECT max(seq) FROM events') ?? 0;
+    return this.number('SELECT max(seq) FROM events');
   }
 
   deleteAfter(event: number, point: number): void {
@@ -268,7 +264,7 @@ export class Tables {
 
   /** Bytes in use. */
   size(): number {
-    return (this.value('PRAGMA page_count')! - this.value('PRAGMA freelist_count')!) * this.value('PRAGMA page_size')!;
+    return (this.number('PRAGMA page_count') - this.number('PRAGMA freelist_count')) * this.number('PRAGMA page_size');
   }
 
   /** Deletes the readings up to `seq`, and those of their events that have been delivered. */
@@ -279,9 +275,30 @@ export class Tables {
     this.db.pragma('incremental_vacuum(256)');
   }
 
+  private rawEntryOf(row: readonly [...RawRow, ...unknown[]]): RawEntry {
+    const [seq, time, step, marks, p1, p2, t1, t2, rate1, rate2, reference, ref, total, uncovered] = row;
+    const sample = {
+      seq,
+      time,
+      step,
+      marks,
+      p1: p1 ?? undefined,
+      p2: p2 ?? undefined,
+      t1: t1 ?? undefined,
+      t2: t2 ?? undefined,
+      rate1: rate1 ?? undefined,
+      rate2: rate2 ?? undefined,
+      reference: reference ?? undefined,
+    };
+    return { sample, settings: this.settingsAt(ref), total, uncovered };
+  }
+
   private sql(text: string): Statement {
     let statement = this.statements.get(text);
-    if (!statement) this.statements.set(text, (statement = this.db.prepare(text)));
+    if (!statement) {
+      statement = this.db.prepare(text);
+      this.statements.set(text, statement);
+    }
     return statement;
   }
 
@@ -293,10 +310,15 @@ export class Tables {
     );
   }
 
+  /** A query's one number, or 0 where it has none. */
+  private number(text: string, ...parameters: unknown[]): number {
+    return this.value(text, ...parameters) ?? 0;
+  }
+
   private refOf(settings: Settings): number {
     if (this.current?.id !== settings.id) {
       this.sql('INSERT OR IGNORE INTO settings (id, json) VALUES (?, ?)').run(settings.id, JSON.stringify(settings));
-      this.current = { id: settings.id, ref: this.value('SELECT ref FROM settings WHERE id = ?', settings.id)! };
+      this.current = { id: settings.id, ref: this.number('SELECT ref FROM settings WHERE id = ?', settings.id) };
     }
     return this.current.ref;
   }

@@ -1,19 +1,25 @@
 import { plusMinus, significant } from '../../common/format.js';
 import type { Reply } from '../../control/commands.js';
-import type { Progress } from '../../meter/views.js';
+import type { Progress } from '../../procedures/call.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, fill, setText } from './dom.js';
 
-type Result = Record<string, number> & { readonly gas?: string };
+/** The parts of the commands' results that are shown. Each command gives only its own. */
+type Result = Record<
+  'offset_pa' | 'u_offset_pa' | 'point' | 'flow_mol_s' | 'u_flow_mol_s' | 'previous_total_mol',
+  number
+> & {
+  readonly gas: string;
+};
 
 const DONE: Record<string, (result: Result) => string> = {
-  tare: (result) => `Tared: offset ${plusMinus(result.offset_pa!, result.u_offset_pa!, 'Pa')}.`,
+  tare: (result) => `Tared: offset ${plusMinus(result.offset_pa, result.u_offset_pa, 'Pa')}.`,
   confirm: () => 'Confirmed.',
   gas: (result) => `The gas is now ${result.gas}.`,
   point: (result) =>
-    `Point ${result.point} stored: ${plusMinus(result.flow_mol_s! * 1e6, result.u_flow_mol_s! * 1e6, 'µmol/s')}.`,
-  total: (result) => `Total reset; it was ${significant(result.previous_total_mol! * 1000)} mmol.`,
-  simulate: (result) => `Simulated flow set to ${significant(result.flow_mol_s! * 1e6)} µmol/s.`,
+    `Point ${result.point} stored: ${plusMinus(result.flow_mol_s * 1e6, result.u_flow_mol_s * 1e6, 'µmol/s')}.`,
+  total: (result) => `Total reset; it was ${significant(result.previous_total_mol * 1000)} mmol.`,
+  simulate: (result) => `Simulated flow set to ${significant(result.flow_mol_s * 1e6)} µmol/s.`,
 };
 
 /** The commands that are under way. Cancel stops them all. */

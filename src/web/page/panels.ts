@@ -1,6 +1,6 @@
 import { duration, inCelsius, inKilopascals, percent, plusMinus } from '../../common/format.js';
-import { ZERO_CELSIUS } from '../../physics/constants.js';
 import type { Status } from '../../meter/status.js';
+import { ZERO_CELSIUS } from '../../physics/constants.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { Snapshot } from '../snapshot.js';

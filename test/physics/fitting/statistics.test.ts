@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { AllanDeviation, uncertaintyOfMean } from '../../../src/physics/index.js';
 import { mean, standardDeviation } from '../../../src/physics/fitting/statistics.js';
+import { AllanDeviation, uncertaintyOfMean } from '../../../src/physics/index.js';
 import { seededRandom } from '../../../src/simulator/random.js';
 import { expectNear } from '../../support/basics.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_UNCERTAINTY, findGas, flowBudget, solveFlow } from '../../../src/physics/index.js';
 import { standardDeviation } from '../../../src/physics/fitting/statistics.js';
+import { DEFAULT_UNCERTAINTY, findGas, flowBudget, solveFlow } from '../../../src/physics/index.js';
 import { seededRandom } from '../../../src/simulator/random.js';
 import { expectNear, PAPER } from '../../support/basics.js';
 

@@ -1,0 +1,78 @@
+// Stored readings, computed again from their raw values by the live pipeline's own operators.
+import { Subject } from 'rxjs';
+import type { Config } from '../config/load.js';
+import { type Corrections, differences, revise } from '../config/revise.js';
+import { compute } from '../pipeline/compute.js';
+import type { Entry, Input, Totalled } from '../pipeline/sample.js';
+import type { Settings } from '../pipeline/settings.js';
+import { withTotal } from '../pipeline/total.js';
+import { type Page, type Range, rawPagesOf } from '../store/archive/archive.js';
+import type { Tables } from '../store/format/tables.js';
+import type { Say } from './measurements.js';
+
+export interface ReprocessOptions extends Range, Corrections {
+  /** Nothing is taken from the config. */
+  readonly asRecorded?: boolean;
+}
+
+/** Revises each recorded set of settings as it comes, and says once what differs from the record. */
+function reviser(
+  config: Config,
+  newest: Settings,
+  options: ReprocessOptions,
+  say: Say,
+): (recorded: Settings) => Settings {
+  const said = new Set<string>();
+  const sayOnce = (message: string): void => {
+    if (!said.has(message)) say(message);
+    said.add(message);
+  };
+  let last: { recorded: Settings; revised: Settings } | undefined;
+  return (recorded) => {
+    if (options.asRecorded) return recorded;
+    if (last?.recorded === recorded) return last.revised;
+    const revised = revise(config, recorded, newest, options);
+    const changed = differences(recorded, revised).map((part) =>
+      part === 'gas' ? `gas (${recorded.gas.name} to ${revised.gas.name})` : part,
+    );
+    if (changed.length) sayOnce(`differs from the record in: ${changed.join(', ')}`);
+    for (const name of ['t1', 't2'] as const) {
+      if (config.model.sensors[name]?.curve && !recorded.sensors[name]?.curve) {
+        sayOnce(
+          `${name} was recorded as a temperature, not a resistance, so its curve cannot be applied; use a correction`,
+        );
+      }
+    }
+    last = { recorded, revised };
+    return revised;
+  };
+}
+
+export function* reprocess(
+  tables: Tables,
+  config: Config,
+  options: ReprocessOptions,
+  say: Say,
+): Generator<Page<Entry>> {
+  const newest = tables.last()?.settings;
+  if (!newest) return;
+  const settingsFor = reviser(config, newest, options, say);
+  const inputs = new Subject<Input>();
+  let recorded: Totalled;
+  let entries: Entry[] = [];
+  let failure: Error | undefined;
+  // The total goes on from its recorded value at the start of the range.
+  inputs.pipe(compute((first) => withTotal(first, recorded))).subscribe({
+    next: (entry) => entries.push(entry),
+    error: (error: Error) => (failure = error),
+  });
+  for (const page of rawPagesOf(tables, options)) {
+    entries = [];
+    for (const raw of page.entries) {
+      recorded = raw;
+      inputs.next({ sample: raw.sample, settings: settingsFor(raw.settings) });
+    }
+    if (failure) throw failure;
+    yield { entries, fraction: page.fraction };
+  }
+}
