@@ -86,7 +86,7 @@ async function wire(
   defer(() => meter.announce('stop', 'qcfm is stopping'));
   defer(reportFaults(meter));
   defer(keepHouse(meter, outlets));
-  defer(folder.watch(meter.problems));
+  defer(folder.watch(meter));
   const failed = new Promise<never>((_, reject) => {
     const measuring = measure(meter, reject);
     defer(() => measuring.unsubscribe());

@@ -9,6 +9,7 @@ const FLOW_CONTROL = /[\x11\x13]/g;
 /** Cuts bytes into lines that end in CR, LF or both. Unlike the bare parser, its buffer is bounded and can be emptied. */
 export class Framer {
   private parser = Framer.newParser();
+  private unparsed = '';
   private skipNext = false;
   /** Bytes of the line that has not ended yet. */
   unfinished = 0;
@@ -26,7 +27,11 @@ export class Framer {
       this.clear();
       return 'flood';
     }
-    this.parser.write(Buffer.from(text, 'latin1'));
+    // On a slow line most reads bring one byte, which is not worth a pass through the parser.
+    this.unparsed += text;
+    if (end < 0) return [];
+    this.parser.write(Buffer.from(this.unparsed, 'latin1'));
+    this.unparsed = '';
     const lines: string[] = [];
     for (let line: Buffer | null; (line = this.parser.read() as Buffer | null) !== null;) {
       if (this.skipNext) this.skipNext = false;
@@ -42,6 +47,7 @@ export class Framer {
 
   clear(): void {
     if (this.unfinished > 0) this.parser = Framer.newParser();
+    this.unparsed = '';
     this.unfinished = 0;
     this.skipNext = false;
   }

@@ -130,7 +130,8 @@ export class Line {
       const garbled = (what: string): void => finish(undefined, new Fault('garbled', `${quote(command)} got ${what}`));
       const expire = (): void => (this.framer.unfinished ? garbled('bytes without a line end') : finish(undefined));
       // After a stall of this process the timer fires before the waiting input is read, so allow a moment more.
-      let timer = setTimeout(() => (timer = setTimeout(expire, 20)), deadline);
+      const graceMs = 20 + (this.settings.gatherMs ?? 0);
+      let timer = setTimeout(() => (timer = setTimeout(expire, graceMs)), deadline);
       const waiter: Waiter = {
         fail: (fault) => finish(undefined, fault),
         line: (text) => {
@@ -153,7 +154,7 @@ export class Line {
    * would then collide with the LF that is still being sent.
    */
   private async pace(): Promise<void> {
-    const lineFeedDue = this.lastByte + this.transmission(3) + ADAPTER_LATENCY_MS;
+    const lineFeedDue = this.lastByte + this.transmission(3) + ADAPTER_LATENCY_MS + (this.settings.gatherMs ?? 0);
     while (this.lineFeedMayFollow && performance.now() < lineFeedDue) await sleep(1);
 
     const { pause } = this.settings;

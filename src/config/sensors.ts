@@ -11,6 +11,9 @@ import type { Correction, Model } from '../pipeline/settings.js';
 import type { Complain } from './schema.js';
 import type { CorrectionKeys, CurveKeys, SensorKeys } from './sensor-schema.js';
 
+/** A temperature is not timed to the millisecond. This is well below the silence that counts as the end of a reply. */
+const READOUT_GATHER_MS = 25;
+
 function buildCurve(keys: CurveKeys, complain: (key: string, message: string) => never): Curve {
   const only = (required: readonly string[], optional: readonly string[] = []): void => {
     const takes = `this curve takes ${[...required, ...optional].join(', ')}`;
@@ -98,7 +101,7 @@ export function buildSensors(
     const baud = driver === 'lakeshore' && /[A-D]/.test(channel!) ? 57600 : line.baud;
     return {
       driver,
-      ...wiring(name, { ...line, baud }),
+      ...wiring(name, { ...line, baud, gatherMs: READOUT_GATHER_MS }),
       channel,
       curve: curve && buildCurve(curve, (key, message) => complain(['sensors', name, 'curve', key], message)),
     };

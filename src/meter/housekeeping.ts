@@ -1,4 +1,5 @@
 import { applyRetention } from '../store/retention.js';
+import { betweenReadings } from './between-readings.js';
 import type { Meter } from './meter.js';
 import type { Outlets } from './views.js';
 
@@ -21,7 +22,7 @@ export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => voi
     reportedAt = performance.now();
   };
 
-  const timer = setInterval(() => {
+  const stop = betweenReadings(meter.readings, INTERVAL_MS, () => {
     store.maintain();
     const { max_size: maxSize, max_age: maxAge } = meter.config.keys.retention;
     const seq = Math.min(mqtt.delivered.seq, sparkplug?.delivered.seq ?? Infinity);
@@ -38,10 +39,10 @@ export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => voi
     if (performance.now() - reportedAt <= LOSS_REPORT_MS) return;
     problems.delete('retention');
     report();
-  }, INTERVAL_MS);
+  });
 
   return () => {
-    clearInterval(timer);
+    stop();
     report();
   };
 }

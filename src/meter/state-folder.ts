@@ -2,7 +2,9 @@ import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { AlreadyRunning, lockPath, lockStateDir } from '../store/disk/lock.js';
 import { Store } from '../store/store.js';
+import { betweenReadings } from './between-readings.js';
 import { HeldFile, type Release } from './held-file.js';
+import type { Meter } from './meter.js';
 
 const WATCH_MS = 1000;
 /** A daemon that has just been killed may still hold the lock. */
@@ -40,7 +42,7 @@ export class StateFolder {
   }
 
   /** Keeps `problems` up to date. Returns the function that stops it. */
-  watch(problems: Map<string, string>): () => void {
+  watch({ readings, problems }: Pick<Meter, 'readings' | 'problems'>): () => void {
     let isWatching = true;
     const check = async (what: string, file: HeldFile): Promise<void> => {
       if (await file.restore())
@@ -54,10 +56,10 @@ export class StateFolder {
       this.store?.watch();
       for (const [what, file] of this.others) await check(what, file);
     };
-    const timer = setInterval(() => void checkAll(), WATCH_MS);
+    const stop = betweenReadings(readings, WATCH_MS, () => void checkAll());
     return () => {
       isWatching = false;
-      clearInterval(timer);
+      stop();
     };
   }
 

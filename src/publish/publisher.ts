@@ -1,5 +1,6 @@
 import type { IPublishPacket } from 'mqtt';
 import type { MqttKeys } from '../config/service-schema.js';
+import { betweenReadings } from '../meter/between-readings.js';
 import type { Status } from '../meter/status.js';
 import type { BrokerHealth, Delivery, PublisherView, Recorded } from '../meter/views.js';
 import type { MeterEvent } from '../pipeline/event.js';
@@ -40,7 +41,7 @@ export class Publisher implements Delivery {
   private retriedAt = 0;
   /** Another daemon that publishes a status under this id. */
   private rival?: { readonly heardAt: number };
-  private timer?: NodeJS.Timeout;
+  private stopTicking?: () => void;
 
   constructor(
     private readonly meter: PublisherView,
@@ -136,12 +137,12 @@ export class Publisher implements Delivery {
       this.meta();
     });
     meter.changes.subscribe(() => this.meta());
-    this.timer = setInterval(() => this.tick(), STATUS_CHECK_MS);
+    this.stopTicking = betweenReadings(meter.readings, STATUS_CHECK_MS, () => this.tick());
     this.connection.start();
   }
 
   async stop(): Promise<void> {
-    clearInterval(this.timer);
+    this.stopTicking?.();
     this.status = undefined;
     for (const feed of this.feeds) feed.pause();
     await this.connection.stop(async (outbox) => {

@@ -62,6 +62,9 @@ export async function subscribe({ defer }, url, onReading) {
   client.stream.setNoDelay(true);
   defer(() => client.endAsync(true));
   client.on('message', (_, payload) => onReading(payload));
+  // Each run starts a new store, which would otherwise carry on above the last one's readings.
+  for (const name of ['latest', 'meta', 'status'])
+    await client.publishAsync(`qcfm/demo/${name}`, '', { qos: 1, retain: true });
   await client.subscribeAsync('qcfm/demo/reading', { qos: 1 });
 }
 
@@ -82,12 +85,13 @@ export function writeConfig({ dir }, bench, keys) {
 export function usage(pid) {
   const status = readFileSync(`/proc/${pid}/status`, 'utf8');
   const mebibytes = (name) => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)?.[1]) / 1024;
-  const ticks = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  const threads = readdirSync(`/proc/${pid}/task`);
+  const nanoseconds = threads.map((id) => parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8')));
   const descriptors = readdirSync(`/proc/${pid}/fd`).length;
   return {
     rss: mebibytes('VmRSS'),
     peak: mebibytes('VmHWM'),
-    cpu: (Number(ticks[11]) + Number(ticks[12])) * 10,
+    cpu: nanoseconds.reduce((sum, one) => sum + one, 0) / 1e6,
     descriptors,
   };
 }

@@ -1,4 +1,4 @@
-// Latency, memory, CPU and the highest rate, for each contender in turn on one broker.
+// Latency, memory, CPU and the highest rate. The contenders take turns on one broker, in short rounds.
 import { join } from 'node:path';
 import {
   MAIN,
@@ -28,6 +28,8 @@ const qcfm = (here, bench, url, intervalMs) => {
   return start(here, process.execPath, [MAIN, 'run', '--config', writeConfig(here, bench, keys)]);
 };
 
+const WARM_UP_MS = 10_000;
+
 function atTenHertz(contender, url, seconds) {
   return scene(async (here) => {
     const bench = await simulatedBench(here, 20);
@@ -37,62 +39,63 @@ function atTenHertz(contender, url, seconds) {
     await subscribe(here, url, () => latencies.push(performance.now() - lastByte));
     const { pid } = await contender(here, bench, url, 100);
     await until(() => latencies.length, 'the first reading');
-    await sleep(seconds * 500);
+    await sleep(WARM_UP_MS);
     latencies = [];
     const before = usage(pid);
     await sleep(seconds * 1000);
-    const { rss, cpu } = usage(pid);
-    return {
-      p50: quantile(latencies, 0.5),
-      p99: quantile(latencies, 0.99),
-      rss,
-      cpu: (cpu - before.cpu) / seconds / 10,
-      count: latencies.length,
-    };
+    const { rss, peak, cpu } = usage(pid);
+    const [p50, p99] = [0.5, 0.99].map((q) => quantile(latencies, q));
+    return { p50, p99, rss, peak, cpu: (cpu - before.cpu) / seconds / 10 };
   });
 }
 
-export async function latency({ url, seconds, peer }) {
-  const contenders = {
+/** The median of the rounds, with the least and the greatest. */
+function spread(values, digits) {
+  const [median, least, most] = [0.5, 1e-9, 1].map((q) => quantile(values, q).toFixed(digits));
+  return `${median} (${least} to ${most})`;
+}
+
+export async function latency({ url, seconds, rounds, peer }) {
+  const contenders = Object.entries({
     'bare floor': floor(false),
     'durable floor': floor(true),
     ...(peer && { 'Node-RED': startPeer }),
     qcfm,
-  };
-  const results = {};
-  for (const [name, contender] of Object.entries(contenders)) {
-    const { p50, p99, rss, cpu, count } = (results[name] = await atTenHertz(contender, url, seconds));
+  });
+  const results = Object.fromEntries(contenders.map(([name]) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, contender] of contenders) {
+      results[name].push(await atTenHertz(contender, url, seconds));
+    }
+    contenders.push(contenders.shift());
+  }
+  for (const [name, turns] of Object.entries(results)) {
+    const of = (key, digits) =>
+      spread(
+        turns.map((turn) => turn[key]),
+        digits,
+      );
     report(
       `${name} at 10 Hz`,
-      `p50 ${p50.toFixed(2)} ms, p99 ${p99.toFixed(2)} ms, ${rss.toFixed(0)} MiB, CPU ${cpu.toFixed(1)} % (${count} readings)`,
+      `p50 ${of('p50', 2)} ms, p99 ${of('p99', 2)} ms, ${of('rss', 0)} MiB, peak ${of('peak', 0)} MiB, CPU ${of('cpu', 2)} %`,
     );
   }
-  const { qcfm: ours, 'durable floor': durable, 'Node-RED': red } = results;
-  for (const key of ['p50', 'p99']) {
-    report(
-      `Latency, ${key}`,
-      `${(ours[key] / durable[key]).toFixed(2)} × the durable floor`,
-      'at most 1.5 ×',
-      ours[key] <= 1.5 * durable[key],
-    );
-  }
-  report(
-    'Memory',
-    `the durable floor + ${(ours.rss - durable.rss).toFixed(0)} MiB`,
-    'at most + 35 MiB',
-    ours.rss <= durable.rss + 35,
-  );
-  for (const [key, name] of [
-    ['rss', 'Memory'],
-    ['cpu', 'CPU'],
-  ]) {
-    report(
-      `${name} against Node-RED`,
-      red ? `${(ours[key] / red[key]).toFixed(2)} ×` : 'not run; add --peer',
-      'below 1 ×',
-      red && ours[key] < red[key],
-    );
-  }
+
+  // Each of qcfm's turns is set against the other's in the same round.
+  const against = (other, key, combine) =>
+    results.qcfm.map((turn, round) => combine(turn[key], results[other][round][key]));
+  const ratio = (figure, other, key, target, isMet) => {
+    if (!results[other]) return report(figure, 'not run; add --peer', target);
+    const ratios = against(other, key, (ours, theirs) => ours / theirs);
+    report(figure, `${spread(ratios, 2)} × ${other}`, target, isMet(quantile(ratios, 0.5)));
+  };
+  ratio('Latency, p50', 'durable floor', 'p50', 'at most 1.5 ×', (median) => median <= 1.5);
+  ratio('Latency, p99', 'durable floor', 'p99', 'at most 1.5 ×', (median) => median <= 1.5);
+  const extra = against('durable floor', 'rss', (ours, theirs) => ours - theirs);
+  report('Memory', `durable floor + ${spread(extra, 0)} MiB`, 'at most + 35 MiB', quantile(extra, 0.5) <= 35);
+  ratio('Memory', 'Node-RED', 'rss', 'below 1 ×', (median) => median < 1);
+  ratio('Peak memory', 'Node-RED', 'peak', 'below 1 ×', (median) => median < 1);
+  ratio('CPU', 'Node-RED', 'cpu', 'at most 0.85 ×', (median) => median <= 0.85);
 }
 
 /** The gauges answer at once, and are polled as fast as the contender can. Only readings with both pressures count. */
@@ -116,8 +119,8 @@ function flatOut(contender, url, seconds) {
 }
 
 export async function rate({ url, seconds }) {
-  const durable = await flatOut(floor(true), url, seconds / 3);
-  const ours = await flatOut(qcfm, url, seconds / 3);
+  const durable = await flatOut(floor(true), url, seconds);
+  const ours = await flatOut(qcfm, url, seconds);
   const measured = `${ours.rate.toFixed(0)}/s with ${ours.lost} lost`;
   report('Highest rate', measured, '500/s', !ours.lost && ours.rate >= 500);
   report(

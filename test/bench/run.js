@@ -1,4 +1,4 @@
-// npm run bench -- [--peer] [--long] [--seconds N] [section ...]. docs/performance.md has the method and the figures.
+// npm run bench -- [--peer] [--long] [--rounds N] [--seconds N] [section ...]. docs/performance.md has the method and the figures.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { endurance } from './endurance.js';
@@ -11,7 +11,12 @@ import { record } from './record.js';
 const SECTIONS = { model, latency, rate, record, endurance };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { peer: { type: 'boolean' }, long: { type: 'boolean' }, seconds: { type: 'string', default: '60' } },
+  options: {
+    peer: { type: 'boolean' },
+    long: { type: 'boolean' },
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '30' },
+  },
 });
 const chosen = positionals.length ? positionals : Object.keys(SECTIONS);
 if (!chosen.every((name) => Object.hasOwn(SECTIONS, name))) {
@@ -25,5 +30,6 @@ console.log(
 );
 await scene(async (here) => {
   const url = chosen.some((name) => name !== 'model') && (await mosquitto(here));
-  for (const name of chosen) await SECTIONS[name]({ ...values, seconds: Number(values.seconds), url });
+  for (const name of chosen)
+    await SECTIONS[name]({ ...values, rounds: Number(values.rounds), seconds: Number(values.seconds), url });
 });

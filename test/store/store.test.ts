@@ -19,7 +19,7 @@ import { MIGRATIONS, openForWriting } from '../../src/store/format/file.js';
 import { NO_END, Tables } from '../../src/store/format/tables.js';
 import { applyRetention } from '../../src/store/retention.js';
 import { Store, storePath } from '../../src/store/store.js';
-import { ELEMENT, fixture, qcfm, ROOT, test } from '../support/basics.js';
+import { ELEMENT, fixture, qcfm, ROOT, sleep, test } from '../support/basics.js';
 import { series, START } from '../support/entries.js';
 
 function fill(dir, entries) {
@@ -129,7 +129,7 @@ test('a damaged page is found on reading; the file is set aside and the good rec
   expect(store.withDisk((disk) => disk.state())).toContainEqual(['gas', { name: 'Ar' }]);
 });
 
-test('while the file cannot be written, readings wait in memory and then reach it in order', ({ scene }) => {
+test('while the file cannot be written, readings wait in memory and then reach it in order', async ({ scene }) => {
   const [store] = open(scene);
   const entries = series(6);
   store.append(entries[0]);
@@ -139,6 +139,7 @@ test('while the file cannot be written, readings wait in memory and then reach i
   store.maintain();
   expect(store.health().state).toBe('memory');
   expect(store.readings(1, NO_END, 9)).toHaveLength(4);
+  await sleep(0);
   // A crash now would lose those four, but not reuse their numbers.
   expect(JSON.parse(readFileSync(`${storePath(scene.dir)}.seq`, 'utf8'))).toMatchObject({ last: 5, unstored: true });
   blocker.close();

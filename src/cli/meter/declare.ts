@@ -13,6 +13,7 @@ export function declareMeterCommands(qcfm: Command): void {
   withConfig(qcfm.command('run'))
     .description('run the daemon')
     .option('--trace [sensors]', 'log the raw bytes of every line, or of those named, as in p1,t2')
+    .hook('preAction', async () => (await import('../../service/runtime.js')).tuneForLongRuns())
     .action(lazily(() => import('./run.js')));
   qcfm
     .command('simulate')

@@ -61,6 +61,7 @@ export class Outbox {
   private readonly proven = new Map<string, number>();
   private readonly readBack = new ReadBack();
   private readonly onReceipt: (received: () => void) => void;
+  /** It is put off for as long as everything is answered promptly. */
   private readonly reviewing: NodeJS.Timeout;
   private answeredAt = 0;
   private closed = false;
@@ -73,7 +74,7 @@ export class Outbox {
   ) {
     this.onReceipt = receipts(client);
     client.on('message', (topic, payload, { retain }) => retain || this.readBack.hear(topic, payload));
-    this.reviewing = setInterval(() => this.flights.size && this.review(), REVIEW_MS);
+    this.reviewing = setTimeout(() => this.review(), REVIEW_MS);
   }
 
   /** `settle` is never called before this returns, nor after the connection has ended. */
@@ -127,7 +128,7 @@ export class Outbox {
 
   /** The connection has ended. Says whether a message that was on trial may be to blame. */
   close(blame: boolean): boolean {
-    clearInterval(this.reviewing);
+    clearTimeout(this.reviewing);
     if (this.closed) return false;
     this.closed = true;
     const trials = [...this.flights].filter(({ isTrial }) => isTrial);
@@ -179,6 +180,7 @@ export class Outbox {
   private launch(request: Request, isTrial: boolean): void {
     if (!isTrial && !request.acknowledged && !request.settle) return void request.transmit();
     const flight: Flight = { request, at: performance.now(), isTrial };
+    if (this.flights.size === 0) this.reviewing.refresh();
     this.flights.add(flight);
     flight.echo = request.transmit((error) => {
       // mqtt.js reports an error at once, or in the middle of its own clean-up.
@@ -240,6 +242,8 @@ export class Outbox {
 
   /** Gives up on what the broker has passed over. If it answers nothing at all, only a new connection frees its quota. */
   private review(): void {
+    if (this.closed || this.flights.size === 0) return;
+    this.reviewing.refresh();
     const now = performance.now();
     for (const flight of [...this.flights]) {
       const { request, at, overtaken, isTrial, echo } = flight;

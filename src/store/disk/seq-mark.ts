@@ -45,6 +45,7 @@ export class SeqMark {
   private readonly path: string;
   private mark: Mark;
   private file?: number;
+  private due?: NodeJS.Immediate;
 
   constructor(storePath: string) {
     this.path = markPath(storePath);
@@ -61,7 +62,11 @@ export class SeqMark {
       reserved !== before.reserved ||
       progress.unstored !== before.unstored ||
       progress.file !== before.file;
-    this.write({ ...progress, reserved }, mustLast);
+    const mark = { ...progress, reserved };
+    if (mustLast) return this.write(mark, true);
+    // These numbers are reserved already, so the reading need not wait for this.
+    this.mark = mark;
+    this.due ??= setImmediate(() => this.write(this.mark, false));
   }
 
   /** Writes the file anew if it has been removed or replaced, and says whether it had. */
@@ -80,6 +85,8 @@ export class SeqMark {
   }
 
   private write(mark: Mark, durably: boolean): void {
+    clearImmediate(this.due);
+    this.due = undefined;
     try {
       this.file ??= openSync(this.path, constants.O_WRONLY | constants.O_CREAT);
       writeSync(this.file, JSON.stringify(mark).padEnd(255) + '\n', 0);
