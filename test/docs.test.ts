@@ -16,7 +16,7 @@ const blocks = (page, language) =>
   [...read(page).matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map(([, text]) => text);
 const commands = (page) => blocks(page, 'sh').flatMap((text) => text.trim().split('\n'));
 
-test('every qcfm command in the manual runs', { timeout: 240_000 }, async ({ scene }) => {
+test('every qcfm command in the manual runs', async ({ scene }) => {
   chmodSync(scene.write('qcfm', `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`), 0o755);
   symlinkSync(join(ROOT, 'config'), join(scene.dir, 'config'));
   const shell = (line) =>

@@ -19,6 +19,7 @@ describe.concurrent('instruments', () => {
     async (TH, { scene }) => {
       const it = await rig(scene, {
         run: false,
+        derivedDeadlines: true,
         keys: { stream: true },
         bench: { integrationMs: 25, gaugeSettings: { TH: '1,P4;>OK' } },
       });
@@ -42,7 +43,7 @@ describe.concurrent('instruments', () => {
     ['separate', 1500],
     ['loop', 220],
   ])('gauges (%s) that take %d ms although PI is 25 are waited for', async ([wiring, measurementMs], { scene }) => {
-    const it = await rig(scene, { bench: { wiring, measurementMs, integrationMs: 25 } });
+    const it = await rig(scene, { derivedDeadlines: true, bench: { wiring, measurementMs, integrationMs: 25 } });
     await it.skip(2);
     await it.flip('outlet 150 kPa');
     await it.skip(4);

@@ -67,6 +67,7 @@ describe.concurrent('the meter', () => {
     const it = await rig(scene, {
       bench: { integrationMs: 666, wiring: 'loop', gaugeSettings },
       keys: { poll_interval: '2 s' },
+      derivedDeadlines: true,
     });
     await it.skip(3);
     const [first, second, third] = it.readings();

@@ -1,43 +1,43 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import mqttPacket from 'mqtt-packet';
 import { describe, expect } from 'vitest';
-import { freePort, ROOT, test, until } from '../support/basics.js';
+import { freePort, ROOT, runWell, test, until } from '../support/basics.js';
 import { mosquitto, subscribe } from '../support/broker.js';
 import { rig } from '../support/rig.js';
 
 const PASSWORD = 'c0rrect h@rse';
 
-function passwordFile(scene, users) {
+async function passwordFile(scene, users) {
   const file = scene.write(
     'passwd',
     Object.entries(users)
       .map(([name, password]) => `${name}:${password}\n`)
       .join(''),
   );
-  execFileSync(scene.needs('mosquitto_passwd'), ['-U', file]);
+  await runWell(scene.needs('mosquitto_passwd'), ['-U', file]);
   return file;
 }
 
-function sampleBroker(scene, users) {
+async function sampleBroker(scene, users) {
   const sample = readFileSync(join(ROOT, 'config/mosquitto.conf'), 'utf8')
     .replace(/^listener .*/m, '')
-    .replace('/etc/mosquitto/qcfm.passwd', passwordFile(scene, users))
+    .replace('/etc/mosquitto/qcfm.passwd', await passwordFile(scene, users))
     .replace('/etc/mosquitto/qcfm.acl', join(ROOT, 'config/mosquitto.acl'));
   return mosquitto(scene, sample);
 }
 
-function certificates(scene) {
-  const openssl = (args) => execFileSync(scene.needs('openssl'), args.split(' '), { cwd: scene.dir, stdio: 'ignore' });
+async function certificates(scene) {
+  const openssl = (args) => runWell(scene.needs('openssl'), args.split(' '), { cwd: scene.dir });
   const make = (name, more = '') =>
     openssl(
       `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem${more}`,
     );
-  make('ca');
-  make('stranger');
-  for (const name of ['broker', 'meter']) make(name, ' -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1');
+  await make('ca');
+  await make('stranger');
+  for (const name of ['broker', 'meter'])
+    await make(name, ' -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1');
 }
 
 describe.concurrent('the broker', () => {
@@ -59,7 +59,7 @@ describe.concurrent('the broker', () => {
     );
     const checked = await it.cli('check');
     expect(checked.stdout).toContain('username and password');
-    passwordFile(scene, { ...users, 'bench-1': PASSWORD });
+    await passwordFile(scene, { ...users, 'bench-1': PASSWORD });
     broker.signal('SIGHUP');
     expect((await it.next()).seq).toBe(1);
     const everything = [
@@ -122,10 +122,10 @@ describe.concurrent('the broker', () => {
   });
 
   test('takes TLS with a private CA, a client certificate, and a password from each source', async ({ scene }) => {
-    certificates(scene);
+    await certificates(scene);
     const port = await freePort();
     const tls = `listener ${port} 127.0.0.1\ncafile ${scene.dir}/ca.pem\ncertfile ${scene.dir}/broker.pem\nkeyfile ${scene.dir}/broker.key\nrequire_certificate true`;
-    const broker = await mosquitto(scene, `password_file ${passwordFile(scene, { meter: PASSWORD })}\n${tls}`);
+    const broker = await mosquitto(scene, `password_file ${await passwordFile(scene, { meter: PASSWORD })}\n${tls}`);
     scene.write('secret', `${PASSWORD}\r\n`);
     const base = {
       url: `mqtts://127.0.0.1:${port}`,

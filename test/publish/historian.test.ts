@@ -1,9 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { seededRandom } from '../../src/simulator/random.js';
-import { freePort, sleep, start, test, until } from '../support/basics.js';
+import { freePort, runWell, sleep, start, test, until } from '../support/basics.js';
 import { link, mosquitto } from '../support/broker.js';
 import { expectWholeRecord, rig } from '../support/rig.js';
 
@@ -22,7 +21,7 @@ async function expectCaughtUp(it) {
 describe.concurrent('the historian', () => {
   test(
     `has every reading after ${KILLS} SIGKILLs at random moments`,
-    { timeout: 60_000 + KILLS * 8000 },
+    { timeout: 300_000 + KILLS * 8000 },
     async ({ scene }) => {
       const it = await rig(scene, { bench: { integrationMs: 2 }, keys: { poll_interval: '10 ms' } });
       const { uniform } = seededRandom(Number(process.env.SEED ?? 1));
@@ -137,26 +136,25 @@ describe.concurrent('the historian', () => {
     const prlimit = scene.needs('prlimit');
     const it = await rig(scene);
     await it.flowing();
-    const limit = (bytes) =>
-      expect(spawnSync(prlimit, ['--pid', it.daemon.child.pid, `--fsize=${bytes}:`]).status).toBe(0);
+    const limit = (bytes) => runWell(prlimit, ['--pid', it.daemon.child.pid, `--fsize=${bytes}:`]);
     const storeIs = (state) =>
       until(
         () => it.historian.json('status').at(-1).store?.state === state,
         () => it.daemon.stderr,
       );
-    limit(1024);
+    await limit(1024);
     await storeIs('memory');
     await it.skip(5);
     expect((await it.cli('gas', 'N2')).stderr).toContain('a restart would undo this');
-    limit('unlimited');
+    await limit('unlimited');
     await storeIs('ok');
     await it.daemon.stop();
 
     it.start();
-    limit(1024);
+    await limit(1024);
     await storeIs('memory');
     const last = await it.good();
-    limit('unlimited');
+    await limit('unlimited');
     await storeIs('ok');
     expectWholeRecord(it.historian, last.seq);
     expect((await it.cli('export', '--json', '--to-seq', last.seq)).stdout.trim().split('\n')).toHaveLength(last.seq);

@@ -22,7 +22,7 @@ for link in p1:FIRST p2:SECOND t1:first-thermometer t2:second-thermometer; do
   ln -s $(readlink \${link%:*}) /dev/serial/by-id/\${link#*:}
 done`;
 
-test('the install page leads to a service that works in its sandbox', { timeout: 240_000 }, async ({ scene, skip }) => {
+test('the install page leads to a service that works in its sandbox', async ({ scene, skip }) => {
   const env = { ...process.env, BOX: join(scene.dir, `box-${process.pid}`) };
   mkdirSync(env.BOX);
   const box = async (...args) => {

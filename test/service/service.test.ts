@@ -1,9 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { ELEMENT, expectNear, MAIN, ROOT, sleep, start, test, until } from '../support/basics.js';
+import { ELEMENT, expectNear, MAIN, ROOT, run, sleep, start, test, until } from '../support/basics.js';
 import { subscribe } from '../support/broker.js';
 import { rig, runDaemon } from '../support/rig.js';
 
@@ -21,15 +20,19 @@ while True:
     print(message.decode(), flush=True)`;
 
 describe.concurrent('as a service', () => {
-  test('the unit verifies, with an exposure of 2.5 or less, and the user is created', ({ scene }) => {
-    const run = (program, ...args) => spawnSync(scene.needs(program), args, { encoding: 'utf8' });
-    expect(run('systemd-analyze', 'verify', UNIT)).toMatchObject({ status: 0, stderr: '' });
-    const { stdout } = run('systemd-analyze', 'security', '--offline=true', UNIT);
+  test('the unit verifies, with an exposure of 2.5 or less, and the user is created', async ({ scene }) => {
+    const analyze = scene.needs('systemd-analyze');
+    expect(await run(analyze, ['verify', UNIT])).toMatchObject({ code: 0, stderr: '' });
+    const { stdout } = await run(analyze, ['security', '--offline=true', UNIT]);
     expect(Number(/exposure level for .*: (\d+\.\d)/.exec(stdout)[1])).toBeLessThanOrEqual(2.5);
     mkdirSync(join(scene.dir, 'etc'));
-    expect(
-      run('systemd-sysusers', '--dry-run', '--root', scene.dir, join(ROOT, 'systemd/qcfm.sysusers')).stderr,
-    ).toMatch(/Creating user 'qcfm'/);
+    const users = await run(scene.needs('systemd-sysusers'), [
+      '--dry-run',
+      '--root',
+      scene.dir,
+      join(ROOT, 'systemd/qcfm.sysusers'),
+    ]);
+    expect(users.stderr).toMatch(/Creating user 'qcfm'/);
   });
 
   test('it notifies, feeds the watchdog without instruments or broker, and reloads on SIGHUP', async ({ scene }) => {

@@ -1,5 +1,4 @@
 // What people and programs do to the store's files, beside a running daemon or between two runs.
-import { execFileSync } from 'node:child_process';
 import {
   closeSync,
   copyFileSync,
@@ -20,7 +19,7 @@ import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
 import { openForWriting } from '../../src/store/format/file.js';
 import { Tables } from '../../src/store/format/tables.js';
-import { freePort, qcfm, test, until } from '../support/basics.js';
+import { freePort, qcfm, runWell, test, until } from '../support/basics.js';
 import { series } from '../support/entries.js';
 import { expectAllArrive, expectNoSeqReused, rig } from '../support/rig.js';
 
@@ -52,7 +51,7 @@ const MISHAPS = {
   'a backup is moved over the store': ({ store, backup }) => renameSync(backup, store),
   'a backup is copied over the store': ({ store, backup }) => copyFileSync(backup, store),
   'sqlite3 restores a backup': ({ store, backup, scene }) =>
-    execFileSync(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', store, `.restore ${backup}`]),
+    runWell(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', store, `.restore ${backup}`]),
   'junk is written over the store': ({ store }) => writeFileSync(store, Buffer.alloc(9000, 'junk')),
 };
 
@@ -67,7 +66,7 @@ describe.concurrent('under a running daemon', () => {
     await it.call('gas', { name: 'Ar' });
     await it.skip(5);
 
-    MISHAPS[mishap]({ state, store, backup, copy, scene });
+    await MISHAPS[mishap]({ state, store, backup, copy, scene });
     const said = () => it.historian.json('status').find((status) => status.store?.state === 'replaced');
     expect((await until(said, () => it.daemon.stderr)).state).toBe('degraded');
     await it.status();
@@ -126,7 +125,7 @@ describe.concurrent('under a running daemon', () => {
     await it.next();
     for (const mode of ['TRUNCATE', 'TRUNCATE', 'PASSIVE', 'RESTART']) {
       const query = `SELECT count(*) FROM readings; PRAGMA wal_checkpoint(${mode})`;
-      execFileSync(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', join(it.stateDir, 'qcfm.db'), query]);
+      await runWell(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', join(it.stateDir, 'qcfm.db'), query]);
       await it.skip(12);
     }
     expect((await it.call('status')).store.last_repair).toBeUndefined();
@@ -355,7 +354,7 @@ describe.concurrent('the record', () => {
       const response = await fetch(`http://127.0.0.1:${port}/api/${route}`);
       expect([response.status, (await response.text()).length > 100]).toEqual([200, true]);
     }
-    execFileSync(sqlite3, [store, `.backup ${join(scene.dir, 'backup.db')}`]);
+    await runWell(sqlite3, [store, `.backup ${join(scene.dir, 'backup.db')}`]);
     expect(existsSync(`${store}-wal`)).toBe(true);
     await it.skip(5);
     await it.daemon.stop('SIGKILL');

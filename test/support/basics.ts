@@ -1,5 +1,5 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -32,9 +32,8 @@ export const test = base.extend<{ scene }>({
       },
       /** The path of a system program. Without it the test is skipped, except in CI, where that is a failure. */
       needs(program) {
-        const path = spawnSync('sh', ['-c', `PATH="$PATH:/usr/sbin" command -v ${program}`], {
-          encoding: 'utf8',
-        }).stdout.trim();
+        const folders = [...process.env.PATH.split(':'), '/usr/sbin'];
+        const path = folders.map((folder) => join(folder, program)).find((candidate) => existsSync(candidate));
         if (!path && process.env.CI) throw new Error(`${program} is not installed`);
         if (!path) {
           process.stderr.write(`skipped: a test that needs ${program}, which is not installed\n`);
@@ -48,14 +47,14 @@ export const test = base.extend<{ scene }>({
   },
 });
 
-export async function until(condition, what = String(condition), timeout = 30_000) {
+export async function until(condition, what = String(condition), timeout = 60_000, everyMs = 25) {
   const deadline = performance.now() + timeout;
   for (;;) {
     const value = await condition();
     if (value) return value;
     if (performance.now() > deadline)
       throw new Error(`timed out waiting for ${typeof what === 'function' ? what() : what}`);
-    await sleep(20);
+    await sleep(everyMs);
   }
 }
 
@@ -74,12 +73,27 @@ export function start(program, args, options = {}) {
   return Object.assign(running, { done, stop });
 }
 
-/** Runs the built command line to its end. */
-export async function qcfm(...args) {
-  const options = typeof args.at(-1) === 'object' ? args.pop() : {};
-  const running = start(process.execPath, [MAIN, ...args.map(String)], { cwd: ROOT, ...options });
+/**
+ * Runs a program to its end. Tests never wait for one synchronously: the simulated instruments of the tests beside them
+ * run in the same process, and would stand still.
+ */
+export async function run(program, args, { input, ...options } = {}) {
+  const running = start(program, args.map(String), options);
+  running.child.stdin.on('error', () => undefined).end(input);
   const { code } = await running.done;
   return { code, stdout: running.stdout, stderr: running.stderr };
+}
+
+export async function runWell(program, args, options) {
+  const { code, stdout, stderr } = await run(program, args, options);
+  expect(code, `${program}: ${stderr}`).toBe(0);
+  return stdout;
+}
+
+/** Runs the built command line to its end. */
+export function qcfm(...args) {
+  const options = typeof args.at(-1) === 'object' ? args.pop() : {};
+  return run(process.execPath, [MAIN, ...args], { cwd: ROOT, ...options });
 }
 
 export async function qcfmJson(...args) {

@@ -39,11 +39,18 @@ export async function subscribe(scene, url, filters = ['qcfm/#'], options = {}) 
   const client = mqtt.connect(url, { clientId, clean: false, reconnectPeriod: 50, ...options });
   const messages = [];
   client.on('error', () => undefined);
+  const byName = new Map();
+  const on = (name) => {
+    const known = byName.get(name) ?? byName.set(name, { seen: 0, messages: [] }).get(name);
+    for (; known.seen < messages.length; known.seen++) {
+      if (messages[known.seen].topic.endsWith(`/${name}`)) known.messages.push(messages[known.seen]);
+    }
+    return [...known.messages];
+  };
   client.on('message', (topic, payload, packet) => messages.push({ topic, payload, packet, at: performance.now() }));
   scene.defer(() => client.end(true));
   await until(() => client.connected);
   await client.subscribeAsync(filters, { qos: 1 });
-  const on = (name) => messages.filter(({ topic }) => topic.endsWith(`/${name}`));
   const json = (name) => on(name).map((message) => (message.json ??= JSON.parse(message.payload)));
   return { client, messages, on, json };
 }

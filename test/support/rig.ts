@@ -17,12 +17,23 @@ export function runDaemon(scene, config, { env = {}, args = [], node = [] } = {}
 /** The simulated bench on pseudo-terminals, the built daemon, Mosquitto and a subscriber. */
 export async function rig(
   scene,
-  { bench: benchOptions = {}, keys = {}, mqtt = {}, broker: given, filters, login, run = true } = {},
+  {
+    bench: benchOptions = {},
+    keys = {},
+    mqtt = {},
+    broker: given,
+    filters,
+    login,
+    run = true,
+    derivedDeadlines = false,
+  } = {},
 ) {
   const broker = given ?? (await mosquitto(scene));
   const historian = await subscribe(scene, broker.url, filters, login);
   const bench = await startBench({ folder: join(scene.dir, 'ports'), integrationMs: 20, ...benchOptions });
   scene.defer(() => bench.close());
+  // On a busy computer the simulator itself may miss a deadline that is derived from a gauge of 20 ms.
+  if (!derivedDeadlines) for (const name of ['p1', 'p2']) bench.sensors[name].timeout = '3 s';
   const base = { poll_interval: '100 ms', http: false, mqtt: { url: broker.url, ...mqtt }, ...keys };
   const configure = (more = {}, name = 'qcfm.yaml') => scene.write(name, benchConfig(bench, { ...base, ...more }));
   const config = configure();
@@ -46,7 +57,7 @@ export async function rig(
     status(passes = () => true, timeout = undefined) {
       let last;
       const ask = async () => (last = await it.call('status').catch(() => last)) && passes(last) && last;
-      return until(ask, () => `${passes}\nlast: ${JSON.stringify(last)}\n${it.daemon.stderr}`, timeout);
+      return until(ask, () => `${passes}\nlast: ${JSON.stringify(last)}\n${it.daemon.stderr}`, timeout, 150);
     },
     start: (options) => (it.daemon = runDaemon(scene, config, options)),
     /** The next reading from now on that passes. */

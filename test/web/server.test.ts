@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { EventEmitter } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { request } from 'node:http';
@@ -6,7 +5,7 @@ import { Subject } from 'rxjs';
 import { afterEach, expect, vi } from 'vitest';
 import { Store } from '../../src/store/store.js';
 import { LiveFeed } from '../../src/web/live.js';
-import { freePort, test, until } from '../support/basics.js';
+import { freePort, run, test, until } from '../support/basics.js';
 import { rig } from '../support/rig.js';
 
 afterEach(() => vi.useRealTimers());
@@ -70,10 +69,7 @@ test('promtool accepts the metrics, and a counter starts from zero', async ({ sc
   it.start();
   await it.flowing();
   const input = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
-  expect(spawnSync(scene.needs('promtool'), ['check', 'metrics'], { input, encoding: 'utf8' })).toMatchObject({
-    status: 0,
-    stderr: '',
-  });
+  expect(await run(scene.needs('promtool'), ['check', 'metrics'], { input })).toMatchObject({ code: 0, stderr: '' });
   expect([input, (await it.call('status')).dropped]).toEqual([
     expect.stringMatching(/^qcfm_lost_readings_total 0$/m),
     7,
