@@ -1,5 +1,5 @@
-// Fits the coefficients of src/physics/gas-shapes.ts to property tables. See "Gas data" in docs/model.md.
-import { readFileSync } from 'node:fs';
+// Fits the coefficients of src/physics/gas/gas-shapes.ts to the tables in data/gases. `npm run gases` runs it.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
@@ -88,7 +88,7 @@ function fitGas(molarMass: number, dilute: Row[], table: Row[]): { shape: GasSha
   return { shape: { ...partial, bEta, cEta, maxPressure }, worst: Math.max(...states.filter(isCore).map(error)) };
 }
 
-function main(folder: string): void {
+function sourceFrom(folder: string): string {
   const read = (file: string): Row[] => parse<Row>(readFileSync(join(folder, file)), { columns: true, bom: true });
   const constants = read('constants.csv');
   const dilute = read('dilute.csv');
@@ -101,15 +101,18 @@ function main(folder: string): void {
     if (!(worst <= (gas === 'C3H8' || gas === 'SF6' ? 50e-6 : 20e-6))) throw new Error(`${gas} misses its tolerance`);
     return `${gas}: ${JSON.stringify(shape)},`;
   });
-  console.log(`// Written by src/tools/fit-gases.ts. Do not edit.
+  return `// Written by src/tools/fit-gases.ts. Do not edit.
 import type { GasShape } from './gas.js';
 
-export const GAS_SHAPES = {\n${shapes.join('\n')}\n} satisfies Record<string, GasShape>;`);
+export const GAS_SHAPES = {\n${shapes.join('\n')}\n} satisfies Record<string, GasShape>;\n`;
 }
 
 try {
-  if (!process.argv[2]) throw new Error('give the folder that holds constants.csv, dilute.csv and states.csv');
-  main(process.argv[2]);
+  const [folder, output] = process.argv.slice(2);
+  if (!folder) throw new Error('give the folder that holds constants.csv, dilute.csv and states.csv');
+  const source = sourceFrom(folder);
+  if (output) writeFileSync(output, source);
+  else process.stdout.write(source);
 } catch (error) {
   console.error(`fit-gases: ${(error as Error).message}`);
   process.exitCode = 2;

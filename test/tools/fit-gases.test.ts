@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect } from 'vitest';
+import { GAS_SHAPES } from '../../src/physics/gas/gas-shapes.js';
+import { ROOT, run, test } from '../support/basics.js';
+
+const fit = (...args) => run(process.execPath, [join(ROOT, 'dist/src/tools/fit-gases.js'), ...args]);
+
+test('the shipped tables give the built-in gas coefficients again', async ({ scene }) => {
+  const output = join(scene.dir, 'gas-shapes.ts');
+  expect((await fit(join(ROOT, 'data/gases'), output)).code).toBe(0);
+  expect((await import(pathToFileURL(output).href)).GAS_SHAPES).toEqual(GAS_SHAPES);
+});
+
+test('a fit that fails leaves the old coefficients in place', async ({ scene }) => {
+  const output = scene.write('gas-shapes.ts', 'old');
+  const { code, stderr } = await fit(scene.dir, output);
+  expect([code, readFileSync(output, 'utf8')]).toEqual([2, 'old']);
+  expect(stderr).toContain('constants.csv');
+});
