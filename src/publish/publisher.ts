@@ -125,6 +125,7 @@ export class Publisher implements Delivery {
     let shownAt = -Infinity;
     meter.readings.subscribe((recorded) => {
       this.readings.wake();
+      this.outbox?.flush();
       this.influx?.wake();
       const now = performance.now();
       if (now - shownAt < FASTEST_LATEST_MS) return;

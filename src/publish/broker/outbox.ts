@@ -103,6 +103,11 @@ export class Outbox {
     });
   }
 
+  /** The client gathers what is sent until the present work is over. This lets it go at once. */
+  flush(): void {
+    this.client.stream.uncork();
+  }
+
   /** `granted` gets the filters that the broker has accepted. */
   subscribe(
     kind: string,
