@@ -7,14 +7,12 @@ import { brokerOf } from './broker/broker.js';
 import { Connection } from './broker/connection.js';
 import { CAUSES } from './broker/obstacles.js';
 import type { Outbox } from './broker/outbox.js';
-import { ownTopic } from './publisher.js';
+import { LIVE_STATUS_MS, ownTopic } from './publisher.js';
 import { parseObject } from './recall.js';
 
 const READING_BYTES = 1000;
 /** `meta` is this much longer than the settings in it. */
 const META_EXTRA_BYTES = 1500;
-/** A running daemon renews its status more often than this. */
-const LIVE_STATUS_MS = 75_000;
 
 /** Publishes on `check` a message as long as a reading, then one as long as `meta`, and says what stands in their way. */
 export async function probeBroker(config: MeterConfig, url: string): Promise<BrokerHealth> {

@@ -18,6 +18,8 @@ import { TroubleReporter } from './trouble-reporter.js';
 
 const STATUS_CHECK_MS = 1000;
 const STATUS_HEARTBEAT_MS = 30_000;
+/** A status that is older than this is not that of a running daemon. */
+export const LIVE_STATUS_MS = 2.5 * STATUS_HEARTBEAT_MS;
 /** What the broker did not take, and no feed will offer again, is tried again this often. */
 const RETRY_MS = 10_000;
 const FASTEST_LATEST_MS = 5;
@@ -87,7 +89,7 @@ export class Publisher implements Delivery {
 
   health(): BrokerHealth {
     const health = this.connection.health();
-    if (!this.rival || performance.now() - this.rival.heardAt > 2.5 * STATUS_HEARTBEAT_MS) return health;
+    if (!this.rival || performance.now() - this.rival.heardAt > LIVE_STATUS_MS) return health;
     const rivalry = `a second meter publishes with the id ${this.meter.id}; give each its own`;
     return { ...health, message: [rivalry, health.message].filter(Boolean).join('; ') };
   }
@@ -162,8 +164,7 @@ export class Publisher implements Delivery {
   }
 
   private up(outbox: Outbox): void {
-    const { meter } = this;
-    const { keys } = this;
+    const { meter, keys } = this;
     outbox.client.on('message', (topic, payload, packet) => {
       if (topic === this.topic('status') && !packet.retain) this.hearStatus(payload);
       for (const [filter, handle] of this.listeners) {

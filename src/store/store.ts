@@ -25,6 +25,9 @@ const NOTICE_MS = 20_000;
 const AUDITED = 20_000;
 const CLOSING_MS = 2500;
 
+const heldInMemory = (cause: string | undefined): string =>
+  `the store cannot be written (${cause}); readings are held in memory`;
+
 export interface StoreHealth {
   /** `memory`: the disk cannot be written. `replaced`: the file has had to be made again or mended. */
   readonly state: 'ok' | 'memory' | 'replaced';
@@ -143,7 +146,7 @@ export class Store implements StateKeeper {
     const repair = notice && (performance.now() < notice.until || unfilled) ? notice.message : undefined;
     const lost = notice?.hasLost && 'readings were lost, which the loss events and qcfm verify list';
     const filling = unfilled && `${unfilled.until - unfilled.after} older readings are still being copied`;
-    const inMemory = this.spill && `the store cannot be written (${this.diskError}); readings are held in memory`;
+    const inMemory = this.spill && heldInMemory(this.diskError);
     return {
       state: inMemory || (this.disk.isNameless && this.disk.trouble) ? 'memory' : repair ? 'replaced' : 'ok',
       message: [this.disk.trouble, inMemory ?? repair, lost, filling].filter(Boolean).join('; ') || undefined,
@@ -441,10 +444,7 @@ export class Store implements StateKeeper {
     this.diskError = messageOf(error);
     if (this.spill) return;
     this.spill = new Tables(openForWriting(':memory:'));
-    this.tell({
-      type: 'fault',
-      message: `the store cannot be written (${this.diskError}); readings are held in memory`,
-    });
+    this.tell({ type: 'fault', message: heldInMemory(this.diskError) });
   }
 
   private repaired({ message, harmless, firstSeq }: Repair): void {
