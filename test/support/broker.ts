@@ -55,6 +55,16 @@ export async function subscribe(scene, url, filters = ['qcfm/#'], options = {}) 
   return { client, messages, on, json };
 }
 
+/** Listens on a free loopback port until the scene ends, which also destroys `sockets`. Gives the URL. */
+async function serveProxy(scene, server, sockets) {
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  scene.defer(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  return `mqtt://127.0.0.1:${server.address().port}`;
+}
+
 /** A network link that can go silent: it then swallows everything, and closes nothing. */
 export async function link(scene, targetPort) {
   const state = { silent: false, url: '' };
@@ -71,12 +81,7 @@ export async function link(scene, targetPort) {
       from.on('error', () => undefined).on('close', () => broken || to.destroy());
     }
   });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  scene.defer(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  state.url = `mqtt://127.0.0.1:${server.address().port}`;
+  state.url = await serveProxy(scene, server, sockets);
   return state;
 }
 
@@ -123,11 +128,6 @@ export async function strictBroker(scene, targetPort, rules, protocolVersion = 4
       socket.on('error', () => undefined).on('close', () => other.end());
     }
   });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  scene.defer(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  state.url = `mqtt://127.0.0.1:${server.address().port}`;
+  state.url = await serveProxy(scene, server, sockets);
   return state;
 }
