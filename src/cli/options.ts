@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import { type Dimension, parseQuantity } from '../common/units.js';
+import { type Dimension, parseQuantity } from '../common/units/quantity.js';
 
 export interface Common {
   readonly config: string;

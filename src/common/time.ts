@@ -1,5 +1,5 @@
 import { InputError } from './errors.js';
-import { parseQuantity } from './units.js';
+import { parseQuantity } from './units/quantity.js';
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(Z|[+-]\d\d:?\d\d)?$/i;
 

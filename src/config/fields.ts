@@ -2,7 +2,7 @@
 import { closest } from 'fastest-levenshtein';
 import * as z from 'zod';
 import { messageOf } from '../common/errors.js';
-import { type Dimension, parseQuantity, unitsOf } from '../common/units.js';
+import { type Dimension, parseQuantity, unitsOf } from '../common/units/quantity.js';
 
 /** A mapping that refuses unknown keys, naming the nearest known one. */
 export function block<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
@@ -26,7 +26,9 @@ type Typed = string | number;
 /** A value typed as text or as a number, read by a function that throws when it cannot. */
 export function parsed<T>(read: (typed: Typed) => T, expected: string): z.ZodType<T, Typed> {
   return z
-    .union([z.string(), z.number()], { error: (issue) => (issue.input === undefined ? undefined : `must be ${expected}`) })
+    .union([z.string(), z.number()], {
+      error: (issue) => (issue.input === undefined ? undefined : `must be ${expected}`),
+    })
     .describe(expected)
     .transform((typed, context) => {
       try {
@@ -39,16 +41,21 @@ export function parsed<T>(read: (typed: Typed) => T, expected: string): z.ZodTyp
 }
 
 function bareNumber(typed: Typed): number | undefined {
-  return typeof typed === 'number' || /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(typed.trim()) ? Number(typed) : undefined;
+  return typeof typed === 'number' || /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(typed.trim())
+    ? Number(typed)
+    : undefined;
 }
 
 /** The bounds are written as a user would write them, and appear so in the message. */
 export function quantity(dimension: Dimension, min: string, max: string, bare?: 'or SI'): z.ZodType<number, Typed> {
-  return parsed((typed) => {
-    const value = (bare && bareNumber(typed)) ?? parseQuantity(typed, dimension);
-    if (value >= parseQuantity(min, dimension) && value <= parseQuantity(max, dimension)) return value;
-    throw new Error(`${typed} is outside ${min} to ${max}`);
-  }, `a number with a unit (${unitsOf(dimension)})`);
+  return parsed(
+    (typed) => {
+      const value = (bare && bareNumber(typed)) ?? parseQuantity(typed, dimension);
+      if (value >= parseQuantity(min, dimension) && value <= parseQuantity(max, dimension)) return value;
+      throw new Error(`${typed} is outside ${min} to ${max}`);
+    },
+    `a number with a unit (${unitsOf(dimension)})`,
+  );
 }
 
 export function number(min: number, max: number, whole?: 'whole'): z.ZodType<number, Typed> {

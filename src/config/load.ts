@@ -4,7 +4,7 @@ import type { SensorSpecs } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
 import { isLoopback } from '../common/network.js';
 import { readTextFile } from '../common/text-file.js';
-import { findUnit, unitsOf } from '../common/units.js';
+import { findUnit, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Acquisition } from '../pipeline/acquisition/acquire.js';
 import type { Model } from '../pipeline/settings.js';
 import { buildModel, type GasShelf } from './model.js';
@@ -39,21 +39,28 @@ export interface MeterConfig extends Config {
 function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Complain): void {
   const sources = (block: object, name: string): string[] => Object.keys(block).filter((key) => key.startsWith(name));
   const passwords = sources(keys.mqtt, 'password');
-const tokens = sources(http ?? {}, 'token');
+  const tokens = sources(http ?? {}, 'token');
   if (passwords.length > 1) complain(['mqtt', passwords[1]!], `give only one of ${passwords.join(' and ')}`);
   if (tokens.length > 1) complain(['http', tokens[1]!], `give only one of ${tokens.join(' and ')}`);
 
   const { url, username, ca, cert, key, protocol } = keys.mqtt;
-  if (passwords.length && !username && !(url && new URL(url).username)) complain(['mqtt', passwords[0]!], 'needs a username');
+  if (passwords.length && !username && !(url && new URL(url).username))
+    complain(['mqtt', passwords[0]!], 'needs a username');
   if (!cert !== !key) complain(['mqtt', cert ? 'cert' : 'key'], 'cert and key go together');
-  if ((ca ?? cert) && !/^(mqtts|wss):/i.test(url ?? '')) complain(['mqtt', ca ? 'ca' : 'cert'], 'needs an mqtts:// url');
+  if ((ca ?? cert) && !/^(mqtts|wss):/i.test(url ?? ''))
+    complain(['mqtt', ca ? 'ca' : 'cert'], 'needs an mqtts:// url');
   if (!url && protocol === '5') complain(['mqtt', 'protocol'], 'the embedded broker speaks 3.1.1 only');
   if (http?.listen && !isLoopback(http.listen.host) && !tokens.length) {
-    complain(['http', 'listen'], 'an address other than loopback needs token, token_file, token_env or token_credential');
+    complain(
+      ['http', 'listen'],
+      'an address other than loopback needs token, token_file, token_env or token_credential',
+    );
   }
   for (const name of ['reference_flow', 'device_flow'] as const) {
     const unit = keys[name]?.unit;
-    if (unit && !findUnit(unit, 'flow')) complain([name, 'unit'], `"${unit}" is not one of ${unitsOf('flow')}`);
+    if (unit && !findUnit(unit, 'flow')) {
+      complain([name, 'unit'], whyRefused(unit, 'flow') ?? `"${unit}" is not one of ${unitsOf('flow')}`);
+    }
   }
 }
 
@@ -64,7 +71,15 @@ export function loadConfig(file: string): Config {
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
   const http = keys.http === true ? { hosts: [] } : keys.http || undefined;
   checkService(keys, http, complain);
-  return { file, keys, ...buildModel(keys, sensors?.calibrations ?? {}, complain), sensors: sensors?.specs, http, path, complain };
+  return {
+    file,
+    keys,
+    ...buildModel(keys, sensors?.calibrations ?? {}, complain),
+    sensors: sensors?.specs,
+    http,
+    path,
+    complain,
+  };
 }
 
 export function stateDirOf({ keys, path, file }: Config): string {

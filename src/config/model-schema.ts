@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
-import { block, choice, number, quantity, text } from './fields.js';
+import { block, choice, number, quantity, text, toggle } from './fields.js';
 
 const ratio = quantity('ratio', '0 %', '20 %');
 const viscosity = (bare?: 'or SI'): ReturnType<typeof quantity> => quantity('viscosity', '1 uPa s', '200 uPa s', bare);
@@ -63,6 +63,7 @@ export const modelKeys = {
   standard_conditions: block({
     temperature: temperature.prefault('0 C'),
     pressure: quantity('pressure', '50 kPa', '200 kPa').prefault('101.325 kPa'),
+    real_gas: toggle.optional(),
   }).prefault({}),
   bath: block({ temperature: temperature.prefault('25 C'), tolerance: smallTemperature.prefault('1 K') }).prefault({}),
   tare: block({

@@ -61,7 +61,12 @@ export interface MaterialKeys {
 }
 
 /** A named material, with any of its constants replaced; `undefined` when a constant is missing. */
-export function buildMaterial({ material, youngsModulus, poissonRatio, expansion }: MaterialKeys): Material | undefined {
+export function buildMaterial({
+  material,
+  youngsModulus,
+  poissonRatio,
+  expansion,
+}: MaterialKeys): Material | undefined {
   const named: Partial<Material> = material ? MATERIALS[material] : {};
   const merged = {
     ...named,
@@ -79,7 +84,12 @@ function buildWall({ wall, radius }: ConfigKeys['element'], complain: Complain):
   const material =
     buildMaterial({ ...wall, youngsModulus: wall.youngs_modulus, poissonRatio: wall.poisson_ratio }) ??
     complain(['element', 'wall'], 'needs a material, or else youngs_modulus, poisson_ratio and expansion');
-  return { outerRadius: wall.outer_radius, material, temperature: wall.temperature, ambientPressure: wall.ambient_pressure };
+  return {
+    outerRadius: wall.outer_radius,
+    material,
+    temperature: wall.temperature,
+    ambientPressure: wall.ambient_pressure,
+  };
 }
 
 function buildCalibration(keys: ConfigKeys, shelf: GasShelf, complain: Complain): ElementCalibration | undefined {
@@ -105,20 +115,34 @@ function buildCalibration(keys: ConfigKeys, shelf: GasShelf, complain: Complain)
 }
 
 function buildElement(keys: ConfigKeys, shelf: GasShelf, complain: Complain): Element {
-  const { radius, length, coil_radius: coilRadius, straight_length: straightLength = 0, count = 1, delta } = keys.element;
+  const {
+    radius,
+    length,
+    coil_radius: coilRadius,
+    straight_length: straightLength = 0,
+    count = 1,
+    delta,
+  } = keys.element;
   if (straightLength > length) complain(['element', 'straight_length'], 'is a part of length, so cannot exceed it');
   if (length < 100 * radius) complain(['element', 'length'], 'must be at least 100 times the radius');
-  if (coilRadius && coilRadius < 10 * radius) complain(['element', 'coil_radius'], 'must be at least 10 times the radius');
+  if (coilRadius && coilRadius < 10 * radius)
+    complain(['element', 'coil_radius'], 'must be at least 10 times the radius');
   const wall = buildWall(keys.element, complain);
-const calibration = buildCalibration(keys, shelf, complain);
+  const calibration = buildCalibration(keys, shelf, complain);
   return { radius, length, coilRadius, straightLength, count, delta, wall, calibration };
 }
 
-export function buildModel(keys: ConfigKeys, sensors: Model['sensors'], complain: Complain): { model: Model; gases: GasShelf } {
+export function buildModel(
+  keys: ConfigKeys,
+  sensors: Model['sensors'],
+  complain: Complain,
+): { model: Model; gases: GasShelf } {
   const scale = keys.viscosity_scale ?? keys.element.calibration?.viscosity_scale ?? DEFAULT_SCALE;
   const gases = buildShelf(keys, scale, complain);
   const { reference_flow: uReference = DEFAULT_REFERENCE_UNCERTAINTY, ...stated } = keys.uncertainty;
   const camel = (key: string): string => key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+  const { temperature, pressure, real_gas: realGas } = keys.standard_conditions;
+  const standard = { temperature, pressure, realGas: realGas ? true : undefined };
   const model: Model = {
     gas: at(['gas'], complain, () => gases.get(typeof keys.gas === 'string' ? keys.gas : keys.gas.name)),
     scale,
@@ -131,9 +155,12 @@ export function buildModel(keys: ConfigKeys, sensors: Model['sensors'], complain
       bathTolerance: keys.bath.tolerance,
       unsteady: keys.limits.unsteady,
     },
-    uncertainty: { ...DEFAULT_UNCERTAINTY, ...Object.fromEntries(Object.entries(stated).map(([key, u]) => [camel(key), u])) },
+    uncertainty: {
+      ...DEFAULT_UNCERTAINTY,
+      ...Object.fromEntries(Object.entries(stated).map(([key, u]) => [camel(key), u])),
+    },
     uReference,
-    standard: keys.standard_conditions,
+    standard,
   };
   return { model, gases };
 }

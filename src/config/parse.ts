@@ -5,7 +5,8 @@ import { PARSING } from './fields.js';
 import { type Complain, type ConfigKeys, configSchema } from './schema.js';
 
 /** YAML would read 0100 as 100 and 7E2 as 700, so these keys keep their text as typed. */
-const VERBATIM = /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field)$/;
+const VERBATIM =
+  /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field)$/;
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
 const MAY_BE_EMPTY = /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases)$/;
@@ -60,7 +61,12 @@ export function parseConfig(text: string, file: string): { keys: ConfigKeys; com
     throw new InputError(`${place(offset)}: ${message}`);
   };
   // Without prettyErrors no message quotes the file, which may hold a password.
-  const document = parseDocument(text.replaceAll('\u00a0', ' '), { lineCounter, prettyErrors: false, merge: true, logLevel: 'silent' });
+  const document = parseDocument(text.replaceAll('\u00a0', ' '), {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    logLevel: 'silent',
+  });
   const [syntax] = document.errors;
   if (syntax) fail(syntax.pos[0], `not valid YAML: ${syntax.message.replace(/: .*/s, '')}`);
   if (!isMap(document.contents)) fail(0, 'a config is a list of "key: value" lines, with at least gas and element');

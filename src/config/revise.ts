@@ -26,8 +26,9 @@ function sensorsOf(config: Config, recorded: Settings): Model['sensors'] {
   const entries = SENSOR_NAMES.map((name) => {
     const spec = config.sensors?.[name];
     const wanted = spec?.serialNumber;
-const found = recorded.instruments[name]?.serial_number;
-    const sensor = spec && !(wanted && found && !sameSerial(wanted, found)) ? config.model.sensors[name] : recorded.sensors[name];
+    const found = recorded.instruments[name]?.serial_number;
+    const sensor =
+      spec && !(wanted && found && !sameSerial(wanted, found)) ? config.model.sensors[name] : recorded.sensors[name];
     const curve = recorded.sensors[name]?.curve;
     // Whether a resistance was recorded is a fact of the record.
     return [name, sensor && { ...sensor, curve: curve && (sensor.curve ?? curve) }];
@@ -39,7 +40,8 @@ const found = recorded.instruments[name]?.serial_number;
 export function revise(config: Config, recorded: Settings, newest: Settings, corrections: Corrections): Settings {
   const sensors = sensorsOf(config, recorded);
   const { tare: difference } = corrections;
-  const tares = difference === undefined ? recorded.tares : [{ time: 0, pressure: 0, difference, scatter: 0, readings: 0 }];
+  const tares =
+    difference === undefined ? recorded.tares : [{ time: 0, pressure: 0, difference, scatter: 0, readings: 0 }];
   const gas = corrections.gas ? config.gases.get(corrections.gas) : gasOf(config, recorded, newest);
   return sealSettings({ ...recorded, ...config.model, gas, sensors, tares });
 }

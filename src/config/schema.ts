@@ -13,5 +13,7 @@ export type ConfigKeys = z.output<typeof configSchema>;
 export type Complain = (path: readonly PropertyKey[], message: string) => never;
 
 export function jsonSchema(): string {
-  return JSON.stringify({ title: 'qcfm configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) }, null, 1) + '\n';
+  return (
+    JSON.stringify({ title: 'qcfm configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) }, null, 1) + '\n'
+  );
 }

@@ -10,7 +10,8 @@ const SIZE_LIMIT = 2 ** 20;
 export function readNamedFile(config: Config, key: readonly string[], typed: string): string {
   const [, credential] = /^\$CREDENTIALS_DIRECTORY\/(.*)/.exec(typed) ?? [];
   const folder = process.env.CREDENTIALS_DIRECTORY;
-  if (credential && !folder) config.complain(key, 'CREDENTIALS_DIRECTORY is not set; systemd sets it for a unit with credentials');
+  if (credential && !folder)
+    config.complain(key, 'CREDENTIALS_DIRECTORY is not set; systemd sets it for a unit with credentials');
   try {
     return readTextFile(credential ? join(folder!, credential) : config.path(typed), SIZE_LIMIT);
   } catch (error) {
@@ -24,11 +25,14 @@ export function readSecret(config: Config, section: 'mqtt' | 'http', name: 'pass
   const key = Object.keys(keys ?? {}).find((candidate) => candidate.startsWith(name));
   if (!keys || !key) return undefined;
   const place = [section, key];
-const value = keys[key]!;
+  const value = keys[key]!;
   let secret = value;
   if (key.endsWith('_env')) secret = process.env[value] ?? config.complain(place, `the variable ${value} is not set`);
   else if (key !== name) {
-    secret = readNamedFile(config, place, key.endsWith('_file') ? value : `$CREDENTIALS_DIRECTORY/${value}`).replace(/\n+$/, '');
+    secret = readNamedFile(config, place, key.endsWith('_file') ? value : `$CREDENTIALS_DIRECTORY/${value}`).replace(
+      /\n+$/,
+      '',
+    );
   }
   return secret || config.complain(place, 'is empty');
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { FRAMINGS } from '../../drivers/line/transport.js';
 import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
-import type { Dimension } from '../common/units.js';
+import type { Dimension } from '../common/units/quantity.js';
 import { block, choice, number, quantity, text, toggle } from './fields.js';
 
 const port = text.refine(

@@ -1,11 +1,23 @@
 // From valid keys to the drivers' specifications and the sensors' calibrations.
 import { existsSync, realpathSync } from 'node:fs';
-import { type GaugeSpec, SENSOR_NAMES, type SensorName, type SensorSpecs, type ThermometerSpec } from '../../drivers/instruments.js';
+import {
+  type GaugeSpec,
+  SENSOR_NAMES,
+  type SensorName,
+  type SensorSpecs,
+  type ThermometerSpec,
+} from '../../drivers/instruments.js';
 import type { LineSettings } from '../../drivers/line/line.js';
 import { isTcp } from '../../drivers/line/transport.js';
 import { DIGIQUARTZ_LINE } from '../../drivers/pressure/digiquartz.js';
 import { THERMOMETER_DRIVERS } from '../../drivers/temperature/registry.js';
-import { type Curve, fromAlphaDeltaBeta, IEC_60751, SUB_RANGES, type SubRange } from '../../drivers/temperature/resistance.js';
+import {
+  type Curve,
+  fromAlphaDeltaBeta,
+  IEC_60751,
+  SUB_RANGES,
+  type SubRange,
+} from '../../drivers/temperature/resistance.js';
 import { ifKnown } from '../common/known.js';
 import type { Correction, Model } from '../pipeline/settings.js';
 import type { Complain } from './schema.js';
@@ -95,7 +107,10 @@ export function buildSensors(
       complain(['sensors', name, 'channel'], `${driver} has ${has}`);
     }
     if (needsCurve && !curve) {
-      complain(['sensors', name, 'curve'], `${driver} measures resistance, so state the probe's curve: iec-60751, cvd or its-90`);
+      complain(
+        ['sensors', name, 'curve'],
+        `${driver} measures resistance, so state the probe's curve: iec-60751, cvd or its-90`,
+      );
     }
     // The 336 has lettered inputs, and its USB port runs at one rate only.
     const baud = driver === 'lakeshore' && /[A-D]/.test(channel!) ? 57600 : line.baud;
@@ -110,7 +125,8 @@ export function buildSensors(
   const specs = { p1: gauge('p1'), p2: gauge('p2'), t1: thermometer('t1'), t2: thermometer('t2') };
   const { p1, p2, t1, t2 } = specs;
   if (p1.lineKey === p2.lineKey) {
-    if (p1.address === p2.address) complain(['sensors', 'p2', 'address'], 'two gauges on one port need different addresses');
+    if (p1.address === p2.address)
+      complain(['sensors', 'p2', 'address'], 'two gauges on one port need different addresses');
     if (stream) complain(['stream'], 'streaming needs a port for each gauge');
   }
   if (t1.lineKey === t2.lineKey && (t1.channel === t2.channel || !t1.channel || !t2.channel)) {

@@ -80,7 +80,7 @@ function fromTable(file: TableFile, config: Config, source: MeasurementSource, s
     } catch (error) {
       row.fail('gas', messageOf(error));
     }
-    const context = { standard: config.model.standard, molarMass: gas.molarMass };
+    const context = { standard: config.model.standard, gas };
     const reference = row.value('reference', context);
     const uReference = row.value('uReference', context);
     const device = row.value('device', context);

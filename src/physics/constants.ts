@@ -11,6 +11,8 @@ export const INCH = 0.0254;
 export interface StandardConditions {
   readonly temperature: number;
   readonly pressure: number;
+  /** A standard volume holds the real gas, and not an ideal one. */
+  readonly realGas?: boolean;
 }
 
 export const STANDARD_CONDITIONS: StandardConditions = { temperature: ZERO_CELSIUS, pressure: ATMOSPHERE };

@@ -1,4 +1,4 @@
-import { molPerSecondPerSccm } from '../physics/constants.js';
+import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { flagNames, type Quality, qualityOf } from './flags.js';
 import { type Entry, MARK } from './sample.js';
 
@@ -78,7 +78,7 @@ export function toReading(entry: Entry): Reading {
     t_k: corrected.temperature,
     flow_mol_s: results?.flow,
     flow_kg_s: results ? results.flow * settings.gas.molarMass : undefined,
-    flow_sccm: results ? results.flow / molPerSecondPerSccm(settings.standard) : undefined,
+    flow_sccm: results ? results.flow / molPerSecondPerSccmOf(settings.gas, settings.standard) : undefined,
     u_flow_mol_s: results?.uFlow,
     total_mol: entry.total,
     total_uncovered_s: entry.uncovered / 1000,

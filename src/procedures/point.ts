@@ -1,7 +1,7 @@
 import { map } from 'rxjs';
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
-import { parseQuantity } from '../common/units.js';
+import { parseQuantity } from '../common/units/quantity.js';
 import type { Meter } from '../meter/meter.js';
 import type { FlowInput, Recorded } from '../meter/views.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
@@ -38,13 +38,12 @@ function obstacleIn({ entry, reading }: Recorded): string | undefined {
 
 async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
   const { settings, inputs } = meter;
-  const context = { standard: settings.standard, molarMass: settings.gas.molarMass };
   const others: Record<string, number> = {};
   const topics: { source: string; input: FlowInput; values: number[] }[] = [];
   for (const source of SOURCES) {
     const typed = options[source];
     const input = inputs[source];
-    if (typed !== undefined) others[`${source}_flow_mol_s`] = parseQuantity(typed, 'flow', context);
+    if (typed !== undefined) others[`${source}_flow_mol_s`] = parseQuantity(typed, 'flow', settings);
     else if (input) topics.push({ source, input, values: [] });
   }
 

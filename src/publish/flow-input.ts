@@ -1,4 +1,4 @@
-import { findUnit } from '../common/units.js';
+import { findUnit } from '../common/units/quantity.js';
 import type { FlowInputKeys } from '../config/service-schema.js';
 import type { FlowInput, PublisherView } from '../meter/views.js';
 
@@ -16,8 +16,7 @@ export class TopicFlow implements FlowInput {
 
   current(): number | undefined {
     if (!this.newest || performance.now() - this.newest.at > this.keys.max_age * 1000) return undefined;
-    const { standard, gas } = this.meter.settings;
-    return findUnit(this.keys.unit, 'flow')!(this.newest.value, { standard, molarMass: gas.molarMass });
+    return findUnit(this.keys.unit, 'flow')!(this.newest.value, this.meter.settings);
   }
 
   receive(payload: Buffer): void {

@@ -1,4 +1,5 @@
 import { percent, significant } from '../common/format.js';
+import { describeStandard } from '../common/units/flow-units.js';
 import type { Model, SensorCalibration, Settings } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { Facts } from './document.js';
@@ -41,9 +42,6 @@ export function settingsFacts(model: Model | Settings): Facts {
     ],
     ['viscosity from', `${gas.source} (scale ${scale})`],
     ...(tares ? [['tare', tares.join('; ') || 'none'] as const] : []),
-    [
-      'standard conditions',
-      `${significant(standard.temperature - 273.15)} °C, ${significant(standard.pressure / 1000)} kPa`,
-    ],
+    ['standard conditions', describeStandard(standard)],
   ];
 }

@@ -1,7 +1,7 @@
 // The simulator's switches, as lines that a person or a test types.
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
-import { parseQuantity } from '../common/units.js';
+import { parseQuantity } from '../common/units/quantity.js';
 import { findGas, GAS_NAMES } from '../physics/gas/gases.js';
 import type { Bench } from './bench.js';
 import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
@@ -37,7 +37,7 @@ export async function flipSwitch(bench: Bench, line: string): Promise<void> {
   const { process, cables } = bench;
   const value = rest.join(' ');
   if (isOneOf(SENSOR_NAMES, word)) await setFault(bench, word, rest[0] ?? '', rest[1]);
-  else if (word === 'flow') process.set({ flow: parseQuantity(value, 'flow', process.gas) });
+  else if (word === 'flow') process.set({ flow: parseQuantity(value, 'flow', process) });
   else if (word === 'outlet') process.set({ outlet: parseQuantity(value, 'pressure') });
   else if (word === 'bath') process.set({ bath: parseQuantity(value, 'temperature') });
   else if (word === 'swap') [cables.p1.devices, cables.p2.devices] = [cables.p2.devices, cables.p1.devices];

@@ -1,5 +1,5 @@
 // Recognising a table's columns from their headings.
-import { type Dimension, findUnit } from '../common/units.js';
+import { type Dimension, findUnit } from '../common/units/quantity.js';
 
 export interface ColumnSpec {
   /** Names in order of preference, or a pattern for a kind of column of which there may be several. */

@@ -1,5 +1,5 @@
 // Numbers as spreadsheets write them in different countries.
-import { mayBeGrouped } from '../common/units.js';
+import { mayBeGrouped } from '../common/units/quantity.js';
 
 export type DecimalMark = '.' | ',';
 

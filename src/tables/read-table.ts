@@ -1,7 +1,8 @@
 // The one reader of users' tables. docs/tables.md states what it accepts.
 import { InputError, messageOf } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
-import { findUnit, parseQuantity, type UnitContext, unitsOf } from '../common/units.js';
+import type { UnitContext } from '../common/units/flow-units.js';
+import { findUnit, parseQuantity, unitsOf } from '../common/units/quantity.js';
 import { type Column, type ColumnSpec, matchColumns } from './columns.js';
 import { findLayout, type TextRow } from './layout.js';
 import { type DecimalMark, markProvedBy, readDigits, splitCell } from './numbers.js';

@@ -1,7 +1,7 @@
 import type { Status } from '../meter/status.js';
 import type { PageView } from '../meter/views.js';
-import { molPerSecondPerSccm } from '../physics/constants.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
+import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { applyModel, measurementState } from '../pipeline/flow.js';
 import type { Reading } from '../pipeline/reading.js';
 
@@ -32,7 +32,7 @@ export function snapshotOf(
     reading,
     budget: flowCase ? flowBudget(flowCase, uncertainty, measurementState(entry)).lines : [],
     gases: meter.gasNames,
-    perMol: { sccm: 1 / molPerSecondPerSccm(standard), kg: gas.molarMass },
+    perMol: { sccm: 1 / molPerSecondPerSccmOf(gas, standard), kg: gas.molarMass },
     totalSince: meter.totalSince,
     ...page,
   };

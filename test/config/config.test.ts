@@ -7,7 +7,7 @@ import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js'
 import { InputError } from '../../src/common/errors.js';
 import { roundTogether } from '../../src/common/format.js';
 import { parseTime } from '../../src/common/time.js';
-import { parseQuantity } from '../../src/common/units.js';
+import { parseQuantity } from '../../src/common/units/quantity.js';
 import { loadConfig, loadMeterConfig } from '../../src/config/load.js';
 import { jsonSchema } from '../../src/config/schema.js';
 import { ELEMENT, expectNear, ROOT, test } from '../support/basics.js';
@@ -21,7 +21,8 @@ const SENSORS = {
   t2: { driver: 'fluke-1502a', port: 'd' },
 };
 const sensors = (changes) => BASE + stringify({ sensors: { ...SENSORS, ...changes } });
-const CALIBRATION = '  calibration: { gas: N2, viscosity: 17.762 uPa s, viscosity_scale: berg-2006, u_radius: 0.01 um }\n';
+const CALIBRATION =
+  '  calibration: { gas: N2, viscosity: 17.762 uPa s, viscosity_scale: berg-2006, u_radius: 0.01 um }\n';
 
 test.for([
   ['200kPa', 'pressure', 200e3],
@@ -45,7 +46,6 @@ test.for([
 test.for([
   ['200', 'pressure', /needs a unit.*kPa/],
   ['5 mPa', 'pressure', /unknown unit/],
-  ['5 psig', 'pressure', /unknown unit/],
   ['156,885 um', 'length', /ambiguous/],
   ['1e999 m', 'length', /too large/],
 ])('%s is refused', ([text, dimension, message]) => {
@@ -53,23 +53,34 @@ test.for([
 });
 
 test('times are UTC unless they say otherwise, and impossible dates are refused', () => {
-  const times = ['2026-03-01', '2026-03-01 00:00', '2026-03-01T01:00:00+01:00', '2 h ago'].map((text) => parseTime(text, Date.UTC(2026, 2, 1, 2)));
+  const times = ['2026-03-01', '2026-03-01 00:00', '2026-03-01T01:00:00+01:00', '2 h ago'].map((text) =>
+    parseTime(text, Date.UTC(2026, 2, 1, 2)),
+  );
   expect(times).toEqual(Array(4).fill(Date.UTC(2026, 2, 1)));
   for (const text of ['2026-02-30', '01/02/2026', '5']) expect(() => parseTime(text)).toThrow('is not a time');
 });
 
 test('a value is rounded to match its uncertainty', () => {
-  expect([roundTogether(12.66241, 0.00694), roundTogether(12345, 996), roundTogether(-0.00001, 0.0996)]).toEqual([['12.6624', '0.0069'], ['12300', '1000'], ['0.00', '0.10']]);
+  expect([roundTogether(12.66241, 0.00694), roundTogether(12345, 996), roundTogether(-0.00001, 0.0996)]).toEqual([
+    ['12.6624', '0.0069'],
+    ['12300', '1000'],
+    ['0.00', '0.10'],
+  ]);
 });
 
 test('every shipped config loads, with one sample for each driver, and the schema is current', ({ scene }) => {
   expect(loadMeterConfig(join(ROOT, 'config/qcfm.yaml')).sensors.t1.line).toMatchObject({ baud: 2400, framing: '8N1' });
   const uncommented = shipped('qcfm.yaml').replace(/^( *)# ((?!ca:)[a-z_]+: )/gm, '$1$2');
-  expect(loadConfig(scene.write('all.yaml', uncommented)).model).toEqual(loadConfig(join(ROOT, 'config/qcfm.yaml')).model);
+  expect(loadConfig(scene.write('all.yaml', uncommented)).model).toEqual(
+    loadConfig(join(ROOT, 'config/qcfm.yaml')).model,
+  );
   expect(loadConfig(join(ROOT, 'config/own-gas.yaml')).model.gas.name).toBe('my-nitrogen');
   const drivers = readdirSync(join(ROOT, 'config/sensors')).map((name) => {
     const others = name.startsWith('digiquartz') ? ['t1', 't2'] : ['p1', 'p2'];
-    const text = BASE + shipped(`sensors/${name}`) + others.map((sensor) => `  ${sensor}: ${JSON.stringify(SENSORS[sensor])}\n`).join('');
+    const text =
+      BASE +
+      shipped(`sensors/${name}`) +
+      others.map((sensor) => `  ${sensor}: ${JSON.stringify(SENSORS[sensor])}\n`).join('');
     return loadConfig(scene.write(name, text)).sensors[others[0] === 't1' ? 'p1' : 't1'].driver;
   });
   expect(drivers.sort()).toEqual(['digiquartz', ...THERMOMETER_DRIVER_NAMES].sort());
@@ -95,8 +106,14 @@ test.for([
   [sensors({ t1: { driver: 'fluke-1502a', port: 'a' } }), /differs from that of/],
   [sensors({ t1: { driver: 'millik', port: 'c', channel: 1 } }), /state the probe's curve/],
   [sensors({ t1: { driver: 'lakeshore', port: 'c' } }), /has the channels/],
-  [sensors({ t1: { ...SENSORS.t1, curve: { type: 'its-90', r0: '25 ohm', sub_range: 11, a: 0 } } }), /curve.rtpw: is missing/],
-  [sensors({ t1: { ...SENSORS.t1, curve: { type: 'its-90', rtpw: '25 ohm', sub_range: 11, a: 0, b: 0 } } }), /curve.b: does not belong/],
+  [
+    sensors({ t1: { ...SENSORS.t1, curve: { type: 'its-90', r0: '25 ohm', sub_range: 11, a: 0 } } }),
+    /curve.rtpw: is missing/,
+  ],
+  [
+    sensors({ t1: { ...SENSORS.t1, curve: { type: 'its-90', rtpw: '25 ohm', sub_range: 11, a: 0, b: 0 } } }),
+    /curve.b: does not belong/,
+  ],
   [`${sensors({ p2: { ...SENSORS.p1, address: 2 } })}stream: true`, /a port for each gauge/],
   ['#'.repeat(300_000), /larger than the limit/],
 ])('mistake %# is named, with its place', ([text, message], { scene }) => {
@@ -104,7 +121,16 @@ test.for([
 });
 
 test('no message repeats a password', ({ scene }) => {
-  for (const line of ['password: "hunter2', 'password: *hunter2', 'password: [hunter2]', 'password: hunter2: x', 'url: mqt://a:hunter2@b', 'password: "hunter2" hunter2', 'password: !hunter2', 'password: |hunter2']) {
+  for (const line of [
+    'password: "hunter2',
+    'password: *hunter2',
+    'password: [hunter2]',
+    'password: hunter2: x',
+    'url: mqt://a:hunter2@b',
+    'password: "hunter2" hunter2',
+    'password: !hunter2',
+    'password: |hunter2',
+  ]) {
     let message = '';
     try {
       loadConfig(scene.write('qcfm.yaml', `${BASE}mqtt:\n  ${line}\n`));
@@ -120,7 +146,13 @@ test('a config gives the same model however it was saved, and keeps leading zero
   const text = BASE.replace(' um', ' µm');
   const utf16 = Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
   const clean = loadConfig(scene.write('clean.yaml', BASE)).model;
-  for (const bytes of [`\ufeff${text}`, utf16, Buffer.from(utf16).swap16(), Buffer.from(text, 'latin1'), text.replace('gas: N2', 'Gas: nitrogen').replace('6.4', '6,4')]) {
+  for (const bytes of [
+    `\ufeff${text}`,
+    utf16,
+    Buffer.from(utf16).swap16(),
+    Buffer.from(text, 'latin1'),
+    text.replace('gas: N2', 'Gas: nitrogen').replace('6.4', '6,4'),
+  ]) {
     expect(loadConfig(scene.write('saved.yaml', bytes)).model).toEqual(clean);
   }
   const zeros = sensors({}).replace('port: a', 'port: a\n    serial_number: 0100');
@@ -132,7 +164,10 @@ test('a damaged config loads or gives an input error, never a crash', ({ scene }
   fc.assert(
     fc.property(fc.nat(text.length), fc.nat(12), fc.string({ maxLength: 5 }), (at, cut, inserted) => {
       try {
-        expect(loadMeterConfig(scene.write('fuzz.yaml', text.slice(0, at) + inserted + text.slice(at + cut))).model.element.radius).toBeGreaterThan(0);
+        expect(
+          loadMeterConfig(scene.write('fuzz.yaml', text.slice(0, at) + inserted + text.slice(at + cut))).model.element
+            .radius,
+        ).toBeGreaterThan(0);
       } catch (error) {
         expect(error).toBeInstanceOf(InputError);
       }

@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../../common/errors.js';
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { type Dimension, parseQuantity } from '../../common/units.js';
+import { type Dimension, parseQuantity } from '../../common/units/quantity.js';
 import { configBlock, inMicrometres } from '../../metrology/config-blocks.js';
 import { resistanceDelta } from '../../physics/capillary/bore.js';
 import {

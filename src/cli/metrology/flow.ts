@@ -1,10 +1,10 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
-import { parseQuantity } from '../../common/units.js';
+import { parseQuantity } from '../../common/units/quantity.js';
 import { loadConfig } from '../../config/load.js';
-import { molPerSecondPerSccm } from '../../physics/constants.js';
 import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import { flowBudget } from '../../physics/flow/uncertainty.js';
+import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
 import { explainFlags, FLAGS } from '../../pipeline/flags.js';
 import type { Common } from '../options.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
@@ -32,7 +32,7 @@ export function run(options: Options): void {
     options.flow === undefined
       ? { p1: options.p1, ...solveFlow(gas, element, { p1: options.p1!, p2, temperature }) }
       : solveInletPressure(gas, element, {
-          flow: parseQuantity(options.flow, 'flow', { standard, molarMass: gas.molarMass }),
+          flow: parseQuantity(options.flow, 'flow', { standard, gas }),
           p2,
           temperature,
         });
@@ -63,7 +63,7 @@ export function run(options: Options): void {
     t_k: temperature,
     flow_mol_s: flow,
     flow_kg_s: flow * gas.molarMass,
-    flow_sccm: flow / molPerSecondPerSccm(standard),
+    flow_sccm: flow / molPerSecondPerSccmOf(gas, standard),
     u_flow_mol_s: u,
     ideal_mol_s: ideal,
     ...Object.fromEntries(TERMS.map((term) => [term, solution[term]])),

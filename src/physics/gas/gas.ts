@@ -1,4 +1,4 @@
-import { REFERENCE_TEMPERATURE } from '../constants.js';
+import { molPerSecondPerSccm, REFERENCE_TEMPERATURE, type StandardConditions } from '../constants.js';
 import { polynomial, polynomialSlope } from '../fitting/polynomial.js';
 
 /** How a gas's properties vary. Each array is a polynomial in θ = ln(T / 298.15 K), lowest power first. */
@@ -67,6 +67,12 @@ export function gasAt(gas: Gas, temperature: number): GasState {
 /** Z, by Berg's (27). */
 export function compressibility(state: GasState, pressure: number): number {
   return 1 + pressure * (state.bP + pressure * state.cP);
+}
+
+/** The molar flow, in mol/s, of 1 cm³/min at the standard conditions: of this gas, where they ask for the real one. */
+export function molPerSecondPerSccmOf(gas: Gas | undefined, standard: StandardConditions): number {
+  const ideal = molPerSecondPerSccm(standard);
+  return gas && standard.realGas ? ideal / compressibility(gasAt(gas, standard.temperature), standard.pressure) : ideal;
 }
 
 /** η(T, P) in Pa s, by Berg's (28). */
