@@ -23,6 +23,8 @@ const gasBlock = block({
   c_eta: secondVirial.optional(),
   k_slip: kSlip.optional(),
   u_viscosity: ratio.optional(),
+  u_b_eta: quantity('inverse pressure', '0/Pa', '1e-5/Pa', 'or SI').optional(),
+  u_k_slip: number(0, 1).optional(),
   vapour_pressure: quantity('pressure', '1 Pa', '100 MPa').optional(),
 });
 

@@ -6,7 +6,7 @@ import type { Element, ElementCalibration, Wall } from '../physics/flow/element.
 import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import { customGas, type Gas } from '../physics/gas/gas.js';
 import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gas/gases.js';
-import type { Model } from '../pipeline/settings.js';
+import { type Model, RULES } from '../pipeline/settings.js';
 import type { Complain, ConfigKeys } from './schema.js';
 
 /** The gases that a config offers: its own blocks, then the built-in ones on its viscosity scale. */
@@ -19,7 +19,11 @@ export interface GasShelf {
 const DEFAULT_REFERENCE_UNCERTAINTY = 2e-4;
 
 function buildShelf(keys: ConfigKeys, scale: ViscosityScale, complain: Complain): GasShelf {
-  const own = [...(typeof keys.gas === 'string' ? [] : [keys.gas]), ...keys.gases].map(customGas);
+  const statedSlips = Object.entries(keys.element.k_slip ?? {});
+  const own = [...(typeof keys.gas === 'string' ? [] : [keys.gas]), ...keys.gases].map((block) => {
+    const [, kSlip = block.k_slip] = statedSlips.find(([name]) => sameGasName(name, block.name)) ?? [];
+    return customGas({ ...block, k_slip: kSlip });
+  });
   const ownGas = (name: string): Gas | undefined => own.find((gas) => sameGasName(gas.name, name));
   const twice = own.find((gas) => ownGas(gas.name) !== gas);
   if (twice) complain(['gases'], `two gases are named ${twice.name}`);
@@ -31,10 +35,7 @@ function buildShelf(keys: ConfigKeys, scale: ViscosityScale, complain: Complain)
     return gas;
   };
   const slips = new Map(
-    Object.entries(keys.element.k_slip ?? {}).map(([name, kSlip]) => [
-      at(['element', 'k_slip', name], complain, () => lookUp(name)).name,
-      kSlip,
-    ]),
+    statedSlips.map(([name, kSlip]) => [at(['element', 'k_slip', name], complain, () => lookUp(name)).name, kSlip]),
   );
   return {
     names,
@@ -144,6 +145,7 @@ export function buildModel(
   const { temperature, pressure, real_gas: realGas } = keys.standard_conditions;
   const standard = { temperature, pressure, realGas: realGas ? true : undefined };
   const model: Model = {
+    rules: RULES,
     gas: at(['gas'], complain, () => gases.get(typeof keys.gas === 'string' ? keys.gas : keys.gas.name)),
     scale,
     element: buildElement(keys, gases, complain),

@@ -2,7 +2,7 @@
 import { SENSOR_NAMES } from '../../drivers/instruments.js';
 import { sameSerial } from '../../drivers/sensor.js';
 import type { Gas } from '../physics/gas/gas.js';
-import { canonical, type Model, sealSettings, type Settings } from '../pipeline/settings.js';
+import { canonical, type Model, sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Config } from './load.js';
 
 export interface Corrections {
@@ -36,18 +36,32 @@ function sensorsOf(config: Config, recorded: Settings): Model['sensors'] {
   return Object.fromEntries(entries) as Model['sensors'];
 }
 
+/** A typed offset holds at the pressure of the recorded tare. With none or several, it is taken to hold at each reading's. */
+function typedTare(difference: number, { tares }: Settings): Tare {
+  const pressure = tares.length === 1 ? tares[0]!.pressure : 0;
+  return { time: 0, pressure, difference, scatter: 0, readings: 0 };
+}
+
 /** The config's element, gas data, certificates, limits and uncertainties; the recorded gas and tare unless corrected. */
 export function revise(config: Config, recorded: Settings, newest: Settings, corrections: Corrections): Settings {
   const sensors = sensorsOf(config, recorded);
-  const { tare: difference } = corrections;
-  const tares =
-    difference === undefined ? recorded.tares : [{ time: 0, pressure: 0, difference, scatter: 0, readings: 0 }];
+  const tares = corrections.tare === undefined ? recorded.tares : [typedTare(corrections.tare, recorded)];
   const gas = corrections.gas ? config.gases.get(corrections.gas) : gasOf(config, recorded, newest);
   return sealSettings({ ...recorded, ...config.model, gas, sensors, tares });
 }
 
 /** The parts in which two settings differ. */
 export function differences(a: Settings, b: Settings): string[] {
-  const parts = ['gas', 'element', 'sensors', 'tares', 'limits', 'uncertainty', 'uReference', 'standard'] as const;
+  const parts = [
+    'gas',
+    'element',
+    'sensors',
+    'tares',
+    'limits',
+    'uncertainty',
+    'uReference',
+    'standard',
+    'rules',
+  ] as const;
   return parts.filter((part) => canonical(a[part]) !== canonical(b[part]));
 }

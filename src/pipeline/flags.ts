@@ -32,6 +32,11 @@ export const FLAGS = {
   gauge_adjusted: ['uncertain', 'A gauge applies an adder or a multiplier of its own that the config does not state.'],
   unconfirmed: ['uncertain', 'The store may have missed a change of gas or tare, so they need confirming.'],
   clock_wrong: ['uncertain', "The computer's clock cannot be right."],
+  uncalibrated: ['good', 'The element has no calibration and no stated geometry, so its uncertainty is a guess.'],
+  tare_far: [
+    'good',
+    'The tare was taken at a distant pressure. A new one at this pressure would lower the uncertainty.',
+  ],
 } as const satisfies Record<string, readonly [Quality, string]>;
 
 export type Flag = keyof typeof FLAGS;

@@ -1,5 +1,11 @@
 import { type FailureReason, solveFlow } from '../physics/flow/flow.js';
-import { type FlowCase, flowContributions, type MeasurementState, quadrature } from '../physics/flow/uncertainty.js';
+import {
+  type FlowCase,
+  flowContributions,
+  type MeasurementState,
+  newTareWouldHelp,
+  quadrature,
+} from '../physics/flow/uncertainty.js';
 import { unsteadyError } from '../physics/flow/unsteady.js';
 import { solveViscosity, viscosityContributions } from '../physics/flow/viscosity.js';
 import type { Results, Tared } from './sample.js';
@@ -10,17 +16,32 @@ export interface Solved {
   readonly failure?: FailureReason;
   /** The most that moving pressures make the flow wrong by, mol/s. */
   readonly unsteady?: number;
+  readonly tareIsFar?: boolean;
   readonly results?: Results;
 }
 
 /** Near zero flow a viscosity is noise. It is left out when its relative uncertainty is this large. */
 const USELESS_VISCOSITY = 0.1;
 
-export function measurementState({ corrected: { tares, t1, t2 }, settings }: Tared): MeasurementState {
+/**
+ * The pressure of the one tare that would leave the same error as these. Between two tares the interpolation removes a
+ * difference in span, and a parabola that leaves each tare at the span's slope allows for the gauges' curvature.
+ */
+function tarePressureOf({ corrected: { tares, p1 }, settings }: Tared): number | undefined {
+  const [below, above] = tares;
+  if (!settings.rules || !below || p1 === undefined) return undefined;
+  if (!above) return below.pressure > 0 ? below.pressure : undefined;
+  return p1 - ((p1 - below.pressure) * (above.pressure - p1)) / (above.pressure - below.pressure);
+}
+
+export function measurementState(tared: Tared): MeasurementState {
+  const { settings, corrected } = tared;
+  const { tares, t1, t2 } = corrected;
   const below = tares[0];
   const above = tares.at(-1);
   return {
     tareScatter: below && above ? Math.max(below.scatter, above.scatter) : undefined,
+    tarePressure: tarePressureOf(tared),
     // With one thermometer, allow for the largest disagreement that would have passed.
     disagreement: t1 === undefined || t2 === undefined ? 2 * settings.limits.thermometerDifference : Math.abs(t1 - t2),
   };
@@ -58,9 +79,11 @@ export function applyModel(tared: Tared): Solved {
   const measured = measurementState(tared);
   const unsteady = unsteadyFlow(tared, flowCase);
   const viscosity = liveViscosity(tared, flowCase, measured);
+  const contributions = flowContributions(flowCase, uncertainty, measured);
+  const tareIsFar = measured.tarePressure !== undefined && newTareWouldHelp(contributions, solution.flow, uncertainty);
   const results: Results = {
     flow: solution.flow,
-    uFlow: quadrature(flowContributions(flowCase, uncertainty, measured)),
+    uFlow: quadrature(contributions),
     ideal: solution.ideal,
     virial: solution.virial,
     slip: solution.slip,
@@ -75,5 +98,5 @@ export function applyModel(tared: Tared): Solved {
     viscosity: viscosity?.value,
     uViscosity: viscosity?.u,
   };
-  return { tared, flowCase, unsteady, results };
+  return { tared, flowCase, unsteady, tareIsFar, results };
 }

@@ -1,3 +1,4 @@
+import { isUncalibrated } from '../physics/flow/uncertainty.js';
 import { BIT } from './flags.js';
 import type { Solved } from './flow.js';
 import { type Evaluated, MARK } from './sample.js';
@@ -11,7 +12,7 @@ function outOfRange(settings: Settings, gauge: 'p1' | 'p2', pascals: number | un
   return pascals !== undefined && (pascals <= 0 || pascals > fullScale);
 }
 
-export function judge({ tared, flowCase, failure, unsteady, results }: Solved): Evaluated {
+export function judge({ tared, flowCase, failure, unsteady, tareIsFar, results }: Solved): Evaluated {
   const { sample, settings, corrected } = tared;
   const { t1, t2, temperature, tares } = corrected;
   const { limits } = settings;
@@ -26,6 +27,8 @@ export function judge({ tared, flowCase, failure, unsteady, results }: Solved): 
   if (!tares.length) flags |= BIT.untared;
   if (tares.some((tare) => tare.readings > 0 && Math.abs(sample.time - tare.time) > limits.tareAge * 1000))
     flags |= BIT.tare_old;
+  if (tareIsFar) flags |= BIT.tare_far;
+  if (settings.rules && isUncalibrated(settings.element, settings.uncertainty)) flags |= BIT.uncalibrated;
 
   if (t1 !== undefined && t2 !== undefined && Math.abs(t1 - t2) > limits.thermometerDifference) {
     flags |= BIT.thermometers_disagree;

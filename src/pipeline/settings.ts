@@ -26,7 +26,7 @@ export interface SensorCalibration {
 export interface Tare {
   /** ms since 1970 */
   readonly time: number;
-  /** mean(P2), Pa */
+  /** mean(P2), Pa; 0 where it is not known. */
   readonly pressure: number;
   /** mean(P1 − P2), Pa */
   readonly difference: number;
@@ -47,8 +47,15 @@ export interface Limits {
   readonly unsteady: number;
 }
 
+/**
+ * The edition of the rules by which readings are judged. Settings without one are of the first, whose budget takes the
+ * tare to be at P2, and which has no `uncalibrated` or `tare_far`. Their readings must keep their bits.
+ */
+export const RULES = 2;
+
 /** The part of the settings that comes from the config and can change while running. */
 export interface Model {
+  readonly rules?: typeof RULES;
   readonly gas: Gas;
   readonly scale: ViscosityScale;
   readonly element: Element;

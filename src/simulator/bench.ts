@@ -130,6 +130,7 @@ export function benchConfig(bench: Bench, more: object): object {
     id: 'demo',
     gas: bench.process.gas.name,
     element: { radius: '156.885 um', length: '6.4 m', coil_radius: '100 mm' },
+    uncertainty: { geometry: '0.02 %' },
     sensors: bench.sensors,
     state_dir: 'state',
     ...more,

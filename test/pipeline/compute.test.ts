@@ -7,8 +7,11 @@ import { entriesOf, sample, settings, START, tare } from '../support/entries.js'
 
 /** Nitrogen from 200 to 100 kPa in fixtures/flow.csv. */
 const FLOW = 1.26624133189e-5;
+const STATED = { ...settings().uncertainty, geometry: 2e-4 };
 const reading = (values, inForce) =>
-  JSON.parse(JSON.stringify(toReading(entriesOf([sample(1, values)], settings(inForce))[0])));
+  JSON.parse(
+    JSON.stringify(toReading(entriesOf([sample(1, values)], settings({ uncertainty: STATED, ...inForce }))[0])),
+  );
 
 test('a tared reading is good, and has the flow in three units', () => {
   const r = reading({ p1: 200_027 }, { tares: [tare(27)] });
@@ -106,4 +109,31 @@ test('the total integrates on the monotonic clock, skips gaps and doubtful flows
   const readings = entriesOf(Array.from({ length: 12 }, (_, i) => sample(i + 1, changes[i + 1]))).map(toReading);
   expect(readings.map((r) => Math.round(r.total_mol / FLOW))).toEqual([0, 1, 2, 2, 2, 3, 3, 3, 3, 4, 0, 1]);
   expect(readings.map((r) => r.total_uncovered_s)).toEqual([0, 0, 0, 1, 2, 2, 62, 63, 64, 64, 0, 0]);
+});
+
+test('an element with no calibration and no stated geometry is flagged, and its reading stays good', () => {
+  const { uncertainty, element } = settings();
+  expect(reading({}, { uncertainty })).toMatchObject({ quality: 'good', flags: 'uncalibrated' });
+  const calibration = { gas: 'N2', viscosity: 17.762e-6, origin: 'erratum', uViscosity: 3.7e-4, uRadius: 1e-8 };
+  expect(reading({}, { uncertainty, element: { ...element, calibration } }).flags).toBe('');
+});
+
+test('the budget grows with the distance from the tare, and says when a new one would help', () => {
+  const at280 = (...pressures) => reading({ p1: 284e3, p2: 280e3 }, { tares: pressures.map((at) => tare(0, at)) });
+  const relative = (r) => r.u_flow_mol_s / r.flow_mol_s;
+  const [near, far] = [at280(280e3), at280(100.8e3)];
+  expect([near.flags, far.flags, far.quality]).toEqual(['', 'tare_far', 'good']);
+  // A span error of 0.006 % is worth 0.28 % of this flow in the first gauge, and 0.27 % in the second.
+  expectNear(relative(far), Math.hypot(relative(near), 0.0028, 0.0027), 0.015);
+  expectNear(relative(at280(100.8e3, 284e3)), relative(near), 0.01);
+  expect(relative(at280(100.8e3, 310e3))).toBeLessThan(relative(far) / 4);
+  expect(reading({ p1: 300e3 }).flags).toBe('');
+});
+
+test('settings of the first rules keep their budget and their flags', () => {
+  const { uncertainty } = settings();
+  const values = { p1: 284e3, p2: 280e3 };
+  const first = reading(values, { rules: undefined, uncertainty });
+  expect(first.flags).toBe('');
+  expect(first.u_flow_mol_s).toBe(reading(values, { uncertainty, tares: [tare(0, 280e3)] }).u_flow_mol_s);
 });

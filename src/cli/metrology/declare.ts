@@ -28,7 +28,8 @@ export function declareMetrologyCommands(qcfm: Command): void {
     .requiredOption('--p2 <pressure>', 'the outlet pressure', quantityOf('pressure'))
     .requiredOption('--temperature <temperature>', "the capillary's temperature", quantityOf('temperature'))
     .option('--budget', 'print the uncertainty budget')
-    .option('--untared', 'take the gauges as not tared')
+    .addOption(new Option('--untared', 'take the gauges as not tared').conflicts('tarePressure'))
+    .option('--tare-pressure <pressure>', 'the line pressure of the tare (default: P2)', quantityOf('pressure'))
     .action(lazily(() => import('./flow.js')));
   withFit(withPoints(declare('calibrate')))
     .description('fit the element to reference flows')

@@ -3,9 +3,15 @@ import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { parseQuantity } from '../../common/units/quantity.js';
 import { loadConfig } from '../../config/load.js';
 import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
-import { flowBudget } from '../../physics/flow/uncertainty.js';
+import {
+  flowContributions,
+  isUncalibrated,
+  namedContributions,
+  newTareWouldHelp,
+  toBudget,
+} from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
-import { explainFlags, FLAGS } from '../../pipeline/flags.js';
+import { BIT, explainFlags, type Flag, FLAGS, qualityOf } from '../../pipeline/flags.js';
 import type { Common } from '../options.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 
@@ -17,6 +23,7 @@ interface Options extends Common {
   readonly temperature: number;
   readonly budget?: boolean;
   readonly untared?: boolean;
+  readonly tarePressure?: number;
 }
 
 const TERMS = ['virial', 'slip', 'entrance', 'expansion', 'thermal'] as const;
@@ -52,11 +59,20 @@ export function run(options: Options): void {
   const { flow, ideal, centrifugal, reynolds, dean, knudsen } = solution;
   const p1 = solution.p1!;
   const flowCase = { gas, element, conditions: { p1, p2, temperature }, solution };
-  const { u, lines } = flowBudget(flowCase, model.uncertainty, { tareScatter: options.untared ? undefined : 0 });
-  const flags = [...(options.untared ? ['untared'] : []), ...solution.flags].join(',');
+  const measured = options.untared ? {} : { tareScatter: 0, tarePressure: options.tarePressure };
+  const contributions = flowContributions(flowCase, model.uncertainty, measured);
+  const { u, lines } = toBudget(namedContributions(contributions));
+  const raised: (Flag | false | undefined)[] = [
+    options.untared && 'untared',
+    ...solution.flags,
+    isUncalibrated(element, model.uncertainty) && 'uncalibrated',
+    newTareWouldHelp(contributions, flow, model.uncertainty) && 'tare_far',
+  ];
+  const flags = raised.filter(Boolean).join(',');
+  const mask = raised.reduce((bits, flag) => (flag ? bits | BIT[flag] : bits), 0);
   const result = {
     gas: gas.name,
-    quality: flags ? 'uncertain' : 'good',
+    quality: qualityOf(mask, true),
     flags,
     p1_pa: p1,
     p2_pa: p2,

@@ -17,7 +17,7 @@ export interface UncertaintyInputs {
   readonly gaugeAccuracy: number;
   /** Of P1 − P2 after a tare, Pa. */
   readonly gaugeReproducibility: number;
-  /** Of the P1 gauge's slope, relative: a tare at one pressure does not remove it. */
+  /** Of each gauge's slope, relative. Its effect grows with the distance from the tare's pressure. */
   readonly gaugeSpan: number;
   /** By default 0.05 for helium and 0.02 for other gases. */
   readonly kSlip?: number;
@@ -52,6 +52,8 @@ export const DEFAULT_UNCERTAINTY: UncertaintyInputs = {
 export interface MeasurementState {
   /** Standard uncertainty of the tare's mean, Pa. Left out when the gauges are not tared. */
   readonly tareScatter?: number;
+  /** The pressure at which the tare makes the gauges agree, Pa. By default it is P2. */
+  readonly tarePressure?: number;
   /** |T1 − T2|, K. */
   readonly disagreement?: number;
 }
@@ -63,6 +65,7 @@ export interface FlowCase {
   readonly solution: FlowSolution;
 }
 
+/** Stored uncertainties are sums in this order, so it grows only at its end. */
 export const BUDGET_INPUTS = [
   'geometry',
   'viscosity',
@@ -79,6 +82,7 @@ export const BUDGET_INPUTS = [
   'straight_length',
   'bore_shape',
   'model',
+  'gauge_span_p2',
 ] as const;
 export type BudgetInput = (typeof BUDGET_INPUTS)[number];
 
@@ -180,6 +184,9 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
   const { calibration } = element;
   const geometry = geometryUncertainty(element, u);
   const tared = measured.tareScatter !== undefined;
+  const { tarePressure = conditions.p2 } = measured;
+  const kSlip = u.kSlip ?? gas.uKSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02);
+  const viscosityVirial = Math.max(u.viscosityVirial, (gas.uBEta ?? 0) * 300e3);
   // The slope tends to −1/4 at large De, where the paper's allowance for the bore's shape applies in full.
   const coiled = Math.min(1, -4 * c.deanSlope) * u.boreShapeCoiled;
   const straightShape = calibration ? 0 : u.boreShape;
@@ -194,14 +201,15 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
     (c.p1 + c.p2) * (tared ? u.gaugeAccuracy : u.gaugeAccuracy / Math.SQRT2),
     tared ? c.p1 * u.gaugeReproducibility : ((c.p1 - c.p2) * u.gaugeAccuracy) / Math.SQRT2,
     c.p1 * (measured.tareScatter ?? 0),
-    tared ? c.p1 * (conditions.p1 - conditions.p2) * u.gaugeSpan : 0,
-    flow * c.kSlip * (u.kSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02)),
+    tared ? c.p1 * (conditions.p1 - tarePressure) * u.gaugeSpan : 0,
+    flow * c.kSlip * kSlip,
     flow * c.bP * solution.state.bP * u.pressureVirial,
-    (flow * c.bEta * u.viscosityVirial) / 300e3,
+    (flow * c.bEta * viscosityVirial) / 300e3,
     flow * c.coilRadius * u.coilRadius,
     flow * c.straightLength * u.straightLength,
     flow * Math.sqrt(straightShape * straightShape + coiled * coiled),
     flow * (u.model ?? Math.sqrt((centrifugalError * centrifugalError + virialError * virialError) / 3)),
+    tared ? c.p2 * (conditions.p2 - tarePressure) * u.gaugeSpan : 0,
   ];
 }
 
@@ -209,6 +217,25 @@ export function quadrature(terms: readonly number[]): number {
   let sum = 0;
   for (const term of terms) sum += term * term;
   return Math.sqrt(sum);
+}
+
+const SPAN_P1 = BUDGET_INPUTS.indexOf('gauge_span');
+const SPAN_P2 = BUDGET_INPUTS.indexOf('gauge_span_p2');
+/** A new tare is worth taking when the uncertainty is this many times what it would be after it. */
+const WORTH_A_TARE = 1.25;
+
+/** Whether a tare at the present outlet pressure would make the flow markedly more certain. */
+export function newTareWouldHelp(contributions: readonly number[], flow: number, u: UncertaintyInputs): boolean {
+  const variance = quadrature(contributions) ** 2;
+  const spans = contributions[SPAN_P1]! ** 2 + contributions[SPAN_P2]! ** 2;
+  // After it, the span acts on P1 − P2 alone, and the flow goes as at most the square of that.
+  const afterTare = variance - spans + (2 * flow * u.gaugeSpan) ** 2;
+  return variance > WORTH_A_TARE ** 2 * afterTare;
+}
+
+/** The radius is only what somebody typed, so the budget's `geometry` is a guess. */
+export function isUncalibrated({ calibration }: Element, u: UncertaintyInputs): boolean {
+  return calibration === undefined && u.geometry === undefined;
 }
 
 /** Combines independent contributions. The lines come largest first, without those that are zero. */

@@ -32,7 +32,20 @@ export interface Gas extends GasShape {
   readonly origin: 'erratum' | 'literature' | 'user';
   readonly source: string;
   readonly kSlip: number;
+  /** Standard uncertainties of K_slip and of b in 1/Pa, for a gas whose own differ from the budget's. */
+  readonly uKSlip?: number;
+  readonly uBEta?: number;
+  /** What nobody has stated for this gas. Each has the uncertainty of UNKNOWN_PROPERTY. */
+  readonly unknown?: readonly GasProperty[];
 }
+
+/**
+ * Standard uncertainties of a property that is not known. The built-in gases have b from −0.8e-8 to 1.3e-8 per Pa, and
+ * the paper found K_slip from 1 to 1.19.
+ */
+export const UNKNOWN_PROPERTY = { b_eta: 1e-8, k_slip: 0.1 } as const;
+export type GasProperty = keyof typeof UNKNOWN_PROPERTY;
+export const GAS_PROPERTIES = Object.keys(UNKNOWN_PROPERTY) as GasProperty[];
 
 /** A gas at one temperature. */
 export interface GasState {
@@ -93,6 +106,8 @@ export interface GasBlock {
   readonly b_eta?: number;
   readonly c_eta?: number;
   readonly k_slip?: number;
+  readonly u_b_eta?: number;
+  readonly u_k_slip?: number;
   /** Relative standard uncertainty of `viscosity`; 0.5 % is assumed when it is left out. */
   readonly u_viscosity?: number;
   readonly vapour_pressure?: number;
@@ -100,6 +115,9 @@ export interface GasBlock {
 
 /** Only the viscosity follows the temperature; the virials and the conductivity stay at their 25 °C values. */
 export function customGas(block: GasBlock): Gas {
+  const unknown = GAS_PROPERTIES.filter((property) => block[property] === undefined);
+  const uncertaintyOf = (property: GasProperty): number | undefined =>
+    block[`u_${property}`] ?? (unknown.includes(property) ? UNKNOWN_PROPERTY[property] : undefined);
   return {
     name: block.name,
     viscosity: block.viscosity,
@@ -107,6 +125,9 @@ export function customGas(block: GasBlock): Gas {
     origin: 'user',
     source: "the user's own values",
     kSlip: block.k_slip ?? 1,
+    uKSlip: uncertaintyOf('k_slip'),
+    uBEta: uncertaintyOf('b_eta'),
+    unknown: unknown.length ? unknown : undefined,
     molarMass: block.molar_mass,
     lnViscosity: [0, block.viscosity_exponent],
     conductivity: [block.conductivity],
