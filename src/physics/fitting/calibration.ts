@@ -3,19 +3,17 @@ import { DataError } from '../data-error.js';
 import type { Element } from '../flow/element.js';
 import { solveFlow } from '../flow/flow.js';
 import {
-  BUDGET_INPUTS,
   type BudgetLine,
   type FlowCase,
-  flowContributions,
-  namedContributions,
   sensitivities,
   toBudget,
   type UncertaintyInputs,
 } from '../flow/uncertainty.js';
 import type { Gas } from '../gas/gas.js';
 import { linearFit } from './least-squares.js';
-import { checkPoints, expectedScatter, findOutliers, modelFails, type ReferencePoint } from './reference-points.js';
-import { dot, median } from './statistics.js';
+import { errorsOf, type PointErrors, propagate } from './point-errors.js';
+import { checkPoints, findOutliers, modelFails, type ReferencePoint } from './reference-points.js';
+import { dot, median, subsetsOf } from './statistics.js';
 
 export const EXTRA_PARAMETERS = ['k_slip', 'coil_radius', 'straight_length'] as const;
 export type ExtraParameter = (typeof EXTRA_PARAMETERS)[number];
@@ -62,8 +60,8 @@ export interface Calibration<Point extends ReferencePoint = ReferencePoint> {
 
 type Values = Record<Parameter, number>;
 
-/** Inputs that the fit replaces or absorbs, or that are in the weights. */
-const NOT_SYSTEMATIC = ['geometry', 'viscosity', 'pressure_difference', 'bore_shape'];
+/** Inputs that the fitted radius replaces or absorbs. */
+const ABSORBED = ['geometry', 'viscosity', 'bore_shape'];
 
 function instance({ gas, element }: CalibrationProblem, values: Values): { gas: Gas; element: Element } {
   const { radius, k_slip: kSlip, coil_radius: coilRadius, straight_length: straightLength } = values;
@@ -91,12 +89,13 @@ function linearise<Point extends ReferencePoint>(
   values: Values,
   free: readonly Parameter[],
   point: Point,
-): { point: Point; flowCase: FlowCase; miss: number; sigma: number; row: number[] } {
+): { point: Point; flowCase: FlowCase; miss: number; sigma: number; errors: PointErrors; row: number[] } {
   const { gas, element } = instance(problem, values);
   const solution = solveFlow(gas, element, point);
   if (!solution.ok) modelFails(point, solution);
   const flowCase = { gas, element, conditions: point, solution };
-  const sigma = expectedScatter(point, flowCase, problem.inputs);
+  const errors = errorsOf(point, flowCase, problem.inputs, problem.uReference);
+  const { sigma } = errors;
   const c = sensitivities(flowCase);
   const slopes: Values = {
     radius: c.radius / values.radius,
@@ -105,24 +104,7 @@ function linearise<Point extends ReferencePoint>(
     straight_length: c.straightLength,
   };
   const row = free.map((parameter) => slopes[parameter] / sigma);
-  return { point, flowCase, miss: Math.log(solution.flow / point.flow), sigma, row };
-}
-
-/** The errors that all points share, each as the relative shift that it gives every point. */
-function sharedErrors(
-  problem: CalibrationProblem,
-  cases: readonly FlowCase[],
-  free: readonly Parameter[],
-): [string, number[]][] {
-  const budgets = cases.map((flowCase) => ({
-    flow: flowCase.solution.flow,
-    terms: namedContributions(flowContributions(flowCase, problem.inputs, { tareScatter: 0 })),
-  }));
-  const shared = BUDGET_INPUTS.filter((input) => !NOT_SYSTEMATIC.includes(input) && !free.includes(input as Parameter));
-  return [
-    ['reference_flow', cases.map(() => problem.uReference)],
-    ...shared.map((input): [string, number[]] => [input, budgets.map(({ flow, terms }) => terms[input] / flow)]),
-  ];
+  return { point, flowCase, miss: Math.log(solution.flow / point.flow), sigma, errors, row };
 }
 
 /** One Gauss-Newton step from `values`, with the uncertainties of its result. */
@@ -139,19 +121,10 @@ function step<Point extends ReferencePoint>(
   const freedom = points.length - free.length;
   const birgeRatio = freedom > 0 ? Math.sqrt(fit.sumOfSquares / freedom) : undefined;
 
-  // An error that all points share is not averaged down: it goes through the fit whole, as a shift of every point.
-  const shifts = sharedErrors(
-    problem,
-    points.map(({ flowCase }) => flowCase),
-    free,
-  );
+  const errors = points.map((point) => point.errors);
   const fitted = free.map((parameter, k): [Parameter, Estimate] => {
-    const covariances = fit.covariance[k]!;
-    const gains = points.map(({ row, sigma }) => dot(covariances, row) / sigma);
-    const { u, lines } = toBudget({
-      scatter: Math.sqrt(covariances[k]!) * Math.max(1, birgeRatio ?? 1),
-      ...Object.fromEntries(shifts.map(([input, shift]) => [input, dot(shift, gains)])),
-    });
+    const gains = points.map(({ row, sigma }) => dot(fit.covariance[k]!, row) / sigma);
+    const { u, lines } = toBudget(propagate(errors, gains, birgeRatio, [...ABSORBED, ...free]));
     return [parameter, { value: values[parameter] + fit.coefficients[k]!, u, budget: lines }];
   });
   const outliers = findOutliers(
@@ -239,12 +212,8 @@ export function calibrate<Point extends ReferencePoint>(problem: CalibrationProb
     }
   };
   // The largest set of the requested parameters that the data determine.
-  const subsets = [...new Set(problem.fit)].reduce<ExtraParameter[][]>(
-    (sets, name) => sets.flatMap((set) => [[...set, name], set]),
-    [[]],
-  );
-  for (const extras of subsets.sort((a, b) => b.length - a.length)) {
-    const result = extras.length ? attempt(extras) : undefined;
+  for (const extras of subsetsOf([...new Set(problem.fit)])) {
+    const result = attempt(extras);
     if (result)
       return concluded(
         result,

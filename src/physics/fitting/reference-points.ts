@@ -1,7 +1,7 @@
 // What calibration and viscometry share: measurements against a reference flow.
 import { DataError } from '../data-error.js';
 import type { Conditions, FlowFailure } from '../flow/flow.js';
-import { type FlowCase, sensitivities, type UncertaintyInputs } from '../flow/uncertainty.js';
+import type { MeasurementState } from '../flow/uncertainty.js';
 import { median } from './statistics.js';
 
 /** Tared pressures and the flow that a reference measured at the same time. */
@@ -12,17 +12,15 @@ export interface ReferencePoint extends Conditions {
   readonly flow: number;
   /** The part of the uncertainty that is independent from point to point, mol/s. */
   readonly scatter?: number;
+  /** By default the gauges are tared at P2, and the thermometers agree. */
+  readonly measured?: MeasurementState;
+  /** Points with the same name here share the error of one tare, as do all that have none. */
+  readonly tare?: string;
+  /** The standard uncertainty of carrying the flow from the reference to the capillary, mol/s. */
+  readonly uPlumbing?: number;
 }
 
-/** No two flow measurements agree better than this, whatever is stated. */
-const LEAST_SCATTER = 2e-5;
 const OUTLIER_THRESHOLD = 4;
-
-/** The relative standard deviation that is expected of a point: its own, and the gauges' reproducibility. */
-export function expectedScatter(point: ReferencePoint, flowCase: FlowCase, inputs: UncertaintyInputs): number {
-  const gauges = (sensitivities(flowCase).p1 * inputs.gaugeReproducibility) / flowCase.solution.flow;
-  return Math.hypot((point.scatter ?? 0) / point.flow, gauges, LEAST_SCATTER);
-}
 
 /** Which residuals stand out. Medians are used, since an outlier shifts the mean and inflates the standard deviation. */
 export function findOutliers(residuals: readonly number[], sigmas: readonly number[]): boolean[] {

@@ -75,3 +75,9 @@ export function interpolate(points: readonly (readonly [number, number])[], x: n
   const [x1, y1] = points[above]!;
   return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
 }
+
+/** Every choice of one or more of the items: the largest first, and among equals those with the earlier items. */
+export function subsetsOf<T>(items: readonly T[]): T[][] {
+  const all = items.reduce<T[][]>((sets, item) => sets.flatMap((set) => [[...set, item], set]), [[]]);
+  return all.filter((set) => set.length > 0).sort((a, b) => b.length - a.length);
+}

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import {
   calibrate,
+  customGas,
   DEFAULT_UNCERTAINTY,
   findGas,
   measureViscosity,
@@ -35,23 +36,32 @@ const PRESSURES = [
   [250, 150],
 ];
 
-/** One lab: its instruments' errors are drawn once, and its noise for every point. */
+const TARE_PRESSURE = 100e3;
+
+/** One lab: its instruments' errors and its tare's are drawn once, and its noise for every point. */
 function lab(seed, size = 1) {
   const random = seededRandom(seed);
   const normal = () => size * random.normal();
-  const [reference, warm, level, span] = [U_REFERENCE, INPUTS.temperature, INPUTS.gaugeAccuracy, INPUTS.gaugeSpan].map(
-    (u) => u * normal(),
-  );
+  const { temperature, gaugeAccuracy, gaugeSpan, gaugeReproducibility } = INPUTS;
+  const [reference, warm, level, span1, span2, tare] = [
+    U_REFERENCE,
+    temperature,
+    gaugeAccuracy,
+    gaugeSpan,
+    gaugeSpan,
+    gaugeReproducibility,
+  ].map((u) => u * normal());
+  const measured = { tareScatter: 0, tarePressure: TARE_PRESSURE };
   return (gas, element = HIDDEN, pressures = PRESSURES) =>
     pressures.map(([high, low], i) => {
       const [p1, p2] = [high * 1e3, low * 1e3];
       const truth = {
-        p1: p1 + level + (p1 - p2) * span + INPUTS.gaugeReproducibility * normal(),
-        p2: p2 + level,
+        p1: p1 + level + (p1 - TARE_PRESSURE) * span1 + tare,
+        p2: p2 + level + (p2 - TARE_PRESSURE) * span2,
         temperature: 298.15 + warm,
       };
       const flow = solveFlow(gas, element, truth).flow * (1 + reference + 1e-4 * normal());
-      return { name: `row ${i + 1}`, p1, p2, temperature: 298.15, flow, scatter: 1e-4 * flow };
+      return { name: `row ${i + 1}`, p1, p2, temperature: 298.15, flow, scatter: 1e-4 * flow, measured };
     });
 }
 
@@ -152,4 +162,56 @@ test('outliers are named, and widen the uncertainty', () => {
   expect(outliers(clean)).toEqual([]);
   expect(outliers(spoilt)).toEqual(['row 6', 'row 9']);
   expect(spoilt.estimates.radius.u).toBeGreaterThan(1.3 * clean.estimates.radius.u);
+});
+
+test("one tare's error is not averaged down over its points, and that of several tares is", () => {
+  const N2 = findGas('N2');
+  const points = lab(1, 0)(N2, PAPER, Array(20).fill([101, 100])).map((point) => ({ ...point, scatter: 0 }));
+  const ofTare = (some) => fit(N2, some).estimates.radius.budget.find(({ input }) => input === 'pressure_difference').u;
+  // 2 Pa of 1 kPa, and the radius goes as the fourth root.
+  const whole = (PAPER.radius * 0.002) / 4;
+  expectNear(ofTare(points), whole, 0.01);
+  expectNear(ofTare(points.map((point, i) => ({ ...point, tare: `tare ${i % 4}` }))), whole / 2, 0.01);
+  const { budget, viscosity } = measureViscosity(N2, PAPER, points, INPUTS, 0);
+  expect(budget[0].input).toBe('pressure_difference');
+  expectNear(budget[0].u, 0.002 * viscosity, 0.01);
+});
+
+/** Krypton as a user would know it: without its viscosity's pressure coefficient or its slip. */
+const KRYPTON = findGas('Kr');
+const UNKNOWN = customGas({
+  name: 'unknown',
+  molar_mass: KRYPTON.molarMass,
+  viscosity: 24e-6,
+  viscosity_exponent: KRYPTON.lnViscosity[1],
+  conductivity: KRYPTON.conductivity[0],
+  b_p: KRYPTON.bP[0],
+  c_p: KRYPTON.cP[0],
+  c_eta: KRYPTON.cEta[0],
+});
+
+test.each([
+  ['a wide range of pressure', [[25, 5], [40, 10], ...PRESSURES], []],
+  ['one outlet pressure', PRESSURES.slice(5, 9), ['k_slip']],
+  ['one pressure', Array(4).fill([200, 100]), ['b_eta', 'k_slip']],
+])('a gas without b_eta gets its viscosity at zero density from %s', (_, pressures, undetermined) => {
+  const exact = { ...INPUTS, geometry: 0, boreShape: 0, boreShapeCoiled: 0 };
+  const trials = 400;
+  let within = 0;
+  let asExpected = 0;
+  for (let seed = 1; seed <= trials; seed++) {
+    const { normal } = seededRandom(-seed);
+    const truth = { ...KRYPTON, kSlip: 1 + 0.1 * normal(), bEta: [1e-8 * normal()] };
+    const found = measureViscosity(UNKNOWN, HIDDEN, lab(seed)(truth, HIDDEN, pressures), exact, U_REFERENCE);
+    within += Math.abs(found.viscosity - KRYPTON.viscosity) < 2 * found.u;
+    asExpected += String(found.undetermined) === String(undetermined);
+  }
+  console.info(`coverage at k = 2: viscosity ${within / trials}`);
+  expect(within / trials).toBeGreaterThanOrEqual(0.93);
+  expect(within / trials).toBeLessThan(0.99);
+  expect(asExpected / trials).toBeGreaterThan(0.9);
+
+  const krypton = measureViscosity(UNKNOWN, HIDDEN, lab(1, 0)(KRYPTON, HIDDEN, pressures), exact, U_REFERENCE);
+  expect(Math.abs(krypton.viscosity - KRYPTON.viscosity)).toBeLessThan(2 * krypton.u);
+  if (!undetermined.includes('b_eta')) expectNear(krypton.fitted.b_eta.value, KRYPTON.bEta[0], 1e-3);
 });
