@@ -253,7 +253,7 @@ export class Gauge extends Sensor {
       this.session = interrupted;
       return;
     }
-    let sent = performance.now();
+    const sent = performance.now();
     const serial = await readSerial(io, address);
     this.checkSerial(serial);
     const setup = await readSetup(io, address, serial, performance.now() - sent);
@@ -261,11 +261,18 @@ export class Gauge extends Sensor {
 
     // A first measurement shows the reply's format and how long the gauge really takes.
     const stated = setup.identity.measurement_ms;
-    sent = performance.now();
     const query = command(address, 'P3');
-    const reply = await io.ask(query, parse, this.deadlineFor(Math.max(stated ?? 0, UNTIMED_MS)));
-    const took = performance.now() - sent;
-    const measurementMs = stated && took < 1.1 * stated + 200 ? stated : took;
+    const timed = async (): Promise<{ reply: Digits; took: number }> => {
+      const asked = performance.now();
+      const reply = await io.ask(query, parse, this.deadlineFor(Math.max(stated ?? 0, UNTIMED_MS)));
+      return { reply, took: performance.now() - asked };
+    };
+    const isAsStated = (ms: number): boolean => ms < 1.1 * (stated ?? 0) + 200;
+    const first = await timed();
+    // If it was the computer that stalled, that time would put every later reading out of step with the other gauge.
+    const second = stated && !isAsStated(first.took) ? await timed() : first;
+    const { reply, took } = second.took < first.took ? second : first;
+    const measurementMs = stated && isAsStated(took) ? stated : took;
     const session = {
       setup,
       parse,

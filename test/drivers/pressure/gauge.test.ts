@@ -39,6 +39,16 @@ async function gauge(scene, values, options = {}, more = {}) {
 }
 
 describe.concurrent('digiquartz', () => {
+  test('one slow reply at the start is not taken for the time of a measurement, and two are', async ({ scene }) => {
+    const timeAfter = async (slowReplies) => {
+      let replies = 0;
+      const P3 = (say) => setTimeout(() => say('*00011013.620\r\n'), replies++ < slowReplies ? 1500 : 0);
+      return (await gauge(scene, { ...MODERN, P3 })).sensor.measurementMs;
+    };
+    expect(await timeAfter(1)).toBeLessThan(1000);
+    expect(await timeAfter(2)).toBeGreaterThan(1400);
+  });
+
   test.for([
     ['1', '14.6190', 14.619 * 6894.757293],
     ['2', '827.01775', 82701.775],
