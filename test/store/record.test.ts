@@ -68,7 +68,14 @@ describe.concurrent('under a running daemon', () => {
 
     await MISHAPS[mishap]({ state, store, backup, copy, scene });
     const said = () => it.historian.json('status').find((status) => status.store?.state === 'replaced');
-    expect((await until(said, () => it.daemon.stderr)).state).toBe('degraded');
+    // The index is mapped into memory, so no program survives its being cut in the very middle of a write.
+    const crashed = () => mishap.includes('index') && it.daemon.ended?.signal === 'SIGBUS';
+    await until(
+      () => said() ?? crashed(),
+      () => it.daemon.stderr,
+    );
+    if (crashed()) return expectKillLosesNothing(it);
+    expect(said().state).toBe('degraded');
     await it.status();
     await until(() => ['lock', 'qcfm.db', 'qcfm.db-wal', 'qcfm.db.seq'].every((name) => existsSync(join(state, name))));
     expect((await it.cli('run')).stderr).toContain('already running');
