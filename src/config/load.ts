@@ -26,6 +26,8 @@ export interface Config {
   /** A path from the config, which is relative to the config's folder. */
   readonly path: (typed: string) => string;
   readonly complain: Complain;
+  /** What is valid but may not be what was meant. */
+  readonly warnings: readonly string[];
 }
 
 /** A config with all that the daemon needs. */
@@ -65,7 +67,7 @@ function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Co
 }
 
 export function loadConfig(file: string): Config {
-  const { keys, complain } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
+  const { keys, complain, warnings } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
   const folder = resolve(dirname(file));
   const path = (typed: string): string => resolve(folder, typed.replace(/^~(?=\/)/, homedir()));
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
@@ -79,6 +81,7 @@ export function loadConfig(file: string): Config {
     http,
     path,
     complain,
+    warnings,
   };
 }
 

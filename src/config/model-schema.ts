@@ -1,6 +1,7 @@
 // The keys that describe the measurement: gas, element, limits and uncertainties.
 import * as z from 'zod';
 import { type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
+import { SIDES } from '../physics/flow/plumbing.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
 import { block, choice, number, quantity, text, toggle } from './fields.js';
 
@@ -57,11 +58,27 @@ const smallPressure = quantity('pressure', '0 Pa', '10 kPa');
 const smallTemperature = quantity('temperature difference', '0 K', '100 K');
 const smallLength = quantity('length', '0 m', '10 m');
 
+const volume = quantity('volume', '0 cm3', '100 L').optional();
+
+const plumbing = block({
+  device_side: choice(SIDES).default('upstream'),
+  upstream_volume: volume,
+  u_upstream_volume: volume,
+  downstream_volume: volume,
+  u_downstream_volume: volume,
+  temperature: quantity('temperature', '0 C', '60 C').optional(),
+  u_temperature: smallTemperature.prefault('2 K'),
+  u_temperature_drift: quantity('temperature rate', '0 K/h', '10 K/min').prefault('10 mK/min'),
+  leak: text.optional(),
+  u_leak: text.optional(),
+});
+
 export const modelKeys = {
   gas: z.union([text, gasBlock]),
   gases: z.array(gasBlock).default([]),
   viscosity_scale: choice(VISCOSITY_SCALES).optional(),
   element,
+  plumbing: plumbing.optional(),
   standard_conditions: block({
     temperature: temperature.prefault('0 C'),
     pressure: quantity('pressure', '50 kPa', '200 kPa').prefault('101.325 kPa'),

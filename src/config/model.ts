@@ -1,8 +1,11 @@
 // From valid keys to the gas, element, limits and uncertainties of the model.
 import { InputError, messageOf } from '../common/errors.js';
 import { significant } from '../common/format.js';
+import type { UnitContext } from '../common/units/flow-units.js';
+import { parseQuantity } from '../common/units/quantity.js';
 import { type Material, type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
 import type { Element, ElementCalibration, Wall } from '../physics/flow/element.js';
+import type { Plumbing } from '../physics/flow/plumbing.js';
 import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import { customGas, type Gas } from '../physics/gas/gas.js';
 import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gas/gases.js';
@@ -133,6 +136,30 @@ function buildElement(keys: ConfigKeys, shelf: GasShelf, complain: Complain): El
   return { radius, length, coilRadius, straightLength, count, delta, wall, calibration };
 }
 
+/** Of a volume whose uncertainty is not stated, relative. */
+const DEFAULT_VOLUME_UNCERTAINTY = 0.1;
+
+function buildPlumbing({ plumbing }: ConfigKeys, context: UnitContext, complain: Complain): Plumbing | undefined {
+  if (!plumbing) return undefined;
+  const side = plumbing.device_side;
+  const volume =
+    plumbing[`${side}_volume`] ??
+    complain(['plumbing', `${side}_volume`], `is missing, and the device is ${side}; qcfm volume measures it`);
+  const flow = (key: 'leak' | 'u_leak'): number =>
+    at(['plumbing', key], complain, () => parseQuantity(plumbing[key] ?? '0 mol/s', 'flow', context));
+  if (flow('u_leak') < 0) complain(['plumbing', 'u_leak'], 'cannot be negative');
+  return {
+    side,
+    volume,
+    uVolume: plumbing[`u_${side}_volume`] ?? DEFAULT_VOLUME_UNCERTAINTY * volume,
+    temperature: plumbing.temperature,
+    uTemperature: plumbing.u_temperature,
+    uTemperatureDrift: plumbing.u_temperature_drift,
+    leak: flow('leak'),
+    uLeak: flow('u_leak'),
+  };
+}
+
 export function buildModel(
   keys: ConfigKeys,
   sensors: Model['sensors'],
@@ -144,11 +171,13 @@ export function buildModel(
   const camel = (key: string): string => key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
   const { temperature, pressure, real_gas: realGas } = keys.standard_conditions;
   const standard = { temperature, pressure, realGas: realGas ? true : undefined };
+  const gas = at(['gas'], complain, () => gases.get(typeof keys.gas === 'string' ? keys.gas : keys.gas.name));
   const model: Model = {
     rules: RULES,
-    gas: at(['gas'], complain, () => gases.get(typeof keys.gas === 'string' ? keys.gas : keys.gas.name)),
+    gas,
     scale,
     element: buildElement(keys, gases, complain),
+    plumbing: buildPlumbing(keys, { gas, standard }, complain),
     sensors,
     limits: {
       tareAge: keys.tare.max_age,

@@ -1,6 +1,7 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import type * as z from 'zod';
 import { InputError, messageOf } from '../common/errors.js';
+import { bareRatioWarning, parseQuantity } from '../common/units/quantity.js';
 import { PARSING } from './fields.js';
 import { type Complain, type ConfigKeys, configSchema } from './schema.js';
 
@@ -9,7 +10,7 @@ const VERBATIM =
   /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field)$/;
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
-const MAY_BE_EMPTY = /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases)$/;
+const MAY_BE_EMPTY = /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|plumbing)$/;
 
 const isEmpty = (value: unknown): boolean => value === null || (isScalar(value) && value.value === null);
 
@@ -54,7 +55,22 @@ function flatten(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
   return branch?.flatMap(flatten).map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] })) ?? [issue];
 }
 
-export function parseConfig(text: string, file: string): { keys: ConfigKeys; complain: Complain } {
+const RATIO_KEYS =
+  /^(uncertainty\.(geometry|viscosity|gauge_span|\w+_virial|bore_shape\w*|model|reference_flow)|limits\.unsteady|.*\.(u_viscosity|slope))$/;
+/** A bare ratio as small as this is not what anyone would write for a percentage. */
+const PLAINLY_A_FRACTION = 1e-3;
+
+/** The valid ratios under `value` that have no unit and may have been meant as percent, each with its path. */
+function bareRatios(value: unknown, path: readonly string[] = []): { path: readonly string[]; message: string }[] {
+  if (typeof value === 'object' && value !== null) {
+    return Object.entries(value).flatMap(([key, inner]) => bareRatios(inner, [...path, key]));
+  }
+  if (!RATIO_KEYS.test(path.join('.')) || (typeof value !== 'string' && typeof value !== 'number')) return [];
+  const message = bareRatioWarning(value);
+  return message && Math.abs(parseQuantity(value, 'ratio')) >= PLAINLY_A_FRACTION ? [{ path, message }] : [];
+}
+
+export function parseConfig(text: string, file: string): { keys: ConfigKeys; complain: Complain; warnings: string[] } {
   const lineCounter = new LineCounter();
   const place = (offset: number): string => `${file}, line ${Math.max(lineCounter.linePos(offset).line, 1)}`;
   const fail = (offset: number, message: string): never => {
@@ -87,6 +103,7 @@ export function parseConfig(text: string, file: string): { keys: ConfigKeys; com
   }
   return {
     keys: result.data,
+    warnings: bareRatios(plain).map(({ path, message }) => describe(path, message)),
     complain: (path, message) => {
       throw new InputError(describe(path, message));
     },

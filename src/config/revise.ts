@@ -42,12 +42,13 @@ function typedTare(difference: number, { tares }: Settings): Tare {
   return { time: 0, pressure, difference, scatter: 0, readings: 0 };
 }
 
-/** The config's element, gas data, certificates, limits and uncertainties; the recorded gas and tare unless corrected. */
+/** The config's element, plumbing, gas data, certificates, limits and uncertainties; the recorded gas and tare unless corrected. */
 export function revise(config: Config, recorded: Settings, newest: Settings, corrections: Corrections): Settings {
   const sensors = sensorsOf(config, recorded);
   const tares = corrections.tare === undefined ? recorded.tares : [typedTare(corrections.tare, recorded)];
   const gas = corrections.gas ? config.gases.get(corrections.gas) : gasOf(config, recorded, newest);
-  return sealSettings({ ...recorded, ...config.model, gas, sensors, tares });
+  const plumbing = config.model.plumbing ?? recorded.plumbing;
+  return sealSettings({ ...recorded, ...config.model, gas, sensors, tares, plumbing });
 }
 
 /** The parts in which two settings differ. */
@@ -55,6 +56,7 @@ export function differences(a: Settings, b: Settings): string[] {
   const parts = [
     'gas',
     'element',
+    'plumbing',
     'sensors',
     'tares',
     'limits',

@@ -4,6 +4,7 @@ import type { Identity } from '../../drivers/sensor.js';
 import type { Curve } from '../../drivers/temperature/resistance.js';
 import type { StandardConditions } from '../physics/constants.js';
 import type { Element } from '../physics/flow/element.js';
+import type { Plumbing } from '../physics/flow/plumbing.js';
 import type { UncertaintyInputs } from '../physics/flow/uncertainty.js';
 import type { Gas } from '../physics/gas/gas.js';
 import type { ViscosityScale } from '../physics/gas/gases.js';
@@ -59,6 +60,7 @@ export interface Model {
   readonly gas: Gas;
   readonly scale: ViscosityScale;
   readonly element: Element;
+  readonly plumbing?: Plumbing;
   readonly sensors: Readonly<Partial<Record<SensorName, SensorCalibration>>>;
   readonly limits: Limits;
   readonly uncertainty: UncertaintyInputs;

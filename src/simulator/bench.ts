@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import type { SensorName } from '../../drivers/instruments.js';
 import { THERMOMETER_DRIVERS, type ThermometerDriverName } from '../../drivers/temperature/registry.js';
 import { cvdResistance, IEC_60751 } from '../../drivers/temperature/resistance.js';
+import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { Cable, type CableOptions } from './cable.js';
 import type { Device, Say } from './instruments/device.js';
 import { digiquartz, type GaugeModel } from './instruments/digiquartz.js';
 import { READOUTS } from './instruments/readouts.js';
-import { Process } from './process.js';
+import { Process, type Truth } from './process.js';
 import { seededRandom } from './random.js';
 
 export interface BenchOptions {
@@ -26,6 +27,7 @@ export interface BenchOptions {
   readonly measurementMs?: number;
   readonly gaugeSettings?: GaugeModel['settings'];
   readonly seed?: number;
+  readonly truth?: Partial<Truth>;
 }
 
 /** What each instrument adds to the truth: Pa or K. */
@@ -47,7 +49,7 @@ export interface Bench {
 
 export async function startBench(options: BenchOptions): Promise<Bench> {
   const { folder, wiring = 'separate', thermometer: driver = 'fluke-1502a', integrationMs = 666 } = options;
-  const process = new Process();
+  const process = new Process(options.truth);
   const random = seededRandom(options.seed ?? 1);
   const openProbes = new Set<SensorName>();
   const readout = READOUTS[driver];
@@ -77,7 +79,7 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   const address = (name: 'p1' | 'p2'): number => (returns && name === 'p2' ? 2 : 1);
   const gauge = (name: 'p1' | 'p2'): Device => {
     const pascals = (): number =>
-      (name === 'p1' ? process.inlet() : process.outlet) + OFFSETS[name] + NOISE.pascals * random.normal();
+      process.pressures()[name === 'p1' ? 0 : 1] + OFFSETS[name] + NOISE.pascals * random.normal();
     const settings = { PI: String(integrationMs), TI: String(integrationMs), ...options.gaugeSettings };
     const measurementMs = options.measurementMs ?? (settings.PI === undefined ? 2 * integrationMs : undefined);
     return attach(name, (say) =>
@@ -124,11 +126,22 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   };
 }
 
+/** The `plumbing` block that describes a bench as it is now. */
+export function plumbingKeys({ process }: Bench): object {
+  const { side, upstreamVolume, downstreamVolume } = process.truth;
+  const volume = side === 'upstream' ? upstreamVolume : downstreamVolume;
+  return {
+    device_side: side,
+    [`${side}_volume`]: `${micro(volume)} cm3`,
+    [`u_${side}_volume`]: `${micro(volume / 100)} cm3`,
+  };
+}
+
 /** A whole config for a bench, as plain data. */
 export function benchConfig(bench: Bench, more: object): object {
   return {
     id: 'demo',
-    gas: bench.process.gas.name,
+    gas: bench.process.truth.gas.name,
     element: { radius: '156.885 um', length: '6.4 m', coil_radius: '100 mm' },
     uncertainty: { geometry: '0.02 %' },
     sensors: bench.sensors,

@@ -1,58 +1,163 @@
 import { InputError } from '../common/errors.js';
-import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
+import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import type { Element } from '../physics/flow/element.js';
-import { solveInletPressure } from '../physics/flow/flow.js';
-import type { Gas } from '../physics/gas/gas.js';
+import { solveFlow, solveInletPressure } from '../physics/flow/flow.js';
+import type { Side } from '../physics/flow/plumbing.js';
+import { type Gas, gasAt } from '../physics/gas/gas.js';
 import { findGas } from '../physics/gas/gases.js';
+import { molesAt, type Pair, pressureOf, stepAmounts } from './tubing.js';
 
 /** The element of Berg's paper. */
 export const PAPER_ELEMENT: Element = { radius: 156.885e-6, length: 6.4, coilRadius: 0.1 };
 
-const SETTLING_MS = 150;
+/** The true state of the bench, in SI. */
+export interface Truth {
+  readonly gas: Gas;
+  readonly element: Element;
+  /** What the controller passes, while it has the pressure to. */
+  readonly flow: number;
+  /** Upstream, the controller feeds the capillary, which vents at `outlet`. Downstream, it draws from the capillary into a pump. */
+  readonly side: Side;
+  /** The pressure that the regulator holds: before the controller if that is upstream, and otherwise at the capillary. */
+  readonly supply: number;
+  readonly outlet: number;
+  readonly upstreamVolume: number;
+  readonly downstreamVolume: number;
+  /** What leaks from the controller's side when that is 100 kPa above the room's pressure. */
+  readonly leak: number;
+  readonly bath: number;
+  /** The volumes' temperature, and its rate of change from the start. */
+  readonly room: number;
+  readonly roomDrift: number;
+}
+
+/** Far less than any real bench has, so that the flow settles within a second or two. */
+export const BRISK_VOLUME = 0.03e-6;
+
+const AT_REST: Truth = {
+  gas: findGas('N2')!,
+  element: PAPER_ELEMENT,
+  flow: 0,
+  side: 'upstream',
+  supply: 500e3,
+  outlet: 100e3,
+  upstreamVolume: BRISK_VOLUME,
+  downstreamVolume: BRISK_VOLUME,
+  leak: 0,
+  bath: REFERENCE_TEMPERATURE,
+  room: REFERENCE_TEMPERATURE,
+  roomDrift: 0,
+};
+
 const BATH_DRIFT = { kelvin: 0.01, periodMs: 300_000 };
 const GAUGE_LIMIT_PA = 370e3;
+/** In mol/s per Pa: a controller's valve when it is wide open, and a vent or a regulator. */
+const CONDUCTANCE = { controller: 1e-9, open: 1e-3 };
+const STEPS_PER_TIME_CONSTANT = 20;
 
-/** The truth that the simulated instruments measure: a flow controller, the capillary and the bath. */
+/** The truth that the simulated instruments measure: a supply, a flow controller, the tubing, the capillary and the bath. */
 export class Process {
-  gas: Gas = findGas('N2')!;
-  /** mol/s */
-  flow = 0;
-  /** Pa */
-  outlet = 100e3;
-  /** K */
-  bath = REFERENCE_TEMPERATURE;
+  truth: Truth;
+  private moles: Pair;
+  private readonly startedAt: number;
+  /** The time that `moles` is for. */
+  private reached: number;
 
-  private inletFrom = this.outlet;
-  private changedAt = -Infinity;
-  private solved = { key: '', p1: this.outlet };
+  /** @param now A monotonic clock in ms, which need not be the computer's. */
+  constructor(
+    truth: Partial<Truth> = {},
+    private readonly now: () => number = () => performance.now(),
+  ) {
+    this.truth = { ...AT_REST, ...truth };
+    this.startedAt = this.reached = now();
+    this.moles = this.molesOf([this.heldPressure, this.heldPressure]);
+  }
 
   /** Throws if the capillary cannot carry this flow. */
-  set(change: Partial<Pick<Process, 'gas' | 'flow' | 'outlet' | 'bath'>>): void {
-    const { gas, flow, outlet, bath } = { ...this, ...change };
-    const result = solveInletPressure(gas, PAPER_ELEMENT, { flow, p2: outlet, temperature: bath });
-    if (!result.ok || result.p1 > GAUGE_LIMIT_PA) {
+  set(change: Partial<Truth>): void {
+    const truth = { ...this.truth, ...change };
+    const { gas, element, flow, outlet, bath, side, supply } = truth;
+    const result = solveInletPressure(gas, element, { flow, p2: outlet, temperature: bath });
+    if (!result.ok || (side === 'upstream' ? result.p1 : supply) > GAUGE_LIMIT_PA) {
       throw new InputError(
         `the simulated capillary cannot carry that flow (${result.ok ? 'gauge_range' : result.reason})`,
       );
     }
-    this.inletFrom = this.inlet();
-    this.changedAt = performance.now();
-    Object.assign(this, change);
+    const [p1, p2] = this.pressures();
+    this.truth = truth;
+    this.moles = this.molesOf(side === 'upstream' ? [p1, outlet] : [supply, p2]);
   }
 
   temperature(): number {
-    return this.bath + BATH_DRIFT.kelvin * Math.sin((2 * Math.PI * performance.now()) / BATH_DRIFT.periodMs);
+    return this.bathAt(this.now());
   }
 
-  /** The controller holds the flow, so P1 follows the bath. */
-  inlet(): number {
-    const temperature = Number(this.temperature().toFixed(4));
-    const key = `${this.changedAt} ${temperature}`;
-    if (key !== this.solved.key) {
-      const result = solveInletPressure(this.gas, PAPER_ELEMENT, { flow: this.flow, p2: this.outlet, temperature });
-      this.solved = { key, p1: result.ok ? result.p1 : this.solved.p1 };
+  /** P1 and P2. */
+  pressures(): Pair {
+    const now = this.now();
+    while (this.reached < now) {
+      const until = Math.min(this.reached + (1000 * this.timeConstant()) / STEPS_PER_TIME_CONSTANT, now);
+      const seconds = (until - this.reached) / 1000;
+      this.reached = until;
+      this.moles = stepAmounts(this.moles, (moles) => this.inflows(moles), seconds);
     }
-    const { p1 } = this.solved;
-    return p1 + (this.inletFrom - p1) * Math.exp((this.changedAt - performance.now()) / SETTLING_MS);
+    return this.pressuresOf(this.moles);
+  }
+
+  /** The pressure that a vent or a regulator holds. */
+  private get heldPressure(): number {
+    return this.truth.side === 'upstream' ? this.truth.outlet : this.truth.supply;
+  }
+
+  private get room(): number {
+    return this.truth.room + (this.truth.roomDrift * (this.reached - this.startedAt)) / 1000;
+  }
+
+  private bathAt(time: number): number {
+    return this.truth.bath + BATH_DRIFT.kelvin * Math.sin((2 * Math.PI * time) / BATH_DRIFT.periodMs);
+  }
+
+  private molesOf([p1, p2]: Pair): Pair {
+    const { gas, upstreamVolume, downstreamVolume } = this.truth;
+    const { bP } = gasAt(gas, this.room);
+    return [molesAt(p1, upstreamVolume, this.room, bP), molesAt(p2, downstreamVolume, this.room, bP)];
+  }
+
+  private pressuresOf([n1, n2]: Pair): Pair {
+    const { gas, upstreamVolume, downstreamVolume } = this.truth;
+    const { bP } = gasAt(gas, this.room);
+    return [pressureOf(n1, upstreamVolume, this.room, bP), pressureOf(n2, downstreamVolume, this.room, bP)];
+  }
+
+  /** Poiseuille's flow is this times P1² − P2². */
+  private poiseuille(): number {
+    const { gas, element, bath } = this.truth;
+    return (
+      ((element.count ?? 1) * Math.PI * element.radius ** 4) /
+      (16 * gas.viscosity * element.length * GAS_CONSTANT * bath)
+    );
+  }
+
+  /** Of the controller's side, at its quickest, in s. */
+  private timeConstant(): number {
+    const { side, upstreamVolume, downstreamVolume } = this.truth;
+    const highest = Math.max(...this.pressuresOf(this.moles));
+    const volume = side === 'upstream' ? upstreamVolume : downstreamVolume;
+    return volume / (GAS_CONSTANT * this.room * 2 * this.poiseuille() * highest);
+  }
+
+  private inflows(moles: Pair): Pair {
+    const { gas, element, flow, side, supply, outlet, leak } = this.truth;
+    const [p1, p2] = this.pressuresOf(moles);
+    const solution = solveFlow(gas, element, { p1, p2, temperature: this.bathAt(this.reached) });
+    // Past the model's limits, gas still flows.
+    const through = solution.ok ? solution.flow : this.poiseuille() * (p1 * p1 - p2 * p2);
+    const leakAt = (pressure: number): number => (leak * (pressure - ATMOSPHERE)) / 100e3;
+    if (side === 'upstream') {
+      const fed = Math.min(flow, CONDUCTANCE.controller * Math.max(supply - p1, 0));
+      return [fed - through - leakAt(p1), through - CONDUCTANCE.open * (p2 - outlet)];
+    }
+    const drawn = Math.min(flow, CONDUCTANCE.controller * p2);
+    return [CONDUCTANCE.open * (supply - p1) - through, through - drawn - leakAt(p2)];
   }
 }

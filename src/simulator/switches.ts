@@ -2,17 +2,25 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
 import { parseQuantity } from '../common/units/quantity.js';
+import { SIDES } from '../physics/flow/plumbing.js';
 import { findGas, GAS_NAMES } from '../physics/gas/gases.js';
 import type { Bench } from './bench.js';
 import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
+import type { Truth } from './process.js';
 
-export const SWITCH_HELP = `flow Q | outlet Q | bath Q | gas NAME | swap (the gauges' cables)
+export const SWITCH_HELP = `flow Q | supply Q | outlet Q | bath Q | room Q | gas NAME | swap (the gauges' cables)
+volume Q | leak Q | side upstream | side downstream   (between the controller and the capillary)
 SENSOR ${[...LASTING_FAULTS, 'open-probe', 'unplug', 'unplug-quietly'].join(' | ')}   (until: SENSOR clear)
 SENSOR ${ONE_OFF_FAULTS.join(' | ')} | power-cycle [UNIT]
 SENSOR set NAME=VALUE   (a gauge's own, as PM=1.01; a multimeter's NULL or SAMPLES; a 1529's PERIOD or RANGE)
 where SENSOR is p1, p2, t1 or t2`;
 
 const isOneOf = <T extends string>(words: readonly T[], word: string): word is T => words.includes(word as T);
+
+function within(value: number, least: number, most: number, range: string): number {
+  if (value >= least && value <= most) return value;
+  throw new InputError(`the simulator takes ${range} there`);
+}
 
 async function setFault(bench: Bench, sensor: SensorName, fault: string, argument?: string): Promise<void> {
   const cable = bench.cables[sensor];
@@ -32,18 +40,35 @@ async function setFault(bench: Bench, sensor: SensorName, fault: string, argumen
   } else throw new InputError(`${sensor} has no switch "${fault}". The switches are:\n${SWITCH_HELP}`);
 }
 
+/** What each switch of the process changes, from its value as typed. */
+const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth) => Partial<Truth>> = {
+  flow: (typed, { gas }) => ({ flow: parseQuantity(typed, 'flow', { gas }) }),
+  leak: (typed, { gas }) => ({ leak: within(parseQuantity(typed, 'flow', { gas }), 0, 1e-6, '0 to 1 umol/s') }),
+  supply: (typed) => ({ supply: within(parseQuantity(typed, 'pressure'), 1e3, 1e6, '1 kPa to 1 MPa') }),
+  outlet: (typed) => ({ outlet: parseQuantity(typed, 'pressure') }),
+  bath: (typed) => ({ bath: parseQuantity(typed, 'temperature') }),
+  room: (typed) => ({ room: within(parseQuantity(typed, 'temperature'), 273, 334, '0 to 60 C') }),
+  volume(typed) {
+    const volume = within(parseQuantity(typed, 'volume'), 1e-8, 1e-2, '0.01 cm3 to 10 L');
+    return { upstreamVolume: volume, downstreamVolume: volume };
+  },
+  side(side, { supply }) {
+    if (!isOneOf(SIDES, side)) throw new InputError(`the side is ${SIDES.join(' or ')}`);
+    // Downstream, the first gauge sees the supply itself.
+    return { side, supply: side === 'downstream' ? Math.min(supply, 200e3) : supply };
+  },
+  gas(name) {
+    const gas = findGas(name);
+    if (!gas) throw new InputError(`unknown gas "${name}"; the known gases are ${GAS_NAMES.join(', ')}`);
+    return { gas };
+  },
+};
+
 export async function flipSwitch(bench: Bench, line: string): Promise<void> {
   const [word = '', ...rest] = line.trim().split(/\s+/);
   const { process, cables } = bench;
-  const value = rest.join(' ');
   if (isOneOf(SENSOR_NAMES, word)) await setFault(bench, word, rest[0] ?? '', rest[1]);
-  else if (word === 'flow') process.set({ flow: parseQuantity(value, 'flow', process) });
-  else if (word === 'outlet') process.set({ outlet: parseQuantity(value, 'pressure') });
-  else if (word === 'bath') process.set({ bath: parseQuantity(value, 'temperature') });
+  else if (Object.hasOwn(PROCESS_SWITCHES, word)) process.set(PROCESS_SWITCHES[word]!(rest.join(' '), process.truth));
   else if (word === 'swap') [cables.p1.devices, cables.p2.devices] = [cables.p2.devices, cables.p1.devices];
-  else if (word === 'gas') {
-    const gas = findGas(value);
-    if (!gas) throw new InputError(`unknown gas "${value}"; the known gases are ${GAS_NAMES.join(', ')}`);
-    process.set({ gas });
-  } else throw new InputError(`there is no switch "${word}". The switches are:\n${SWITCH_HELP}`);
+  else throw new InputError(`there is no switch "${word}". The switches are:\n${SWITCH_HELP}`);
 }

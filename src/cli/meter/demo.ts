@@ -12,7 +12,7 @@ import { command } from '../../control/commands.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { TareResult } from '../../procedures/tare.js';
-import { type Bench, benchConfig, OFFSETS, startBench } from '../../simulator/bench.js';
+import { type Bench, benchConfig, OFFSETS, plumbingKeys, startBench } from '../../simulator/bench.js';
 import { flipSwitch } from '../../simulator/switches.js';
 import { untilStopped } from './signals.js';
 
@@ -55,7 +55,7 @@ async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => b
   for (let step = 0; ; step++) {
     if (!manual()) {
       bench.process.set({ flow: FLOWS_UMOL_S[step % FLOWS_UMOL_S.length]! * 1e-6 });
-      say(`Simulated flow set to ${micro(bench.process.flow)} µmol/s.`);
+      say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
     }
     await firstValueFrom(meter.readings.pipe(skip(READINGS_PER_FLOW - 1)));
   }
@@ -68,11 +68,11 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
   let daemon: Daemon | undefined;
   try {
     const file = join(folder, 'qcfm.yaml');
-    writeFileSync(file, stringify(benchConfig(bench, { poll_interval: '500 ms' })));
+    writeFileSync(file, stringify(benchConfig(bench, { poll_interval: '500 ms', plumbing: plumbingKeys(bench) })));
     const simulate = command({ flow: text }, async ({ flow }) => {
       await flipSwitch(bench, `flow ${flow}`);
-      say(`Simulated flow set to ${micro(bench.process.flow)} µmol/s.`);
-      return { flow_mol_s: bench.process.flow };
+      say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
+      return { flow_mol_s: bench.process.truth.flow };
     });
     daemon = await startDaemon(loadMeterConfig(file), createLogger('warn'), { simulate });
     const {

@@ -9,6 +9,7 @@ export async function run(options: Common & TraceOption): Promise<void> {
   const stopped = untilStopped();
   const config = withTrace(loadMeterConfig(options.config), options);
   const log = createLogger(config.keys.log_level);
+  for (const warning of config.warnings) log.warn(warning);
   const starting: Promise<Daemon> = startDaemon(config, log);
   process.on('SIGHUP', () => void starting.then((daemon) => daemon.reload()));
   const daemon = await starting;

@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { stringify } from 'yaml';
 import { THERMOMETER_DRIVER_NAMES, type ThermometerDriverName } from '../../../drivers/temperature/registry.js';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
-import { benchConfig, type BenchOptions, startBench } from '../../simulator/bench.js';
+import { benchConfig, type BenchOptions, plumbingKeys, startBench } from '../../simulator/bench.js';
 import { flipSwitch, SWITCH_HELP } from '../../simulator/switches.js';
 import { warn, writeOutput } from '../output.js';
 import { untilStopped } from './signals.js';
@@ -33,7 +33,8 @@ export async function run(options: Options): Promise<void> {
   try {
     for (const line of options.set ?? []) await flipSwitch(bench, line);
     const poll = `${Math.max(100, Math.ceil((3 * integrationMs) / 100) * 100)} ms`;
-    writeOutput(file, HEADING + stringify(benchConfig(bench, { id: 'simulated', poll_interval: poll })));
+    const keys = { id: 'simulated', poll_interval: poll, plumbing: plumbingKeys(bench) };
+    writeOutput(file, HEADING + stringify(benchConfig(bench, keys)));
     process.stdout.write(`${file}\n`);
     warn(
       `the bench is running. Start the daemon with: qcfm run --config ${file}\nType a switch and Enter:\n${SWITCH_HELP}`,

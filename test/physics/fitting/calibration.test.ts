@@ -39,10 +39,10 @@ const PRESSURES = [
 const TARE_PRESSURE = 100e3;
 
 /** One lab: its instruments' errors and its tare's are drawn once, and its noise for every point. */
-function lab(seed, size = 1) {
+function lab(seed, size = 1, inputs = INPUTS) {
   const random = seededRandom(seed);
   const normal = () => size * random.normal();
-  const { temperature, gaugeAccuracy, gaugeSpan, gaugeReproducibility } = INPUTS;
+  const { temperature, gaugeAccuracy, gaugeSpan, gaugeReproducibility } = inputs;
   const [reference, warm, level, span1, span2, tare] = [
     U_REFERENCE,
     temperature,
@@ -195,14 +195,15 @@ test.each([
   ['one outlet pressure', PRESSURES.slice(5, 9), ['k_slip']],
   ['one pressure', Array(4).fill([200, 100]), ['b_eta', 'k_slip']],
 ])('a gas without b_eta gets its viscosity at zero density from %s', (_, pressures, undetermined) => {
-  const exact = { ...INPUTS, geometry: 0, boreShape: 0, boreShapeCoiled: 0 };
+  // An error of the gauges' level looks like slip, so K_slip takes gauges that are better than the default.
+  const exact = { ...INPUTS, gaugeAccuracy: 3, geometry: 0, boreShape: 0, boreShapeCoiled: 0 };
   const trials = 400;
   let within = 0;
   let asExpected = 0;
   for (let seed = 1; seed <= trials; seed++) {
     const { normal } = seededRandom(-seed);
     const truth = { ...KRYPTON, kSlip: 1 + 0.1 * normal(), bEta: [1e-8 * normal()] };
-    const found = measureViscosity(UNKNOWN, HIDDEN, lab(seed)(truth, HIDDEN, pressures), exact, U_REFERENCE);
+    const found = measureViscosity(UNKNOWN, HIDDEN, lab(seed, 1, exact)(truth, HIDDEN, pressures), exact, U_REFERENCE);
     within += Math.abs(found.viscosity - KRYPTON.viscosity) < 2 * found.u;
     asExpected += String(found.undetermined) === String(undetermined);
   }

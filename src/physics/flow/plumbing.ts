@@ -1,0 +1,164 @@
+// The gas between a device and the capillary. While its amount changes, the two do not carry the same flow.
+import { GAS_CONSTANT } from '../constants.js';
+import { mean, median, sum, trend } from '../fitting/statistics.js';
+import { compressibility, type Gas, gasAt } from '../gas/gas.js';
+import type { Element } from './element.js';
+import type { Conditions } from './flow.js';
+
+export const SIDES = ['upstream', 'downstream'] as const;
+export type Side = (typeof SIDES)[number];
+
+/** What lies between the device and the capillary, in SI. Each `u` is a standard uncertainty. */
+export interface Plumbing {
+  readonly side: Side;
+  /** With the share of the capillary's own volume that belongs to this end. */
+  readonly volume: number;
+  readonly uVolume: number;
+  /** Of the gas in that volume; by default the capillary's. */
+  readonly temperature?: number;
+  readonly uTemperature: number;
+  /** K/s. Nothing measures it. */
+  readonly uTemperatureDrift: number;
+  /** Out of that volume, mol/s. */
+  readonly leak: number;
+  readonly uLeak: number;
+}
+
+/** The capillary at one moment. `time` is in s on any monotonic clock. */
+export interface Instant extends Conditions {
+  readonly time: number;
+  readonly flow: number;
+}
+
+/** Means over a span, in mol/s: device = capillary + storage + leak. */
+export interface Balance {
+  readonly device: number;
+  readonly capillary: number;
+  /** Each with the sign that it has in that sum. */
+  readonly storage: number;
+  readonly leak: number;
+  /** The standard uncertainty of `device` from the noise of the readings. */
+  readonly scatter: number;
+  /** The standard uncertainties of `storage` and `leak`. */
+  readonly terms: Readonly<Record<'volume' | 'temperature' | 'temperatureDrift' | 'capillary' | 'leak', number>>;
+}
+
+/** The parts of the capillary's volume that `Plumbing.volume` cannot hold: how its own share varies, and the far end's. */
+export const CAPILLARY_SHARE = { varies: 0.06, farEnd: 1 / 6 };
+
+export function capillaryVolume({ radius, length, count = 1 }: Element): number {
+  return count * Math.PI * radius * radius * length;
+}
+
+export const pressureOn = (side: Side, { p1, p2 }: Conditions): number => (side === 'upstream' ? p1 : p2);
+
+/** What a volume on this side adds to the device's flow is its gain in moles, or downstream its loss. */
+export const signOf = (side: Side): number => (side === 'upstream' ? 1 : -1);
+
+/** mol/m³ on one side at each instant, with the volume at one temperature throughout. */
+export function densities(instants: readonly Instant[], gas: Gas, side: Side, stated: number | undefined): number[] {
+  const temperature = stated ?? mean(instants.map((instant) => instant.temperature));
+  const state = gasAt(gas, temperature);
+  return instants.map((instant) => {
+    const pressure = pressureOn(side, instant);
+    return pressure / (compressibility(state, pressure) * GAS_CONSTANT * temperature);
+  });
+}
+
+/** The moles that the capillary has carried since the first instant, by the trapezoid rule. */
+export function carried(instants: readonly Instant[]): number[] {
+  let moles = 0;
+  return instants.map(({ time, flow }, i) => {
+    const before = instants[i - 1];
+    if (before) moles += ((before.flow + flow) / 2) * (time - before.time);
+    return moles;
+  });
+}
+
+/** The moles that the device has passed since the first instant, leaving the leak aside. */
+export function passed(instants: readonly Instant[], gas: Gas, { side, volume, temperature }: Plumbing): number[] {
+  const density = densities(instants, gas, side, temperature);
+  return carried(instants).map((moles, i) => moles + signOf(side) * volume * (density[i]! - density[0]!));
+}
+
+/** The standard deviation of a series' noise, from how far each value lies off the line between its neighbours. */
+export function noiseOf(times: readonly number[], values: readonly number[]): number {
+  const misses = values.slice(2).map((after, i) => {
+    const fraction = (times[i + 1]! - times[i]!) / (times[i + 2]! - times[i]!);
+    return Math.abs(values[i + 1]! - values[i]! - fraction * (after - values[i]!));
+  });
+  // A median is blind to a step. It is 0.6745 standard deviations, and each miss has 1.5 times the noise's variance.
+  return misses.length ? median(misses) / 0.6745 / Math.sqrt(1.5) : 0;
+}
+
+/** The root mean square distance of the values from their least-squares line. */
+function scatterAboutLine(times: readonly number[], values: readonly number[]): number {
+  const { slope } = trend(times, values);
+  const levels = values.map((value, i) => value - slope * times[i]!);
+  const centre = mean(levels);
+  return Math.sqrt(sum(levels.map((level) => (level - centre) ** 2)) / Math.max(values.length - 2, 1));
+}
+
+/** The mass balance over three or more instants. It is exact however far the flow is from settled. */
+export function massBalance(instants: readonly Instant[], gas: Gas, element: Element, plumbing: Plumbing): Balance {
+  const { side, volume } = plumbing;
+  const first = instants[0]!;
+  const last = instants.at(-1)!;
+  const span = last.time - first.time;
+  const times = instants.map(({ time }) => time - first.time);
+  const flows = instants.map(({ flow }) => flow);
+  const amounts = passed(instants, gas, plumbing);
+  const capillary = carried(instants).at(-1)! / span;
+  const storage = amounts.at(-1)! / span - capillary;
+  const leak = signOf(side) * plumbing.leak;
+
+  const ends = (Math.SQRT2 * scatterAboutLine(times, amounts)) / span;
+  const noise = noiseOf(times, flows) / Math.sqrt(flows.length);
+  const trapezoid = (last.flow - flows.at(-2)! - (flows[1]! - first.flow)) / (12 * (flows.length - 1));
+
+  const temperature = plumbing.temperature ?? first.temperature;
+  const held = volume * mean(densities(instants, gas, side, plumbing.temperature));
+  const moved = (end: Side): number =>
+    (pressureOn(end, last) - pressureOn(end, first)) / (GAS_CONSTANT * temperature * span);
+  const farEnd = side === 'upstream' ? 'downstream' : 'upstream';
+  const share = Math.hypot(CAPILLARY_SHARE.varies * moved(side), CAPILLARY_SHARE.farEnd * moved(farEnd));
+  return {
+    device: capillary + storage + leak,
+    capillary,
+    storage,
+    leak,
+    scatter: Math.hypot(ends, noise, trapezoid),
+    terms: {
+      volume: Math.abs(moved(side)) * plumbing.uVolume,
+      temperature: (Math.abs(storage) * plumbing.uTemperature) / temperature,
+      temperatureDrift: (held * plumbing.uTemperatureDrift) / temperature,
+      capillary: capillaryVolume(element) * share,
+      leak: plumbing.uLeak,
+    },
+  };
+}
+
+/** The most that tubing, fittings and a gauge usually hold, m³. */
+export const ASSUMED_VOLUME = 50e-6;
+
+/** How fast a pressure drifts, Pa/s. */
+export interface Drift {
+  readonly side: Side;
+  readonly rate: number;
+  /** The range that the noise leaves for the size of that rate, at two standard deviations. */
+  readonly least: number;
+  readonly most: number;
+}
+
+export function driftOf(instants: readonly Instant[], side: Side): Drift {
+  const times = instants.map(({ time }) => time - instants[0]!.time);
+  const pressures = instants.map((instant) => pressureOn(side, instant));
+  const { slope, spread } = trend(times, pressures);
+  const doubt = (2 * scatterAboutLine(times, pressures)) / Math.sqrt(spread);
+  return { side, rate: slope, least: Math.max(Math.abs(slope) - doubt, 0), most: Math.abs(slope) + doubt };
+}
+
+/** The standard uncertainty, in mol/s, that a drift in Pa/s gives when the volume may be anything up to ASSUMED_VOLUME. */
+export function unknownStorage(rate: number, temperature: number): number {
+  return (ASSUMED_VOLUME * rate) / (Math.sqrt(3) * GAS_CONSTANT * temperature);
+}
