@@ -12,7 +12,6 @@ import { reportFaults } from './meter/faults.js';
 import { keepHouse } from './meter/housekeeping.js';
 import { measure } from './meter/measure.js';
 import { Meter } from './meter/meter.js';
-import { reload } from './meter/reload.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
@@ -97,7 +96,9 @@ async function wire(
   defer(() => systemd.stopping());
   defer(systemd.watchdog(() => meter.isPolling));
   defer(() => stopping.abort());
-  return { meter, execute, failed, status, reload: () => reload(meter) };
+  // A failure is announced as an event.
+  const reload = (): void => void execute('reload', {}, { signal: stopping.signal, progress: () => undefined });
+  return { meter, execute, failed, status, reload };
 }
 
 /** Starts the meter. Instruments and a broker that are missing make it degraded; they do not make this fail. */

@@ -1,8 +1,9 @@
 // What the subcommands' declarations share. It is loaded for every command, so it stays light.
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../common/errors.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import { InputError, messageOf } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import { type Dimension, parseQuantity } from '../common/units/quantity.js';
+import { bareRatioWarning, type Dimension, parseQuantity } from '../common/units/quantity.js';
+import { warn } from './output.js';
 
 export interface Common {
   readonly config: string;
@@ -29,7 +30,12 @@ function signed(value: number, sign: Sign): number {
 }
 
 export function quantityOf(dimension: Dimension, sign: Sign = 'positive'): Parse<number> {
-  return parser((typed) => signed(parseQuantity(typed, dimension), sign));
+  return parser((typed) => {
+    const value = signed(parseQuantity(typed, dimension), sign);
+    const warning = dimension === 'ratio' && bareRatioWarning(typed);
+    if (warning) warn(warning);
+    return value;
+  });
 }
 
 export function numberFrom(min: number, max: number, whole?: 'whole'): Parse<number> {
@@ -53,11 +59,19 @@ export function withJson(command: Command): Command {
   return command.option('--json', 'print one JSON object, in SI');
 }
 
-/** For a command that reads a table. */
-export function withDecimal(command: Command): Command {
-  return command.addOption(
-    new Option('--decimal <mark>', "the table's decimal mark, where it is ambiguous").choices(['point', 'comma']),
+/** For a command that can compute stored points again. */
+export function withCorrections(command: Command): Command {
+  return command.option(
+    '--tare <offset>',
+    'for stored points: the offset that should have been taken off P1',
+    quantityOf('pressure', 'any'),
   );
+}
+
+/** Refuses any of these options that was given, so that none is ignored in silence. */
+export function refuseOptions(options: object, keys: readonly string[], why: string): void {
+  const given = keys.find((key) => (options as Record<string, unknown>)[key] !== undefined);
+  if (given) throw new InputError(`--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${why}`);
 }
 
 export function withRange(command: Command): Command {

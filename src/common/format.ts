@@ -13,7 +13,7 @@ export function micro(value: number, digits = 7): string {
 }
 
 export function percent(ratio: number, decimals = 4): string {
-  return `${(ratio * 100).toFixed(decimals)} %`;
+  return `${(ratio * 100).toFixed(decimals).replace(/^-(?=[0.]+$)/, '')} %`;
 }
 
 /** The uncertainty to two significant digits and the value to the same place (GUM 7.2.6). */

@@ -8,12 +8,12 @@ const REASONS: Record<string, string> = {
 };
 
 /** UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are taken as Windows-1252, where µ and ° live. */
-function decodeText(bytes: Buffer, name: string): string {
+export function decodeText(bytes: Buffer, name: string): string {
   const head = bytes.subarray(0, 200);
   const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const mark = bytes.toString('hex', 0, 2);
   if (bytes.toString('hex', 0, 4) === '504b0304' || mark === 'd0cf') {
-    throw new InputError(`${name} is a spreadsheet's own format; save it as CSV`);
+    throw new InputError(`${name} is in a binary format that cannot be read here; save a table as .xlsx or CSV`);
   }
   let text: string;
   if (mark === 'fffe' || zeros(1) > head.length / 4) text = new TextDecoder('utf-16le').decode(bytes);
@@ -31,7 +31,7 @@ function decodeText(bytes: Buffer, name: string): string {
 }
 
 /** Reads at most `limit` bytes, so that a huge file or an endless device is refused at once. */
-export function readTextFile(path: string, limit: number): string {
+export function readBytes(path: string, limit: number): Buffer {
   const bytes = Buffer.allocUnsafe(limit + 1);
   let length = 0;
   try {
@@ -46,5 +46,9 @@ export function readTextFile(path: string, limit: number): string {
     throw new InputError(`cannot read ${path}: ${REASONS[codeOf(error)] ?? messageOf(error)}`);
   }
   if (length > limit) throw new InputError(`${path} is larger than the limit of ${limit / 2 ** 20} MiB`);
-  return decodeText(bytes.subarray(0, length), path);
+  return bytes.subarray(0, length);
+}
+
+export function readTextFile(path: string, limit: number): string {
+  return decodeText(readBytes(path, limit), path);
 }

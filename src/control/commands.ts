@@ -2,10 +2,12 @@
 import * as z from 'zod';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import { block, number, parsed, PARSING, quantity, text } from '../config/fields.js';
+import { block, choice, number, parsed, PARSING, quantity, text } from '../config/fields.js';
+import { amendPoint, voidPoint } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
 import { type Status, statusOf } from '../meter/status.js';
 import type { Outlets } from '../meter/views.js';
+import { SIDES } from '../physics/flow/plumbing.js';
 import type { Reading } from '../pipeline/reading.js';
 import type { Call } from '../procedures/call.js';
 import { takePoint } from '../procedures/point.js';
@@ -110,12 +112,33 @@ function resend(
   return result;
 }
 
+/** The commands whose results rest on the config in force. */
+const MEASURING = ['point', 'volume', 'tare'];
+
+/** What the caller of a command that has succeeded should know. */
+function warningAfter(name: string, meter: Meter): string | undefined {
+  const isUnsaved = name !== 'status' && meter.store.health().state === 'memory';
+  const warnings = [
+    isUnsaved && 'the store cannot be written, so a restart would undo this',
+    MEASURING.includes(name) && meter.configFile.compare(),
+  ];
+  return warnings.filter(Boolean).join('; ') || undefined;
+}
+
 /** `extra` adds commands, such as the demo's control of its simulated flow. */
 export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<Record<string, Command>> = {}): Execute {
   const time = parsed((typed) => parseTime(String(typed)), 'a time').optional();
   const seq = number(0, NO_END, 'whole').optional();
+  const point = number(1, NO_END, 'whole');
+  const wait = quantity('time', '0 s', '1 d').prefault('10 min');
+  const line = z.string().regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters');
+  const reason = line.trim().min(1, 'must not be empty');
   const commands: Record<string, Command> = {
-    status: command({}, (): StatusResult => ({ ...statusOf(meter, outlets), latest: meter.latest?.reading })),
+    status: command({}, (): StatusResult => {
+      meter.configFile.compare();
+      return { ...statusOf(meter, outlets), latest: meter.latest?.reading };
+    }),
+    reload: command({}, () => meter.configFile.reload()),
     gas: command({ name: text }, ({ name }) => {
       meter.setGas(meter.config.gases.get(name));
       return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
@@ -131,16 +154,36 @@ export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<R
       command(
         {
           duration: quantity('time', '0.1 s', '1 d').prefault('60 s'),
-          wait: quantity('time', '0 s', '1 d').prefault('10 min'),
-          label: z
-            .string()
-            .regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters')
-            .optional(),
+          wait,
+          label: line.optional(),
           reference: text.optional(),
           device: text.optional(),
         },
         (args, call) => takePoint(meter, call, args),
       ),
+    ),
+    volume: oneAtATime(
+      'a measurement of the volume',
+      command(
+        { duration: quantity('time', '1 s', '1 h').prefault('2 min'), wait, side: choice(SIDES).optional() },
+        // Its fit needs a library that the daemon has no other use for.
+        async (args, call) => (await import('../procedures/volume.js')).takeVolume(meter, call, args),
+      ),
+    ),
+    amend: command(
+      {
+        point,
+        reference: text.optional(),
+        reference_scatter: text.optional(),
+        device: text.optional(),
+        device_scatter: text.optional(),
+        reason: reason.optional(),
+        origin: line.optional(),
+      },
+      (args) => amendPoint(meter, args.point, args),
+    ),
+    void: command({ point, reason, undo: z.boolean().default(false) }, (args) =>
+      voidPoint(meter, args.point, args.reason, args.undo),
     ),
     confirm: command({ clock: z.boolean().optional() }, ({ clock }) => confirm(meter, outlets, clock)),
     total: command({ reset: z.boolean().optional() }, ({ reset }) => total(meter, reset)),
@@ -154,11 +197,8 @@ export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<R
         throw new InputError(`unknown command; there are ${Object.keys(commands).join(', ')}`);
       meter.commands.next(name);
       const result = await commands[name]!(args, call);
-      const unsaved = name !== 'status' && meter.store.health().state === 'memory';
-      return {
-        ok: true,
-        result: unsaved ? { ...result, warning: 'the store cannot be written, so a restart would undo this' } : result,
-      };
+      const warning = warningAfter(name, meter);
+      return { ok: true, result: warning ? { ...result, warning } : result };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal))
         meter.log.error({ err: error }, `command ${name} failed`);

@@ -6,7 +6,7 @@ import type { Outlets } from './views.js';
 const INTERVAL_MS = 2000;
 const LOSS_REPORT_MS = 60_000;
 
-/** Keeps the store within its limits, and reports what that cost. */
+/** Keeps the store within its limits, reports what that cost, and notices an edited config. */
 export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => void {
   const { store, problems } = meter;
   let unreported: { count: number; from_seq: number; to_seq: number } | undefined;
@@ -24,6 +24,7 @@ export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => voi
 
   const stop = betweenReadings(meter.readings, INTERVAL_MS, () => {
     store.maintain();
+    meter.configFile.compare();
     const { max_size: maxSize, max_age: maxAge } = meter.config.keys.retention;
     const seq = Math.min(mqtt.delivered.seq, sparkplug?.delivered.seq ?? Infinity);
     const { event } = mqtt.delivered;

@@ -13,6 +13,7 @@ import { toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
 import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
+import { ConfigFile } from './config-file.js';
 import { Continuity, type Retained } from './continuity.js';
 import type { FlowInputs, PageView, PublisherView, Recorded } from './views.js';
 
@@ -38,6 +39,7 @@ export class Meter implements PublisherView, PageView {
   readonly lostAtStart: number;
   readonly clock: Clock;
   readonly continuity: Continuity;
+  readonly configFile = new ConfigFile(this);
   latest?: Recorded;
   inputs: FlowInputs = {};
   /** Lasting trouble outside the instruments, store and broker, by its source. */

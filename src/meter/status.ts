@@ -28,6 +28,8 @@ export interface Status {
   readonly store_id?: string;
   /** What waits for the operator's word: `gas`, `tare` or `clock`. */
   readonly unconfirmed: readonly string[];
+  /** The config file is not what is in force. */
+  readonly config_differs: boolean;
   readonly sensors: Readonly<Record<SensorName, Health>>;
   readonly tares: readonly TareStatus[];
   readonly backlog: number;
@@ -69,6 +71,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     ...brokerProblems(broker, node),
     storeHealth.message,
     continuity.problem,
+    meter.configFile.difference,
     clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
     ...meter.problems.values(),
   ].filter((problem) => problem !== undefined);
@@ -86,6 +89,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     seq: store.lastSeq,
     store_id: store.id,
     unconfirmed: (['gas', 'tare', 'clock'] as const).filter((what) => inDoubt[what]),
+    config_differs: meter.configFile.difference !== undefined,
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),

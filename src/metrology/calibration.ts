@@ -5,17 +5,19 @@ import { ifKnown } from '../common/known.js';
 import type { Config } from '../config/load.js';
 import { buildModel } from '../config/model.js';
 import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
+import type { Gas } from '../physics/gas/gas.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
-import { explainFlags } from '../pipeline/flags.js';
 import { configBlock, inMicrometres, wallKeys } from './config-blocks.js';
+import type { Measurement, Say } from './sources/measurement.js';
 import {
+  type Loaded,
   loadMeasurements,
-  type Measurement,
   type MeasurementSource,
+  namesOf,
+  rangeWarnings,
   type Referenced,
-  type Say,
   withReference,
-} from './measurements.js';
+} from './sources/measurements.js';
 
 export interface FitOptions {
   /** What to fit beside the radius, as in "k_slip,coil_radius". */
@@ -29,7 +31,7 @@ export interface FittedElement extends Calibration<Referenced> {
   readonly measurements: readonly Measurement[];
   readonly uReference: number;
   readonly summary: [string, string][];
-  readonly warnings: string[];
+  readonly loaded: Loaded;
   readonly block: string;
 }
 
@@ -39,7 +41,7 @@ const NEEDED: Record<ExtraParameter, string> = {
   straight_length: 'It needs points at Dean numbers well above 20, and a coil radius that is known.',
 };
 
-function oneOf<T extends string>(flag: string, words: readonly T[], typed: string): T {
+export function oneOf<T extends string>(flag: string, words: readonly T[], typed: string): T {
   const plain = (word: string): string => word.trim().toLowerCase().replaceAll('-', '_');
   const word = words.find((known) => plain(known) === plain(typed));
   if (!word) throw new InputError(`${flag}: "${typed}" is not one of ${words.join(', ')}`);
@@ -85,28 +87,48 @@ function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibrati
   });
 }
 
+/** The flow may be this far from what a radius gave before, if that was only nominal, without a word. */
+const USUAL_CHANGE = 0.02;
+/** Standard conditions that are mistaken for each other, by the ratio of the flows that they give. */
+const MIX_UPS = {
+  '0 and 20 °C': 293.15 / 273.15,
+  '0 and 25 °C': 298.15 / 273.15,
+  '20 and 25 °C': 298.15 / 293.15,
+  '0 °C and 70 °F': 294.26 / 273.15,
+};
+
+function changeWarning({ model }: Config, { element, estimates }: Calibration): string | false {
+  const { radius, delta = 1, calibration } = model.element;
+  const ratio = (element.radius / radius) ** 4 * delta;
+  const usual = calibration ? (4 * 4 * Math.hypot(calibration.uRadius, estimates.radius.u)) / radius : USUAL_CHANGE;
+  const [mixUp] =
+    Object.entries(MIX_UPS).find(([, size]) => Math.abs(Math.abs(Math.log(ratio)) - Math.log(size)) < 0.0015) ?? [];
+  return (
+    (Math.abs(ratio - 1) > usual || mixUp !== undefined) &&
+    `The radius differs from the config's by ${percent(element.radius / radius - 1, 2)}, which is ${percent(ratio - 1, 2)} in flow. ` +
+      `Check the gas, the units and their standard conditions, length and count.${mixUp ? ` Standard volumes at ${mixUp} differ by that much.` : ''}`
+  );
+}
+
 function warningsOf(config: Config, result: Calibration, measurements: readonly Measurement[]): string[] {
   const { residuals, birgeRatio = 1 } = result;
-  const outliers = residuals.filter(({ outlier }) => outlier).map(({ point }) => point.name);
-  const flags = [...new Set(residuals.flatMap(({ flowCase }) => flowCase.solution.flags))].join(',');
-  const change = result.element.radius / config.model.element.radius - 1;
+  const outliers = residuals.filter(({ outlier }) => outlier).map(({ point }) => point);
   return [
     ...result.undetermined.map(
       (name) => `The data cannot determine ${name}, so it keeps the config's value. ${NEEDED[name]}`,
     ),
-    outliers.length > 0 && `Suspected outliers, which are still in the fit (see --exclude): ${outliers.join(', ')}.`,
+    outliers.length > 0 && `Suspected outliers, which are still in the fit (see --exclude): ${namesOf(outliers)}.`,
     birgeRatio > 2 &&
       `The points scatter ${birgeRatio.toFixed(1)} times as much as expected; the uncertainty is widened to match.`,
     birgeRatio < 0.3 &&
       residuals.length > 4 &&
       measurements.some(({ uReference }) => uReference) &&
       'The points scatter far less than their stated uncertainties. If those are systematic, give them with --u-reference, so that they are not averaged down.',
-    Math.abs(change) > 0.05 &&
-      `The radius differs from the config's by ${percent(change, 1)}. Check the gas, the units, length and count.`,
+    changeWarning(config, result),
     config.keys.element.delta !== undefined && "The fitted radius contains the bore's delta, so the block has none.",
     config.keys.uncertainty.geometry !== undefined &&
       'Remove uncertainty.geometry from the config, or it overrides u_radius.',
-    ...explainFlags(flags).map((reason) => `At some points: ${reason}`),
+    ...rangeWarnings(residuals),
   ].filter((warning) => warning !== false);
 }
 
@@ -118,19 +140,21 @@ export async function fitElement(
 ): Promise<FittedElement> {
   const config = uncalibrated(configured, options.viscosityScale);
   const fit = options.fit?.split(',').map((name) => oneOf('--fit', EXTRA_PARAMETERS, name)) ?? [];
-  const warnings: string[] = [];
-  const all = withReference(await loadMeasurements(config, source, say), (message) => warnings.push(message));
+  const loaded = await loadMeasurements(configured, source, 'picks', say);
+  const onScale = (gas: Gas): Gas => (config.gases.names.includes(gas.name) ? config.gases.get(gas.name) : gas);
+  const all = withReference(loaded.measurements, config, say).map((point) => ({ ...point, gas: onScale(point.gas) }));
   const gases = [...new Set(all.map((one) => one.gas.name))];
   const name = source.gas ? config.gases.get(source.gas).name : gases.length === 1 ? gases[0] : config.model.gas.name;
   const measurements = all.filter((one) => one.gas.name === name);
   const gas = measurements[0]?.gas;
   if (!gas) throw new InputError(`no point is of ${name}; choose one of ${gases.join(', ')} with --gas`);
-  if (gases.length > 1) warnings.push(`A radius is fitted with one gas, so only the points of ${name} are used.`);
+  if (gases.length > 1) say(`A radius is fitted with one gas, so only the points of ${name} are used.`);
 
   const { element, uncertainty: inputs, scale } = config.model;
   const uReference = options.uReference ?? config.model.uReference;
   const result = calibrate({ gas, element, points: measurements, fit, inputs, uReference });
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = result.estimates;
+  warningsOf(configured, result, measurements).forEach((warning) => say(warning));
   const summary: [string, string | undefined][] = [
     ['radius', `${plusMinus(radius.value * 1e6, radius.u * 1e6, 'µm')} (k = 1), for a length of ${element.length} m`],
     ['K_slip', slip && plusMinus(slip.value, slip.u)],
@@ -149,7 +173,7 @@ export async function fitElement(
     measurements,
     uReference,
     summary: summary.filter((row): row is [string, string] => row[1] !== undefined),
-    warnings: [...warnings, ...warningsOf(config, result, measurements)],
+    loaded,
     block: blockOf(config, result),
   };
 }

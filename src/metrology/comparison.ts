@@ -3,21 +3,29 @@ import { InputError } from '../common/errors.js';
 import { percent } from '../common/format.js';
 import { modelFails } from '../physics/fitting/reference-points.js';
 import { solveFlow } from '../physics/flow/flow.js';
-import { type BudgetLine, flowBudget, toBudget } from '../physics/flow/uncertainty.js';
+import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } from '../physics/flow/uncertainty.js';
+import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
+import { flowAtDevice } from '../pipeline/points/point.js';
 import type { Model } from '../pipeline/settings.js';
-import type { Compared, Comparison } from '../report/document.js';
-import type { Measurement } from './measurements.js';
+import type { AtZero, Compared, Comparison } from '../report/document.js';
+import type { Measurement } from './sources/measurement.js';
 
-/** What the meter said at a point: as it was recorded, or else computed with the config. */
+/** What the meter gives for the flow at the device: a stored point's own, or else computed with the config. */
 export interface Metered extends Measurement {
   readonly flow: number;
   readonly u: number;
   readonly lines: readonly BudgetLine[];
+  readonly flowCase: FlowCase;
 }
 
-export function placeOf(measurement: Measurement): Pick<Compared, 'name' | 'label' | 'gas' | 'conditions'> {
-  const { name, label, gas, p1, p2, temperature } = measurement;
-  return { name, label, gas: gas.name, conditions: { p1, p2, temperature } };
+/** A flow within this many standard uncertainties of zero is no base for a relative error. */
+const AS_GOOD_AS_ZERO = 5;
+
+export function placeOf(
+  { name, label, gas, p1, p2, temperature }: Measurement,
+  { solution }: FlowCase,
+): Pick<Compared, 'name' | 'label' | 'gas' | 'conditions' | 'dean'> {
+  return { name, label, gas: gas.name, conditions: { p1, p2, temperature }, dean: solution.dean };
 }
 
 function meter(model: Model, measurement: Measurement): Metered {
@@ -27,28 +35,47 @@ function meter(model: Model, measurement: Measurement): Metered {
   const solution = solveFlow(gas, element, measurement);
   if (!solution.ok) modelFails({ ...measurement, flow: 0 }, solution);
 
-  const tareScatter = measurement.flags?.includes('untared') ? undefined : (settings?.tares[0]?.scatter ?? 0);
-  const { lines } = flowBudget({ gas, element, conditions: measurement, solution }, uncertainty, { tareScatter });
+  const flowCase = { gas, element, conditions: measurement, solution };
+  const { lines } = flowBudget(flowCase, uncertainty, measurement.measured);
   const systematic = Object.fromEntries(lines.map(({ input, u }) => [input, u]));
-  const budget = toBudget({ ...systematic, scatter: measurement.uMeter ?? 0 });
+  const budget = toBudget({ ...systematic, scatter: measurement.uMeter ?? 0, plumbing: measurement.uPlumbing ?? 0 });
+  const computed = { flow: solution.flow + (measurement.plumbing ?? 0), u: budget.u };
+  const noted = measurement.flags?.split(',').filter((flag) => flag && flag !== 'uncalibrated') ?? [];
+  const flags = new Set([
+    ...noted,
+    ...solution.flags,
+    ...(isUncalibrated(element, uncertainty) ? ['uncalibrated'] : []),
+  ]);
   return {
     ...measurement,
-    flags: measurement.flags ?? solution.flags.join(','),
-    flow: point?.flow_mol_s ?? solution.flow,
-    u: point?.u_flow_mol_s ?? budget.u,
+    ...(point ? flowAtDevice(point) : computed),
+    flags: point?.flags ?? [...flags].join(','),
     lines: budget.lines,
+    flowCase,
   };
 }
 
-/** `others` are the uncertainties that come on top of the meter's, in mol/s. */
-function compared(point: Metered, tested: number, standard: number, ...others: number[]): Compared {
-  return {
-    ...placeOf(point),
-    tested,
-    standard,
-    u: Math.hypot(point.u, ...others) / Math.abs(standard),
-    remark: point.flags,
-  };
+export const isAtZero = ({ flow, u }: Metered): boolean => Math.abs(flow) <= AS_GOOD_AS_ZERO * u;
+
+/** One flow against another at a point. `others` are the uncertainties that come on top of the meter's, in mol/s. */
+interface Pairing {
+  readonly point: Metered;
+  readonly tested: number;
+  readonly standard: number;
+  readonly others: readonly number[];
+}
+
+function rowsOf(pairings: readonly Pairing[], { standard: conditions }: Model): { rows: Compared[]; zeros: AtZero[] } {
+  const rows: Compared[] = [];
+  const zeros: AtZero[] = [];
+  for (const { point, tested, standard, others } of pairings) {
+    const u = Math.hypot(point.u, ...others);
+    const row = { ...placeOf(point, point.flowCase), tested, standard, remark: point.flags };
+    const isRelative = Math.abs(standard) > AS_GOOD_AS_ZERO * point.u;
+    if (isRelative) rows.push({ ...row, u: u / Math.abs(standard) });
+    else zeros.push({ ...row, uError: u, perSccm: molPerSecondPerSccmOf(point.gas, conditions) });
+  }
+  return { rows, zeros };
 }
 
 /** `uReference` is the relative standard uncertainty that all the reference flows share. */
@@ -58,32 +85,38 @@ export function compare(
   uReference: number,
 ): { points: Metered[]; comparisons: Comparison[] } {
   const points = measurements
-    .filter(({ reference, device }) => Boolean(reference) || Boolean(device))
-    .map((measurement) => meter(model, measurement))
-    .filter(({ flow }) => flow !== 0);
+    .filter(({ reference, device }) => reference !== undefined || device !== undefined)
+    .map((measurement) => meter(model, measurement));
   if (!points.length) throw new InputError('none of the points has a reference or a device flow to compare with');
 
-  const againstReference: Compared[] = [];
-  const againstMeter: Compared[] = [];
+  const againstReference: Pairing[] = [];
+  const againstMeter: Pairing[] = [];
   for (const point of points) {
     const { flow, reference, device } = point;
-    if (reference)
-      againstReference.push(compared(point, flow, reference, point.uReference ?? 0, uReference * reference));
-    if (device) againstMeter.push(compared(point, device, flow, point.uDevice ?? 0));
+    if (reference !== undefined) {
+      againstReference.push({
+        point,
+        tested: flow,
+        standard: reference,
+        others: [point.uReference ?? 0, uReference * reference],
+      });
+    }
+    if (device !== undefined)
+      againstMeter.push({ point, tested: device, standard: flow, others: [point.uDevice ?? 0] });
   }
   const comparisons: Comparison[] = [
     {
       tested: 'meter',
       standard: 'reference',
       note: `U holds the meter's whole uncertainty, the reference's scatter, and its systematic ${percent(uReference, 3)} (k = 1). The two are taken as independent.`,
-      rows: againstReference,
+      ...rowsOf(againstReference, model),
     },
     {
       tested: 'device',
       standard: 'meter',
       note: "U holds the meter's whole uncertainty and what is stated for the device's value, but not the device's specification.",
-      rows: againstMeter,
+      ...rowsOf(againstMeter, model),
     },
   ];
-  return { points, comparisons: comparisons.filter(({ rows }) => rows.length > 0) };
+  return { points, comparisons: comparisons.filter(({ rows, zeros = [] }) => rows.length + zeros.length > 0) };
 }

@@ -6,15 +6,18 @@ import { steelViscosity } from '../physics/capillary/steel-viscometer.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { type BudgetLine, geometryUncertainty, toBudget } from '../physics/flow/uncertainty.js';
 import type { ColumnSpec } from '../tables/columns.js';
-import { readTable, type TableFile } from '../tables/read-table.js';
-import type { MeasurementSource, Say } from './measurements.js';
+import type { TableReading } from '../tables/reading.js';
+import { Table } from '../tables/table.js';
+import type { TableFile } from '../tables/table-file.js';
+import { excludedBy, type Say } from './sources/measurement.js';
+import type { MeasurementSource } from './sources/measurements.js';
 
 export interface DropOptions extends Omit<MeasurementSource, 'table' | 'points'> {
   readonly uReference?: number;
   readonly pressure?: number;
   readonly temperature?: number;
   readonly density?: number;
-  readonly slipConstant: number;
+  readonly slipConstant?: number;
 }
 
 export interface DropViscosity {
@@ -23,12 +26,13 @@ export interface DropViscosity {
   /** Pa s */
   readonly u: number;
   readonly lines: readonly BudgetLine[];
+  readonly table: TableReading;
 }
 
 export const DROP_COLUMNS = {
   drop: {
     names: ['pressure drop', 'dp', 'δp', 'delta p', 'pressure difference'],
-    holds: 'pressure',
+    holds: 'pressure difference',
     range: ['1e-6 Pa', '10 MPa'],
   },
   volumeFlow: {
@@ -49,12 +53,21 @@ export function viscosityFromDrops(
     throw new InputError('a table of pressure drops needs --pressure, --temperature and --density');
   const { name, molarMass } = options.gas ? gases.get(options.gas) : model.gas;
   const { element } = model;
-  const excluded = options.exclude?.split(',').map(Number) ?? [];
-  const flows = readTable(file, DROP_COLUMNS, options)
-    .rows.filter(({ line }) => !excluded.includes(line))
+  const table = new Table(file, DROP_COLUMNS, options, say);
+  const excluded = excludedBy(
+    options.exclude,
+    table.rows.map(({ line }) => line),
+  );
+  const flows = table.rows
+    .filter(({ line }) => !excluded.has(line))
     .map((row) => ({ name: `row ${row.line}`, drop: row.required('drop'), volumeFlow: row.required('volumeFlow') }));
   if (!flows.length) throw new InputError('every row is excluded');
-  const steel = steelViscosity(element, { pressure, temperature, density, molarMass }, flows, options.slipConstant);
+  const steel = steelViscosity(
+    element,
+    { pressure, temperature, density, molarMass },
+    flows,
+    options.slipConstant ?? 1,
+  );
   const { viscosity, coilCorrected } = steel;
   const { u, lines } = toBudget({
     scatter: viscosity * (steel.scatter ?? 0),
@@ -76,5 +89,5 @@ export function viscosityFromDrops(
   else if (Math.abs(coilCorrected - viscosity) > u)
     say(`the coil, which this equation leaves out, is worth ${percent(coilCorrected / viscosity - 1, 2)}`);
 
-  return { gas: name, steel, u, lines };
+  return { gas: name, steel, u, lines, table: table.reading() };
 }

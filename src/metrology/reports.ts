@@ -1,129 +1,243 @@
-// What goes into a report of a calibration or a comparison. src/report turns it into a page.
-import { basename } from 'node:path';
+// What goes into a report of a calibration, a viscosity or a comparison. src/report turns it into a page.
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
-import { micro, percent } from '../common/format.js';
+import { InputError } from '../common/errors.js';
+import { micro, percent, plusMinus } from '../common/format.js';
 import type { Config } from '../config/load.js';
 import { mean } from '../physics/fitting/statistics.js';
+import { solveFlow } from '../physics/flow/flow.js';
 import type { Settings } from '../pipeline/settings.js';
-import { type Comparison, deviationOf, enOf, type Report } from '../report/document.js';
+import { type Compared, type Comparison, deviationOf, enOf, type Report } from '../report/document.js';
 import { settingsFacts, softwareCorrections } from '../report/facts.js';
+import type { TableReading } from '../tables/reading.js';
 import { fitElement, type FitOptions } from './calibration.js';
-import { compare, placeOf } from './comparison.js';
-import { loadMeasurements, type Measurement, type MeasurementSource, type Say } from './measurements.js';
+import { compare, isAtZero, placeOf } from './comparison.js';
+import type { Measurement, Say } from './sources/measurement.js';
+import {
+  type Loaded,
+  loadMeasurements,
+  type MeasurementSource,
+  namesOf,
+  rangeWarnings,
+  type Referenced,
+} from './sources/measurements.js';
+import { viscosities, type ViscosityOptions } from './viscosity.js';
 
 type Fact = [name: string, value: string];
+
+/** A report, and how its table was read if it has one. */
+export type Reported = Report & { readonly table?: TableReading };
+
+const FITTED_NOTE = 'The meter is fitted to these points, so U holds only what may differ from point to point.';
 
 function distinct<T>(items: readonly T[], keyOf: (item: T) => string): T[] {
   return [...new Map(items.map((item) => [keyOf(item), item])).values()];
 }
 
-function recordedSettings(measurements: readonly Measurement[]): Settings[] {
+function storedSettings(measurements: readonly Measurement[]): Settings[] {
   const settings = measurements.flatMap(({ stored }) => stored?.settings ?? []);
   return distinct(settings, ({ id }) => id);
 }
 
-/** As they were recorded, or for a table as they are configured. */
-function instrumentsOf({ sensors, model }: Config, measurements: readonly Measurement[]): Report['instruments'] {
-  const recorded = recordedSettings(measurements);
+/** Each with the corrections that its points were computed with. A table's values have had none. */
+function instrumentsOf({ sensors }: Config, measurements: readonly Measurement[]): Report['instruments'] {
+  const stored = storedSettings(measurements);
   const asRecorded = (name: SensorName): string[][] =>
-    recorded.map((settings) => {
+    stored.map((settings) => {
       const { model: instrument = 'not known', serial_number: serial = 'not known' } = settings.instruments[name] ?? {};
       return [name, instrument, serial, softwareCorrections(settings.sensors[name])];
     });
   const asConfigured = (name: SensorName): string[][] => {
     if (!sensors) return [];
     const { driver, serialNumber = 'not stated' } = sensors[name];
-    return [[name, `${driver}, as configured`, serialNumber, softwareCorrections(model.sensors[name])]];
+    return [[name, `${driver}, as configured`, serialNumber, "none: the table's values are used as they stand"]];
   };
-  return distinct(SENSOR_NAMES.flatMap(recorded.length ? asRecorded : asConfigured), (row) => row.join());
+  return distinct(SENSOR_NAMES.flatMap(stored.length ? asRecorded : asConfigured), (row) => row.join());
 }
 
-function dataOf({ table, exclude }: MeasurementSource, measurements: readonly Measurement[]): Fact {
-  const first = measurements[0]?.stored?.point;
-  const last = measurements.at(-1)?.stored?.point;
-  const origin =
-    first && last
-      ? `stored points, ${first.time} to ${last.time}, seq ${first.first_seq} to ${last.last_seq}`
-      : basename(table?.path ?? '');
-  return ['data', exclude ? `${origin}; left out: ${exclude}` : origin];
+/** Runs `build` so that whatever is said meanwhile stands in the report too. */
+async function reporting(
+  kind: string,
+  config: Config,
+  say: Say,
+  build: (
+    say: Say,
+  ) => Promise<
+    Omit<Report, 'title' | 'warnings' | 'data' | 'instruments'> & { loaded: Loaded; used: readonly Measurement[] }
+  >,
+): Promise<Reported> {
+  const warnings = [...config.warnings];
+  const { loaded, used, ...report } = await build((warning) => {
+    warnings.push(warning);
+    say(warning);
+  });
+  const title = `${kind} ${config.keys.id ? `flow meter ${config.keys.id}` : 'a capillary flow meter'}`;
+  return {
+    ...report,
+    title,
+    warnings,
+    data: loaded.facts,
+    table: loaded.table,
+    instruments: instrumentsOf(config, used),
+  };
 }
 
-function titleOf(kind: string, { keys }: Config): string {
-  return `${kind} of ${keys.id ? `flow meter ${keys.id}` : 'a capillary flow meter'}`;
+/** A fitted point. The flows are those at the reference. */
+function fittedRow(point: Referenced, flowCase: Parameters<typeof placeOf>[1], u: number, outlier: boolean): Compared {
+  const plumbing = point.plumbing ?? 0;
+  return {
+    ...placeOf(point, flowCase),
+    tested: flowCase.solution.flow + plumbing,
+    standard: point.flow + plumbing,
+    u: u * Math.abs(point.flow / (point.flow + plumbing)),
+    remark: [outlier && 'suspected outlier', ...(point.flags?.split(',') ?? [])]
+      .filter((flag) => flag && flag !== 'uncalibrated')
+      .join(','),
+  };
 }
 
-export async function calibrationReport(
+export function calibrationReport(
   configured: Config,
   source: MeasurementSource,
   options: FitOptions,
   say: Say,
-): Promise<Report> {
-  const fitted = await fitElement(configured, source, options, say);
-  const { config, measurements, estimates, gas, element } = fitted;
-  const rows = fitted.residuals.map(({ point, flowCase, sigma, outlier }) => ({
-    ...placeOf(point),
-    tested: flowCase.solution.flow,
-    standard: point.flow,
-    u: sigma,
-    remark: outlier ? 'suspected outlier' : point.flags,
-  }));
-  const note = 'The meter is fitted to these points, so U holds only what is independent from point to point.';
-  return {
-    title: titleOf('Calibration', config),
-    summary: [...fitted.summary, dataOf(source, measurements)],
-    warnings: fitted.warnings,
-    comparisons: [{ tested: 'meter', standard: 'reference', note, rows }],
-    budget: {
-      title: 'Uncertainty budget of the radius',
-      value: element.radius,
-      unit: 'µm',
-      lines: estimates.radius.budget,
-    },
-    instruments: instrumentsOf(config, measurements),
-    settings: [{ title: 'Settings after the fit', facts: settingsFacts({ ...config.model, gas, element }) }],
-    config: fitted.block,
-  };
+): Promise<Reported> {
+  return reporting('Calibration of', configured, say, async (note) => {
+    const fitted = await fitElement(configured, source, options, note);
+    const { config, estimates, gas, element } = fitted;
+    const rows = fitted.residuals.map(({ point, flowCase, sigma, outlier }) =>
+      fittedRow(point, flowCase, sigma, outlier),
+    );
+    return {
+      loaded: fitted.loaded,
+      used: fitted.measurements,
+      summary: fitted.summary,
+      comparisons: [{ tested: 'meter', standard: 'reference', note: FITTED_NOTE, rows }],
+      budget: {
+        title: 'Uncertainty budget of the radius',
+        value: element.radius,
+        unit: 'µm',
+        lines: estimates.radius.budget,
+      },
+      settings: [
+        {
+          title: 'Settings after the fit',
+          facts: settingsFacts({ ...config.model, plumbing: undefined, gas, element }),
+        },
+      ],
+      config: fitted.block,
+    };
+  });
 }
 
-function outcomeOf({ tested, standard, rows }: Comparison): Fact {
-  const deviation = percent(mean(rows.map(deviationOf)), 3);
+export function viscosityReport(
+  config: Config,
+  source: MeasurementSource,
+  options: ViscosityOptions,
+  say: Say,
+): Promise<Reported> {
+  return reporting('Viscosities by', config, say, async (note) => {
+    const { loaded, points, main, gases, ratios, block } = await viscosities(config, source, options, note);
+    const byName = new Map(points.map((point) => [point.name, point]));
+    const rows = gases.flatMap(({ viscosity, points: own }) =>
+      own.flatMap(({ name, flowCase, sigma, outlier }) => {
+        const gas = { ...flowCase.gas, viscosity };
+        const solution = solveFlow(gas, flowCase.element, flowCase.conditions);
+        const point = byName.get(name);
+        return point && solution.ok ? [fittedRow(point, { ...flowCase, gas, solution }, sigma, outlier)] : [];
+      }),
+    );
+    const results = gases.map(({ gas, viscosity, u }): Fact => [
+      gas.name,
+      `${plusMinus(viscosity * 1e6, u * 1e6, 'µPa s')} (k = 1) at zero density and 25 °C`,
+    ]);
+    return {
+      loaded,
+      used: points,
+      summary: [
+        ...results,
+        ...ratios.map(({ gas, relativeTo, ratio, u }): Fact => [`${gas} / ${relativeTo}`, plusMinus(ratio, u)]),
+      ],
+      comparisons: [{ tested: 'meter', standard: 'reference', note: FITTED_NOTE, rows }],
+      budget: {
+        title: `Uncertainty budget of the viscosity of ${main.gas.name}`,
+        value: main.viscosity,
+        unit: 'µPa s',
+        lines: main.budget,
+      },
+      settings: [
+        {
+          title: 'Settings before the fit',
+          facts: settingsFacts({ ...config.model, plumbing: undefined, gas: main.gas }),
+        },
+      ],
+      config: block,
+    };
+  });
+}
+
+function outcomeOf({ tested, standard, rows, zeros = [] }: Comparison): Fact {
   const largest = Math.max(...rows.map((row) => Math.abs(enOf(row))));
-  return [
-    `${tested} against ${standard}`,
-    `${rows.length} points, mean deviation ${deviation}, largest |En| ${largest.toFixed(2)}`,
+  const parts = [
+    rows.length > 0 &&
+      `${rows.length} points, mean deviation ${percent(mean(rows.map(deviationOf)), 3)}, largest |En| ${largest.toFixed(2)}`,
+    zeros.length > 0 && `${zeros.length} at zero flow`,
   ];
+  return [`${tested} against ${standard}`, parts.filter(Boolean).join('; ')];
 }
 
-export async function comparisonReport(
+/** In a table that names its gases, `gas` picks the rows. */
+function ofGas({ measurements }: Loaded, config: Config, typed: string | undefined, say: Say): readonly Measurement[] {
+  if (!typed) return measurements;
+  const { name } = config.gases.get(typed);
+  const others = measurements.filter(({ gas }) => gas.name !== name);
+  if (others.length === measurements.length) throw new InputError(`no point is of ${name}`);
+  if (others.length) say(`left out, as the gas is not ${name}: ${namesOf(others)}`);
+  return measurements.filter(({ gas }) => gas.name === name);
+}
+
+export function comparisonReport(
   config: Config,
   source: MeasurementSource,
   options: Pick<FitOptions, 'uReference'>,
   say: Say,
-): Promise<Report> {
-  const { model } = config;
-  const measurements = await loadMeasurements(config, source, say);
-  const { points, comparisons } = compare(model, measurements, options.uReference ?? model.uReference);
-  const middle = points.toSorted((a, b) => a.flow - b.flow)[Math.floor(points.length / 2)]!;
-  const recorded = recordedSettings(points);
-  const gases = distinct(
-    points.map(({ gas }) => gas),
-    ({ name }) => name,
-  );
-  const leftOut = measurements.length - points.length;
-  return {
-    title: titleOf('Comparison', config),
-    summary: [...comparisons.map(outcomeOf), dataOf(source, points)],
-    warnings: leftOut > 0 ? [`${leftOut} of the points had no flow to compare with, and are left out.`] : [],
-    comparisons,
-    budget: {
-      title: `The meter's uncertainty budget at ${middle.name}, ${micro(middle.flow, 4)} µmol/s of ${middle.gas.name}`,
-      value: middle.flow,
-      unit: 'µmol/s',
-      lines: middle.lines,
-    },
-    instruments: instrumentsOf(config, points),
-    settings: recorded.length
-      ? recorded.map((settings) => ({ title: `Settings ${settings.id}`, facts: settingsFacts(settings) }))
-      : gases.map((gas) => ({ title: `Settings for ${gas.name}`, facts: settingsFacts({ ...model, gas }) })),
-  };
+): Promise<Reported> {
+  return reporting('Comparison of', config, say, async (note) => {
+    const { model } = config;
+    const loaded = await loadMeasurements(config, source, 'corrects', note);
+    const measurements = ofGas(loaded, config, source.gas, note);
+    const { points, comparisons } = compare(model, measurements, options.uReference ?? model.uReference);
+    const leftOut = measurements.filter(({ reference, device }) => reference === undefined && device === undefined);
+    if (leftOut.length) note(`left out for want of a flow to compare with: ${namesOf(leftOut)}`);
+    if (options.uReference !== undefined && points.every(({ reference }) => reference === undefined)) {
+      note('no point has a reference flow, so --u-reference changes nothing');
+    }
+    rangeWarnings(points).forEach((warning) => note(warning));
+
+    const flowing = points.filter((point) => !isAtZero(point));
+    const byFlow = (flowing.length ? flowing : points).toSorted((a, b) => a.flow - b.flow);
+    const middle = byFlow[Math.floor(byFlow.length / 2)]!;
+    const stored = storedSettings(points);
+    const gases = distinct(
+      points.map(({ gas }) => gas),
+      ({ name }) => name,
+    );
+    return {
+      loaded,
+      used: points,
+      summary: comparisons.map(outcomeOf),
+      comparisons,
+      budget: {
+        title: `The meter's uncertainty budget at ${middle.name}, ${micro(middle.flow, 4)} µmol/s of ${middle.gas.name}`,
+        value: isAtZero(middle) ? 0 : middle.flow,
+        unit: 'µmol/s',
+        lines: middle.lines,
+      },
+      settings: stored.length
+        ? stored.map((settings) => ({ title: `Settings ${settings.id}`, facts: settingsFacts(settings) }))
+        : gases.map((gas) => ({
+            title: `Settings for ${gas.name}`,
+            facts: settingsFacts({ ...model, plumbing: undefined, gas }),
+          })),
+    };
+  });
 }

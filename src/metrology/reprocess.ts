@@ -8,7 +8,7 @@ import type { Settings } from '../pipeline/settings.js';
 import { withTotal } from '../pipeline/total.js';
 import { type Page, type Range, rawPagesOf } from '../store/archive/archive.js';
 import type { Tables } from '../store/format/tables.js';
-import type { Say } from './measurements.js';
+import type { Say } from './sources/measurement.js';
 
 export interface ReprocessOptions extends Range, Corrections {
   /** Nothing is taken from the config. */
@@ -16,12 +16,13 @@ export interface ReprocessOptions extends Range, Corrections {
 }
 
 /** Revises each recorded set of settings as it comes, and says once what differs from the record. */
-function reviser(
+export function reviser(
+  tables: Tables,
   config: Config,
-  newest: Settings,
   options: ReprocessOptions,
   say: Say,
 ): (recorded: Settings) => Settings {
+  const newest = tables.last()?.settings;
   const said = new Set<string>();
   const sayOnce = (message: string): void => {
     if (!said.has(message)) say(message);
@@ -31,7 +32,7 @@ function reviser(
   return (recorded) => {
     if (options.asRecorded) return recorded;
     if (last?.recorded === recorded) return last.revised;
-    const revised = revise(config, recorded, newest, options);
+    const revised = revise(config, recorded, newest ?? recorded, options);
     const changed = differences(recorded, revised).map((part) =>
       part === 'gas' ? `gas (${recorded.gas.name} to ${revised.gas.name})` : part,
     );
@@ -54,9 +55,7 @@ export function* reprocess(
   options: ReprocessOptions,
   say: Say,
 ): Generator<Page<Entry>> {
-  const newest = tables.last()?.settings;
-  if (!newest) return;
-  const settingsFor = reviser(config, newest, options, say);
+  const settingsFor = reviser(tables, config, options, say);
   const inputs = new Subject<Input>();
   let recorded: Totalled;
   let entries: Entry[] = [];

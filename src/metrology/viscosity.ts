@@ -1,16 +1,35 @@
 // The viscosity of each gas among some measurements against a reference flow, and their ratios.
 import { InputError } from '../common/errors.js';
+import { percent, significant } from '../common/format.js';
+import { ifKnown } from '../common/known.js';
 import type { Config } from '../config/load.js';
+import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { measureViscosity, viscosityRatio, type ViscosityResult } from '../physics/fitting/viscometry.js';
-import { loadMeasurements, type MeasurementSource, type Say, withReference } from './measurements.js';
+import { GAS_PROPERTIES, gasAt, type GasProperty } from '../physics/gas/gas.js';
+import { oneOf } from './calibration.js';
+import { configBlock } from './config-blocks.js';
+import type { Say } from './sources/measurement.js';
+import {
+  type Loaded,
+  loadMeasurements,
+  type MeasurementSource,
+  namesOf,
+  rangeWarnings,
+  type Referenced,
+  withReference,
+} from './sources/measurements.js';
 
 export interface ViscosityOptions {
   /** The gas that ratios refer to. By default nitrogen, or else the first. */
   readonly relativeTo?: string;
   readonly uReference?: number;
+  /** What to fit beside what a gas block lacks, as in "b_eta,k_slip". */
+  readonly fit?: string;
 }
 
 export interface Viscosities {
+  readonly loaded: Loaded;
+  readonly points: readonly Referenced[];
   /** The gas that was asked for, or else the config's, or else the first. */
   readonly main: ViscosityResult;
   readonly gases: readonly ViscosityResult[];
@@ -20,10 +39,68 @@ export interface Viscosities {
     readonly ratio: number;
     readonly u: number;
   }[];
+  /** The results as gas blocks. */
+  readonly block: string;
 }
 
 /** Further than this from the gas's known viscosity, something has probably been mixed up. */
 const IMPLAUSIBLE = 0.05;
+
+const NEEDED: Record<GasProperty, { line: string; advice: string }> = {
+  b_eta: { line: 'viscosity_virial', advice: 'It needs three or more points over a wide range of mean pressure.' },
+  k_slip: { line: 'k_slip', advice: 'It needs points down to a low mean pressure, and accurate gauges.' },
+};
+
+function warningsOf({ gas, viscosity, points, undetermined, terms }: ViscosityResult): string[] {
+  const outliers = points.filter(({ outlier }) => outlier);
+  return [
+    ...undetermined.map((property) => {
+      const { line, advice } = NEEDED[property];
+      const value = significant(property === 'b_eta' ? (gas.bEta[0] ?? 0) : gas.kSlip, 4);
+      const widening = percent(Math.abs(terms[line] ?? 0), 3);
+      return `The data cannot determine ${property} of ${gas.name}, so it is taken as ${value}, and the uncertainty is widened by ${widening} for that. ${advice}`;
+    }),
+    outliers.length > 0 && `suspected outliers, which are still in the mean (see --exclude): ${namesOf(outliers)}`,
+    Math.abs(viscosity / gas.viscosity - 1) > IMPLAUSIBLE &&
+      `the result is far from the viscosity of ${gas.name}; check the gas and the units`,
+  ].filter((warning) => warning !== false);
+}
+
+/** A built-in gas's result gets a name of its own, since a calibration may rest on the built-in value. */
+function gasBlockOf({ gas, viscosity, u, fitted }: ViscosityResult): object {
+  const state = gasAt(gas, REFERENCE_TEMPERATURE);
+  const rounded = (value: number | undefined, digits = 6): number | undefined =>
+    ifKnown(value, (known) => Number(known.toPrecision(digits)));
+  const known = (property: GasProperty, value: number): number | undefined =>
+    rounded(fitted[property]?.value ?? (gas.unknown?.includes(property) ? undefined : value));
+  const uOf = (property: GasProperty, stated: number | undefined): number | undefined =>
+    rounded(fitted[property]?.u ?? (gas.unknown?.includes(property) ? undefined : stated), 2);
+  const { vapourPressure } = state;
+  return {
+    name: gas.origin === 'user' ? gas.name : `${gas.name}-measured`,
+    molar_mass: `${significant(gas.molarMass * 1000, 8)} g/mol`,
+    viscosity: `${significant(viscosity * 1e6, 7)} uPa s`,
+    u_viscosity: `${significant((100 * u) / viscosity, 2)} %`,
+    viscosity_exponent: rounded(state.viscosityExponent),
+    conductivity: rounded(state.conductivity),
+    b_p: rounded(state.bP),
+    c_p: state.cP === 0 ? undefined : rounded(state.cP),
+    b_eta: known('b_eta', state.bEta),
+    u_b_eta: uOf('b_eta', gas.uBEta),
+    c_eta: state.cEta === 0 ? undefined : rounded(state.cEta),
+    k_slip: known('k_slip', gas.kSlip),
+    u_k_slip: uOf('k_slip', gas.uKSlip),
+    vapour_pressure: Number.isFinite(vapourPressure) ? `${significant(vapourPressure / 1000)} kPa` : undefined,
+  };
+}
+
+function blockOf(results: readonly ViscosityResult[]): string {
+  const blocks = results.map(gasBlockOf);
+  return configBlock(
+    'For the config, in place of any block of the same name.',
+    blocks.length > 1 ? { gases: blocks } : { gas: blocks[0] },
+  );
+}
 
 export async function viscosities(
   config: Config,
@@ -32,12 +109,15 @@ export async function viscosities(
   say: Say,
 ): Promise<Viscosities> {
   const { element, uncertainty, uReference } = config.model;
-  const points = withReference(await loadMeasurements(config, source, say), say);
+  const asked = options.fit?.split(',').map((name) => oneOf('--fit', GAS_PROPERTIES, name)) ?? [];
+  const loaded = await loadMeasurements(config, source, 'picks', say);
+  const points = withReference(loaded.measurements, config, say);
   const byName = new Map<string, ViscosityResult>();
   for (const { gas } of points) {
     if (byName.has(gas.name)) continue;
     const own = points.filter((point) => point.gas.name === gas.name);
-    byName.set(gas.name, measureViscosity(gas, element, own, uncertainty, options.uReference ?? uReference));
+    const fit = [...asked, ...(gas.unknown ?? [])];
+    byName.set(gas.name, measureViscosity(gas, element, own, uncertainty, options.uReference ?? uReference, fit));
   }
   const gases = [...byName.values()];
 
@@ -52,12 +132,8 @@ export async function viscosities(
     .filter((result) => result !== base)
     .map((result) => ({ gas: result.gas.name, relativeTo: base.gas.name, ...viscosityRatio(result, base) }));
 
-  for (const { gas, viscosity, points: each } of gases) {
-    const outliers = each.filter(({ outlier }) => outlier).map(({ name }) => name);
-    if (outliers.length) say(`suspected outliers, which are still in the mean (see --exclude): ${outliers.join(', ')}`);
-    if (Math.abs(viscosity / gas.viscosity - 1) > IMPLAUSIBLE) {
-      say(`the result is far from the viscosity of ${gas.name}; check the gas and the units`);
-    }
-  }
-  return { main, gases, ratios };
+  if (options.relativeTo && !ratios.length) say('there is only one gas, so --relative-to gives no ratio');
+  for (const warning of [...gases.flatMap(warningsOf), ...rangeWarnings(gases.flatMap((result) => result.points))])
+    say(warning);
+  return { loaded, points, main, gases, ratios, block: blockOf(gases) };
 }

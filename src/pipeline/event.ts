@@ -4,6 +4,8 @@ export type EventType =
   | 'tare'
   | 'gas'
   | 'point'
+  | 'amend'
+  | 'volume'
   | 'fault'
   | 'recovery'
   | 'reload'

@@ -5,7 +5,7 @@ import { type Evaluated, MARK } from './sample.js';
 import type { Settings } from './settings.js';
 
 /** Near zero flow any drift is a large relative error, so steadiness is judged against the flow of at least this ΔP. */
-const SMALLEST_DIFFERENCE_PA = 1000;
+export const SMALLEST_DIFFERENCE_PA = 1000;
 
 function outOfRange(settings: Settings, gauge: 'p1' | 'p2', pascals: number | undefined): boolean {
   const fullScale = settings.sensors[gauge]?.fullScale ?? settings.instruments[gauge]?.full_scale_pa ?? Infinity;

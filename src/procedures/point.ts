@@ -1,100 +1,55 @@
-import { map } from 'rxjs';
 import { Refusal } from '../common/errors.js';
-import { duration } from '../common/format.js';
-import { parseQuantity } from '../common/units/quantity.js';
+import { explicitUnit } from '../common/units/flow-units.js';
+import { enteredFlow } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
-import type { FlowInput, Recorded } from '../meter/views.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
-import { BIT, explainFlags } from '../pipeline/flags.js';
-import { type Point, summarise } from '../pipeline/point.js';
-import type { Reading } from '../pipeline/reading.js';
-import { MARK } from '../pipeline/sample.js';
+import { entered, type Entered, type Point, type Source, SOURCES } from '../pipeline/points/point.js';
+import { summarise } from '../pipeline/points/summary.js';
+import type { Evaluated } from '../pipeline/sample.js';
 import type { Call } from './call.js';
-import { watchReadings } from './watch.js';
+import { type PointTimes, PointWindow } from './point-window.js';
+import { disturbances, watchReadings } from './watch.js';
 
-export interface PointOptions {
-  /** Seconds to average, and to wait for a steady flow. */
-  readonly duration: number;
-  readonly wait: number;
+export interface PointOptions extends PointTimes {
   readonly label?: string;
   /** Flows as typed. One that is left out is averaged from its topic, if the config has one. */
   readonly reference?: string;
   readonly device?: string;
 }
 
-const STEADY_READINGS = 5;
-const FEWEST_READINGS = 3;
-const MOST_READINGS = 100_000;
-const SOURCES = ['reference', 'device'] as const;
-
-const voided = (reason: string): Refusal => new Refusal(`point void: ${reason}`);
-
-/** Why a reading cannot be part of a point, if it cannot. */
-function obstacleIn({ entry, reading }: Recorded): string | undefined {
-  const isDisturbed = reading.quality === 'bad' || entry.flags & (BIT.unsteady | BIT.suspect | BIT.unpaired);
-  if (isDisturbed) return explainFlags(reading.flags).join(' ');
-  return entry.sample.marks & MARK.gap ? 'Readings are missing.' : undefined;
+/** A reading, and what the topics showed at that moment. */
+interface Watched {
+  readonly entry: Evaluated;
+  readonly flows: readonly (number | undefined)[];
 }
 
-async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
-  const { settings, inputs } = meter;
-  const others: Record<string, number> = {};
-  const topics: { source: string; input: FlowInput; values: number[] }[] = [];
-  for (const source of SOURCES) {
-    const typed = options[source];
-    const input = inputs[source];
-    if (typed !== undefined) others[`${source}_flow_mol_s`] = parseQuantity(typed, 'flow', settings);
-    else if (input) topics.push({ source, input, values: [] });
-  }
+const MOST_READINGS = 100_000;
 
-  const interruptions = meter.events.pipe(
-    map((event) => {
-      if (
-        ['gas', 'tare', 'reload'].includes(event.type) ||
-        (event.type === 'fault' && event.sensor) ||
-        event.renumbered
-      )
-        throw voided(event.message);
-      return undefined;
-    }),
-  );
-  const readings: Reading[] = [];
-  const started = performance.now();
-  let steady = 0;
-  let seconds = 0;
-  await watchReadings(
+async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
+  const { settings, inputs, config } = meter;
+  const typed = SOURCES.map((source) => enteredFlow(source, options[source], undefined, settings));
+  const topics = SOURCES.filter((source) => options[source] === undefined && inputs[source]);
+
+  const window = new PointWindow<Watched>(options);
+  const span = await watchReadings(
     meter,
     call,
-    (recorded) => {
-      const { entry, reading } = recorded;
-      const silent = topics.find(({ input }) => input.current() === undefined);
-      const obstacle = obstacleIn(recorded) ?? (silent && `The ${silent.source} flow's topic is silent.`);
-      if (steady < STEADY_READINGS) {
-        steady = obstacle ? 0 : steady + 1;
-        if (obstacle && performance.now() - started > options.wait * 1000) {
-          throw new Refusal(`no steady flow within ${duration(options.wait)}. ${obstacle}`);
-        }
-        call.progress({ text: `waiting for a steady flow. ${obstacle ?? ''}`.trim() });
-        return undefined;
-      }
-      if (obstacle) throw voided(obstacle);
-      if (readings[0] && reading.settings_id !== readings[0].settings_id) throw voided('the settings changed');
-      readings.push(reading);
-      for (const { input, values } of topics) values.push(input.current()!);
-      seconds += entry.sample.step / 1000;
-      call.progress({
-        text: `averaging, ${duration(seconds)} of ${duration(options.duration)}`,
-        fraction: seconds / options.duration,
-      });
-      return (seconds >= options.duration && readings.length >= FEWEST_READINGS) || undefined;
+    ({ entry }) => {
+      const flows = topics.map((source) => inputs[source]?.current());
+      const silent = topics.find((_, i) => flows[i] === undefined);
+      const complete = window.add({ entry, flows }, silent && `The ${silent} flow's topic is silent.`);
+      call.progress(window.progress);
+      return complete;
     },
-    interruptions,
+    disturbances(meter, 'point'),
   );
-  for (const { source, values } of topics) {
-    others[`${source}_flow_mol_s`] = mean(values);
-    others[`u_${source}_flow_mol_s`] = uncertaintyOfMean(values).u;
-  }
-  return { ...summarise(readings), ...others };
+  const averaged = (source: Source, i: number): Entered => {
+    const values = span.flatMap(({ flows }) => flows[i] ?? []);
+    const unit = explicitUnit(config.keys[`${source}_flow`]?.unit ?? 'mol/s', settings);
+    return entered(source, mean(values), uncertaintyOfMean(values).u, unit);
+  };
+  const others = [...typed, ...topics.map(averaged)].reduce((all, one) => ({ ...all, ...one }));
+  return { ...summarise(span.map(({ entry }) => entry)), ...others };
 }
 
 export async function takePoint(meter: Meter, call: Call, options: PointOptions): Promise<Point> {

@@ -2,7 +2,31 @@ import { filter, firstValueFrom, fromEvent, map, merge, NEVER, type Observable, 
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
 import type { Recorded } from '../meter/views.js';
+import { BIT, explainFlags, flagNames } from '../pipeline/flags.js';
+import { type Evaluated, MARK } from '../pipeline/sample.js';
 import type { Call } from './call.js';
+
+export const voided = (what: string, reason: string): Refusal => new Refusal(`${what} void: ${reason}`);
+
+export const reasonsIn = ({ flags }: Evaluated): string =>
+  explainFlags(flagNames(flags & ~(BIT.uncalibrated | BIT.tare_far))).join(' ');
+
+/** Why a reading cannot be used in an average or a balance, however steady the flow. */
+export function faultIn(entry: Evaluated): string | undefined {
+  if (!entry.results || entry.flags & (BIT.suspect | BIT.unpaired)) return reasonsIn(entry);
+  return entry.sample.marks & MARK.gap ? 'Readings are missing.' : undefined;
+}
+
+/** Throws at an event that makes the readings before it and after it unlike. */
+export function disturbances(meter: Meter, what: string): Observable<undefined> {
+  return meter.events.pipe(
+    map((event) => {
+      const isChange = ['gas', 'tare', 'reload'].includes(event.type) || event.renumbered;
+      if (isChange || (event.type === 'fault' && event.sensor)) throw voided(what, event.message);
+      return undefined;
+    }),
+  );
+}
 
 /** Gives `step` each new reading until it returns a result or throws. `interruptions` may throw too. */
 export function watchReadings<T>(

@@ -10,10 +10,18 @@ export interface Compared {
   readonly label?: string;
   readonly gas: string;
   readonly conditions: FlowCase['conditions'];
+  readonly dean: number;
   readonly tested: number;
   readonly standard: number;
   readonly u: number;
   readonly remark?: string;
+}
+
+/** The same where the standard's flow is as good as zero, so that only the difference means anything. */
+export interface AtZero extends Omit<Compared, 'u'> {
+  /** The standard uncertainty of the difference, and the size of 1 sccm, in mol/s. */
+  readonly uError: number;
+  readonly perSccm: number;
 }
 
 export interface Comparison {
@@ -22,6 +30,7 @@ export interface Comparison {
   readonly standard: string;
   readonly note: string;
   readonly rows: readonly Compared[];
+  readonly zeros?: readonly AtZero[];
 }
 
 export type Facts = readonly (readonly [string, string])[];
@@ -30,6 +39,8 @@ export interface Report {
   readonly title: string;
   readonly summary: Facts;
   readonly warnings: readonly string[];
+  /** Where the points come from, and how they were read. */
+  readonly data: Facts;
   readonly comparisons: readonly Comparison[];
   readonly budget: {
     readonly title: string;
@@ -74,23 +85,63 @@ export const deviationOf = (row: Compared): number => row.tested / row.standard 
 /** The deviation over its expanded uncertainty, k = 2. */
 export const enOf = (row: Compared): number => deviationOf(row) / (2 * row.u);
 
-function comparison({ tested, standard, note, rows }: Comparison): Markup {
-  const flows = rows.map((row) => Math.abs(row.standard) * 1e6);
-  const figure = plot({
-    title: `Deviation of the ${tested} from the ${standard}`,
-    xLabel: `${standard} flow (µmol/s)`,
+const nameOf = ({ name, label }: AtZero | Compared): string => [name, label].filter(Boolean).join(': ');
+
+function deviationPlot(
+  { tested, standard, rows }: Comparison,
+  xLabel: string,
+  xOf: (row: Compared) => number,
+  logX = false,
+): Markup {
+  return plot({
+    title: `Deviation of the ${tested} from the ${standard}, against ${xLabel}`,
+    xLabel,
     yLabel: `${tested} / ${standard} − 1 (%)`,
-    logX: Math.max(...flows) > 8 * Math.min(...flows),
+    logX,
     baseline: 0,
     series: [...new Set(rows.map(({ gas }) => gas))].map((name) => ({
       name,
-      points: rows.flatMap((row, i) =>
-        row.gas === name ? [{ x: flows[i]!, y: deviationOf(row) * 100, error: row.u * 200 }] : [],
-      ),
+      points: rows
+        .filter(({ gas }) => gas === name)
+        .map((row) => ({ x: xOf(row), y: deviationOf(row) * 100, error: row.u * 200 })),
     })),
   });
+}
+
+/** The plots by which the paper tests its model, figures 3 to 5. */
+function diagnosis(one: Comparison): Markup {
+  const byPressure = deviationPlot(
+    one,
+    'mean pressure (P1 + P2)/2 (kPa)',
+    ({ conditions }) => (conditions.p1 + conditions.p2) / 2000,
+  );
+  const byDean = one.rows.some(({ dean }) => dean > 0) && deviationPlot(one, 'Dean number De', ({ dean }) => dean);
+  return markup`<h2>Deviation against pressure</h2>
+${byPressure}<p>A trend at low pressure points to K_slip, and a straight slope to the gas's virials.</p>
+${byDean && markup`<h2>Deviation against the Dean number</h2>\n${byDean}<p>A trend above De = 16 points to the coil's radius, its straight length or the bore's shape.</p>`}`;
+}
+
+function atZero({ tested, standard, zeros = [] }: Comparison): Markup | false {
+  const cells = zeros.map((row) => {
+    const error = row.tested - row.standard;
+    const inUnitsOf = (size: number): string[] => roundTogether(error / size, (2 * row.uError) / size);
+    return [nameOf(row), row.gas, ...inUnitsOf(1e-6), ...inUnitsOf(row.perSccm), row.remark ?? ''];
+  });
+  const header = ['point', 'gas', 'error (µmol/s)', 'U (µmol/s)', 'error (sccm)', 'U (sccm)', 'remarks'];
+  return (
+    zeros.length > 0 &&
+    markup`<h2>The ${tested} at zero flow</h2>
+<p>The ${standard}'s flow cannot be told from zero here, so the error is given as a flow, and is in no plot or mean.</p>${grid(header, cells, 2, 5)}`
+  );
+}
+
+function comparison(one: Comparison): Markup {
+  const { tested, standard, note, rows } = one;
+  const flowOf = (row: Compared): number => Math.abs(row.standard) * 1e6;
+  const flows = rows.map(flowOf);
+  const figure = deviationPlot(one, `${standard} flow (µmol/s)`, flowOf, Math.max(...flows) > 8 * Math.min(...flows));
   const cells = rows.map((row) => [
-    [row.name, row.label].filter(Boolean).join(': '),
+    nameOf(row),
     row.gas,
     ...[row.conditions.p1 / 1000, row.conditions.p2 / 1000, row.conditions.temperature - 273.15].map((value) =>
       value.toFixed(3),
@@ -116,7 +167,8 @@ function comparison({ tested, standard, note, rows }: Comparison): Markup {
   const within = rows.filter((row) => Math.abs(enOf(row)) <= 1).length;
   return markup`<h2>Deviation of the ${tested} from the ${standard}</h2>
 ${figure}<p>Error bars and U are expanded uncertainties (k = 2), and En is the deviation over U. ${note}
-${within} of ${rows.length} points have |En| ≤ 1.</p>${grid(header, cells, 2, 9)}`;
+${within} of ${rows.length} points have |En| ≤ 1.</p>${grid(header, cells, 2, 9)}
+${tested === 'meter' && diagnosis(one)}`;
 }
 
 /** One HTML file that needs nothing else. */
@@ -125,7 +177,7 @@ export function renderReport(report: Report, made: Date): string {
   const line = (name: string, u: number, share: number): string[] => [
     name,
     significant(u * 1e6, 2),
-    percent(u / Math.abs(budget.value)),
+    budget.value ? percent(u / Math.abs(budget.value)) : '',
     percent(share, 1),
   ];
   const budgetRows = [
@@ -140,8 +192,9 @@ export function renderReport(report: Report, made: Date): string {
 <p>Made ${made.toISOString().slice(0, 16).replace('T', ' ')} UTC by qcfm ${VERSION}. Flow model: R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183.</p>
 ${facts(report.summary)}
 ${report.warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
-${report.comparisons.map(comparison)}
+${report.comparisons.map((one) => [one.rows.length > 0 && comparison(one), atZero(one)])}
 <h2>${budget.title}</h2>${grid(['input', `standard uncertainty (${budget.unit})`, 'relative', 'of variance'], budgetRows, 1)}
+<h2>Data</h2>${facts(report.data)}
 <h2>Instruments</h2>
 ${report.instruments.length ? grid(['sensor', 'instrument', 'serial number', 'in software'], report.instruments) : markup`<p>The config names none.</p>`}
 ${report.settings.map((settings) => markup`<h2>${settings.title}</h2>${facts(settings.facts)}`)}

@@ -1,6 +1,7 @@
-import { percent, significant } from '../common/format.js';
+import { percent, plusMinus, significant } from '../common/format.js';
 import { describeStandard } from '../common/units/flow-units.js';
-import type { Model, SensorCalibration, Settings } from '../pipeline/settings.js';
+import type { Plumbing } from '../physics/flow/plumbing.js';
+import type { Model, SensorCalibration, Settings, Tare } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { Facts } from './document.js';
 
@@ -11,6 +12,17 @@ export function softwareCorrections(sensor: SensorCalibration | undefined): stri
   return (
     [curve?.join(', '), sensor?.correction && 'certificate correction'].filter(Boolean).join('; ') || 'no correction'
   );
+}
+
+function describePlumbing({ side, volume, uVolume, leak, uLeak }: Plumbing): string {
+  const leaking = leak !== 0 || uLeak !== 0 ? `, leaking ${plusMinus(leak * 1e6, uLeak * 1e6, 'µmol/s')}` : '';
+  return `device ${side}, behind ${plusMinus(volume * 1e6, uVolume * 1e6, 'cm³')}${leaking}`;
+}
+
+function describeTare(settings: Settings, tare: Tare): string {
+  const offset = `${tareOffset(settings, tare).toFixed(2)} Pa`;
+  if (tare.readings === 0) return `${offset}, entered by hand`;
+  return `${offset} at ${(tare.pressure / 1000).toFixed(1)} kPa, ${new Date(tare.time).toISOString()}`;
 }
 
 export function settingsFacts(model: Model | Settings): Facts {
@@ -25,12 +37,7 @@ export function settingsFacts(model: Model | Settings): Facts {
     delta && `δ = ${delta}`,
     wall && 'with elastic and thermal change',
   ];
-  const tares =
-    'tares' in model &&
-    model.tares.map(
-      (tare) =>
-        `${tareOffset(model, tare).toFixed(2)} Pa at ${(tare.pressure / 1000).toFixed(1)} kPa, ${new Date(tare.time).toISOString()}`,
-    );
+  const tares = 'tares' in model && model.tares.map((tare) => describeTare(model, tare));
   return [
     ['element', geometry.filter(Boolean).join(', ')],
     ...(calibration
@@ -41,6 +48,7 @@ export function settingsFacts(model: Model | Settings): Facts {
       `${gas.name}, ${significant(gas.viscosity * 1e6)} µPa s ± ${percent(gas.uViscosity, 3)} at 25 °C, K_slip ${significant(gas.kSlip, 4)}`,
     ],
     ['viscosity from', `${gas.source} (scale ${scale})`],
+    ...(model.plumbing ? [['plumbing', describePlumbing(model.plumbing)] as const] : []),
     ...(tares ? [['tare', tares.join('; ') || 'none'] as const] : []),
     ['standard conditions', describeStandard(standard)],
   ];

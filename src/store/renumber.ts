@@ -1,6 +1,6 @@
 // Moving records that have never been published to numbers that no historian has seen.
 import type { MeterEvent } from '../pipeline/event.js';
-import type { Point } from '../pipeline/point.js';
+import type { Point } from '../pipeline/points/point.js';
 import { NO_END, type Tables } from './format/tables.js';
 import type { Position, Renumbering } from './state.js';
 
@@ -33,7 +33,9 @@ function moved<T extends MeterEvent | Point>(record: T, { readings, after, event
   for (const key of SEQ_KEYS) raise(key, after.seq, readings.shift);
   raise('event_seq', after.event, eventShift);
   raise('point', after.point, pointShift);
-  if (changed.type === 'point') changed.message = `point ${String(changed.point)} stored`;
+  if (typeof changed.point === 'number' && typeof changed.message === 'string') {
+    changed.message = changed.message.replace(/^point \d+/, `point ${changed.point}`);
+  }
   return changed as T;
 }
 

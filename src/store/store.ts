@@ -2,8 +2,10 @@ import { join } from 'node:path';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { identityOf, lookAt } from '../common/file-identity.js';
 import type { MeterEvent } from '../pipeline/event.js';
-import type { Point } from '../pipeline/point.js';
+import { amended, type AmendedPoint } from '../pipeline/points/amendments.js';
+import type { Point } from '../pipeline/points/point.js';
 import type { Entry } from '../pipeline/sample.js';
+import type { Settings } from '../pipeline/settings.js';
 import { Disk, type Repair } from './disk/disk.js';
 import { tryReading } from './disk/salvage.js';
 import { markPath, RESERVE, SeqMark } from './disk/seq-mark.js';
@@ -196,6 +198,22 @@ export class Store implements StateKeeper {
 
   events(after: number, until: number, limit: number): MeterEvent[] {
     return this.read((tables) => tables.events(after, until, limit));
+  }
+
+  point(number: number): AmendedPoint | undefined {
+    const all = <T>(query: (tables: Tables) => T[]): T[] => [
+      ...(this.withDisk(query) ?? []),
+      ...(this.spill ? query(this.spill) : []),
+    ];
+    const points = all((tables) => tables.points()).filter(({ point }) => point === number);
+    return amended(
+      points,
+      all((tables) => tables.amendments()),
+    )[0];
+  }
+
+  settingsById(id: string): Settings | undefined {
+    return this.withDisk((disk) => disk.settingsById(id)) ?? this.spill?.settingsById(id);
   }
 
   /** The first and last `seq` held with from ≤ time ≤ to. */

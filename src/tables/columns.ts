@@ -4,7 +4,17 @@ import { type Dimension, findUnit } from '../common/units/quantity.js';
 export interface ColumnSpec {
   /** Names in order of preference, or a pattern for a kind of column of which there may be several. */
   readonly names: readonly string[] | RegExp;
+  /** Further names, which do not rule out that another column with such a unit is the one. */
+  readonly vague?: readonly string[];
+  /** Names that show a column with such a unit to be something else. */
+  readonly unlike?: RegExp;
+  /** What to do when a vague name has a rival: by default take it with a warning. */
+  readonly inDoubt?: 'ask';
+  /** Without any such name, the only column with such a unit is taken. */
+  readonly byUnit?: boolean;
   readonly holds: Dimension | 'text' | 'number';
+  /** It holds an uncertainty, which may be in percent or expanded. */
+  readonly isSpread?: boolean;
   readonly optional?: boolean;
   /** The least and greatest possible value, as a user would write them. */
   readonly range?: readonly [string, string];
@@ -13,45 +23,80 @@ export interface ColumnSpec {
 export interface Column {
   readonly index: number;
   readonly heading: string;
+  /** The heading without its unit, in lower case. */
+  readonly name: string;
   readonly unit?: string;
-  /** The place of its name in `names`. */
+  /** The place of its name in `names` and then `vague`. */
   readonly rank: number;
+  readonly isVague?: boolean;
+  /** The name is known only without a logger's ending, as in P1_Avg. */
+  readonly isAveraged?: boolean;
+  /** The coverage factor that the heading states or implies. */
+  readonly coverage?: number;
 }
 
-const words = (text: string): string =>
+const LONGEST_HEADING = 200;
+/** As a logger names an averaged channel. */
+const AVERAGED = / (avg|average|mean|smp)$/;
+const COVERAGE = /[,;]?\s*[([]\s*k\s*=\s*(\d(?:[.,]\d+)?)\s*[)\]]|[,;]?\s*\bk\s*=\s*(\d(?:[.,]\d+)?)/i;
+const EXPANDED = /\bexpanded\b|(?<=\bu)_?95\b/i;
+
+export const words = (text: string): string =>
   text
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
     .trim();
 
+const squeeze = (name: string): string => name.replaceAll(' ', '');
+
+export function isUnitOf(unit: string | undefined, { holds, isSpread }: ColumnSpec): boolean {
+  if (unit === undefined || holds === 'text' || holds === 'number') return false;
+  return findUnit(unit, holds) !== undefined || (isSpread === true && findUnit(unit, 'ratio') !== undefined);
+}
+
 /** The ways to read a heading as a name and a unit: "p1 (kPa)", "p1 [kPa]", "p1 / kPa", "p1 in kPa" or "p1_pa". */
-function readings(heading: string, holds: ColumnSpec['holds']): { name: string; unit?: string }[] {
+function readings(heading: string, spec: ColumnSpec): { name: string; unit?: string }[] {
   const [, name, unit] = /^(.*?)\s*[([](.*)[)\]]$/s.exec(heading) ?? [];
-  if (holds === 'text' || holds === 'number') return [{ name: words(name ?? heading) }];
-  const found: { name: string; unit?: string }[] = name ? [{ name: words(name), unit: unit!.trim() }] : [];
-  for (const { index, 0: gap } of heading.matchAll(/\s+in\s+|[\s_/,]+/g)) {
+  if (spec.holds === 'text' || spec.holds === 'number') return [{ name: words(name ?? heading) }];
+  const bracketed = name ? [{ name: words(name), unit: unit!.trim() }] : [];
+  const known = [...heading.matchAll(/\s+in\s+|[\s_/,]+/g)].flatMap(({ index, 0: gap }) => {
     const rest = heading.slice(index + gap.length).replace(/^[([](.*)[)\]]$/, '$1');
     // In a key everything is lower case, so there "mpa" is megapascals.
-    const known = [rest, rest.replaceAll('_', '/'), rest.replaceAll('_', ' ')].find((spelling) =>
-      findUnit(spelling, holds),
-    );
-    if (known) found.unshift({ name: words(heading.slice(0, index)), unit: known });
-  }
-  return [...found, { name: words(heading) }];
+    const spellings = [rest, rest.replaceAll('_', '/'), rest.replaceAll('_', ' ')];
+    const found = spellings.find((spelling) => isUnitOf(spelling, spec));
+    return found ? [{ name: words(heading.slice(0, index)), unit: found }] : [];
+  });
+  return [...known, ...bracketed, { name: words(heading) }];
+}
+
+/** Each way to read a column for this specification, whatever its name. Those with a known unit come first. */
+export function readColumn(heading: string, index: number, spec: ColumnSpec): Column[] {
+  if (heading.length > LONGEST_HEADING) return [];
+  const [, bracketed, bare] = (spec.isSpread && COVERAGE.exec(heading)) || [];
+  const stated = (bracketed ?? bare)?.replace(',', '.');
+  const coverage = stated ? Number(stated) : spec.isSpread && EXPANDED.test(heading) ? 2 : undefined;
+  const plain = coverage ? heading.replace(COVERAGE, '').replace(EXPANDED, '').trim() : heading;
+  return readings(plain, spec).map((reading) => ({ index, heading, ...reading, rank: 0, coverage }));
+}
+
+function ranked(column: Column, { names, vague = [] }: ColumnSpec): Column | undefined {
+  if (names instanceof RegExp) return names.test(column.name) ? column : undefined;
+  const known = [...names, ...vague].map(squeeze);
+  const exact = known.indexOf(squeeze(column.name));
+  const place = exact >= 0 ? exact : known.indexOf(squeeze(column.name.replace(AVERAGED, '')));
+  return place < 0
+    ? undefined
+    : { ...column, rank: exact >= 0 ? place : place + 0.5, isVague: place >= names.length, isAveraged: exact < 0 };
 }
 
 /** Every column of a header row that fits the specification, best name first. */
-export function matchColumns(header: readonly string[], { names, holds }: ColumnSpec): Column[] {
-  const squeeze = (name: string): string => name.replaceAll(' ', '');
-  const rankOf = (name: string): number =>
-    names instanceof RegExp
-      ? Number(names.test(name)) - 1
-      : names.findIndex((known) => squeeze(known) === squeeze(name));
+export function matchColumns(header: readonly string[], spec: ColumnSpec): Column[] {
   return header
-    .flatMap((heading, index) => {
-      const match = heading.length <= 200 && readings(heading, holds).find(({ name }) => rankOf(name) >= 0);
-      return match ? [{ index, heading, unit: match.unit, rank: rankOf(match.name) }] : [];
-    })
+    .flatMap((heading, index) =>
+      readColumn(heading, index, spec)
+        .flatMap((column) => ranked(column, spec) ?? [])
+        .slice(0, 1),
+    )
     .sort((a, b) => a.rank - b.rank);
 }

@@ -13,8 +13,12 @@ import {
 import { mean, median } from '../../physics/fitting/statistics.js';
 import { plot } from '../../report/plot.js';
 import type { Column, ColumnSpec } from '../../tables/columns.js';
-import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
+import { describeReading, type TableReading } from '../../tables/reading.js';
+import { Table, type TableOptions } from '../../tables/table.js';
+import { openTable } from '../../tables/table-file.js';
+import { refuseOptions } from '../options.js';
 import { print, table, warn, writeOutput } from '../output.js';
+import { TABLE_FLAGS } from '../table-options.js';
 
 interface Options extends TableOptions {
   readonly json?: boolean;
@@ -40,14 +44,15 @@ const COLUMNS = {
 
 const NOT_CALIBRATED = 'For a radius that was not calibrated against flows.';
 
-function readSections(file: string, options: Options): { sections: Section[]; columns: readonly Column[] } {
-  const found = readTable(openTable(file), COLUMNS, options);
+async function readSections(
+  file: string,
+  options: Options,
+): Promise<{ sections: Section[]; columns: readonly Column[]; reading: TableReading }> {
+  const found = new Table(await openTable(file), COLUMNS, options, warn);
   const key = found.columns.diameter.length ? 'diameter' : 'radius';
   const measured = found.columns[key].filter(({ heading }) => !/mean|average|avg/i.test(heading));
   const columns = measured.length ? measured : found.columns[key];
-  if (!columns.length) throw new InputError(`${file}: no column "diameter" or "radius"`);
-  if (columns.length < found.columns.diameter.length + found.columns.radius.length)
-    warn(`using only ${columns.map(({ heading }) => heading).join(', ')}`);
+  if (!columns.length) throw new InputError(`${file}: no column "diameter" or "radius"; name one with --column`);
 
   const spaced = found.columns.position.length > 0 && !options.equalSpacing;
   const sections = found.rows.map((row) => ({
@@ -69,11 +74,11 @@ function readSections(file: string, options: Options): { sections: Section[]; co
       }
     }
   }
-  return { sections, columns };
+  return { sections, columns, reading: found.reading() };
 }
 
-function fromTable(file: string, options: Options): void {
-  const { sections, columns } = readSections(file, options);
+async function fromTable(file: string, options: Options): Promise<void> {
+  const { sections, columns, reading } = await readSections(file, options);
   const means = sections.map(({ radii, position }) => ({ radii: [mean(radii)], position }));
   const { delta, rmsRadius, meanRadius, tannerRadius } = boreShape(options.sectionMeans ? means : sections);
   if (options.svg) {
@@ -101,6 +106,7 @@ function fromTable(file: string, options: Options): void {
     tanner_radius_m: tannerRadius,
     sections: sections.length,
     values: sections.length * columns.length,
+    table: reading,
     config,
   };
   const rows = [
@@ -112,10 +118,11 @@ function fromTable(file: string, options: Options): void {
     ['mean radius', `${micro(meanRadius, 8)} µm`],
     ["Tanner's equivalent radius", `${micro(tannerRadius, 8)} µm`],
   ];
-  print(options, result, table(rows), config);
+  print(options, result, table(describeReading(reading)), table(rows), config);
 }
 
 function fromProfile(profile: Profile, k: number, options: Options): void {
+  refuseOptions(options, [...TABLE_FLAGS, 'sectionMeans', 'equalSpacing'], 'goes with a table');
   if (k >= 1) throw new InputError('--k must be below 1; write 3 % as 3% or 0.03');
   const delta = PROFILES[profile](k);
   if (options.svg) {
@@ -142,9 +149,9 @@ function fromProfile(profile: Profile, k: number, options: Options): void {
   print(options, { delta, resistance_delta: resistance, config }, table(rows), config);
 }
 
-export function run(file: string | undefined, options: Options): void {
+export async function run(file: string | undefined, options: Options): Promise<void> {
   const { profile, k } = options;
-  if (file && !profile && k === undefined) fromTable(file, options);
+  if (file && !profile && k === undefined) await fromTable(file, options);
   else if (!file && profile && k !== undefined) fromProfile(profile, k, options);
   else throw new InputError('give either a table, or --profile and --k');
 }

@@ -4,13 +4,16 @@ import { configBlock } from '../../metrology/config-blocks.js';
 import type { Measured } from '../../physics/capillary/radius.js';
 import { burnett } from '../../physics/gas/burnett.js';
 import type { ColumnSpec } from '../../tables/columns.js';
-import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
+import { describeReading, type TableReading } from '../../tables/reading.js';
+import { Table, type TableOptions } from '../../tables/table.js';
+import { openTable } from '../../tables/table-file.js';
+import { refuseOptions } from '../options.js';
 import { print, table, warn } from '../output.js';
 
 interface Options extends TableOptions {
   readonly json?: boolean;
   readonly cellConstant?: number;
-  readonly uCellConstant: number;
+  readonly uCellConstant?: number;
   readonly uZero?: number;
   readonly alpha?: number;
   readonly beta?: number;
@@ -25,8 +28,12 @@ const COLUMNS = {
 
 const MOST_EXPANSIONS = 100;
 
-function readRun(file: string, options: Options): { pressures: number[]; start: number } {
-  const { rows, columns } = readTable(openTable(file), COLUMNS, options);
+async function readRun(
+  file: string,
+  options: Options,
+): Promise<{ pressures: number[]; start: number; reading: TableReading }> {
+  const found = new Table(await openTable(file), COLUMNS, options, warn);
+  const { rows, columns } = found;
   if (rows.length > MOST_EXPANSIONS) throw new InputError(`${file}: a run may have ${MOST_EXPANSIONS} pressures`);
   const numbered = rows
     .map((row, i) => ({
@@ -48,7 +55,7 @@ function readRun(file: string, options: Options): { pressures: number[]; start: 
       row.fail('pressure', 'it falls far more than the one before; is it mistyped, or is a row missing?');
     fallBefore = fall;
   }
-  return { pressures, start };
+  return { pressures, start, reading: found.reading() };
 }
 
 function scientific({ value, u }: Measured, unit: string): string {
@@ -56,13 +63,14 @@ function scientific({ value, u }: Measured, unit: string): string {
   return `(${plusMinus(value / 10 ** power, u / 10 ** power)})e${power} ${unit}`;
 }
 
-export function run(file: string, options: Options): void {
-  const { pressures, start } = readRun(file, options);
+export async function run(file: string, options: Options): Promise<void> {
+  if (options.cellConstant === undefined) refuseOptions(options, ['uCellConstant'], 'goes with --cell-constant');
+  const { pressures, start, reading } = await readRun(file, options);
   const { alpha = options.beta ?? 0, beta = alpha, order } = options;
   if (options.alpha === undefined && options.beta === undefined)
     warn('without --alpha and --beta the cells are taken as rigid');
   const cellConstant =
-    options.cellConstant === undefined ? undefined : { value: options.cellConstant, u: options.uCellConstant };
+    options.cellConstant === undefined ? undefined : { value: options.cellConstant, u: options.uCellConstant ?? 0 };
   const first = options.first === undefined ? undefined : Math.max(0, options.first - start);
   const found = burnett({ pressures, alpha, beta, cellConstant, uZero: options.uZero, order, first });
   const { z, bP, cP, uExtrapolation } = found;
@@ -87,11 +95,13 @@ export function run(file: string, options: Options): void {
     order: found.order,
     first_expansion: from,
     last_expansion: to,
+    table: reading,
     config,
   };
   print(
     options,
     result,
+    table(describeReading(reading)),
     table([
       ['expansion', 'pressure (kPa)', 'Z'],
       ...z.map((value, r) => [start + r, significant(pressures[r]! / 1000, 7), value.toFixed(6)]),

@@ -1,12 +1,13 @@
 // The subcommands that characterise a capillary or a gas. None needs a config.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, quantityOf, repeated, withDecimal, withJson } from '../options.js';
+import { lazily, numberFrom, quantityOf, repeated, withJson } from '../options.js';
+import { withTableOptions } from '../table-options.js';
 
 const length = quantityOf('length');
 const pressure = quantityOf('pressure');
 
 function declareCapillary(capillary: Command): void {
-  withDecimal(withJson(capillary.command('bore')))
+  withTableOptions(withJson(capillary.command('bore')))
     .description('non-uniformity δ, from a table of diameters or radii, or for an ideal profile')
     .argument('[file]', 'a table with diameter or radius columns, and optionally position')
     .option('--section-means', "average each row's values first")
@@ -18,7 +19,7 @@ function declareCapillary(capillary: Command): void {
     .option('--svg <file>', 'draw the profile')
     .action(lazily(() => import('./bore.js')));
 
-  const radius = withDecimal(withJson(capillary.command('radius')))
+  const radius = withTableOptions(withJson(capillary.command('radius')))
     .description("the radius from mercury fillings, a mercury thread's resistance, or the tube's mass")
     .argument('[file]', 'a table of mercury fillings: mass and length')
     .option('--mass <mass>', 'of a mercury filling (repeatable), or of the tube', repeated(quantityOf('mass')))
@@ -69,11 +70,11 @@ export function declareCapillaryCommands(qcfm: Command): void {
   qcfm.commandsGroup('Capillary and gas:');
   declareCapillary(qcfm.command('capillary').description("a capillary's bore, radius and distortion"));
 
-  withDecimal(withJson(qcfm.command('burnett')))
+  withTableOptions(withJson(qcfm.command('burnett')))
     .description('compressibility factors and virials from a run of expansions')
     .argument('<file>', 'a table with a pressure column, and optionally the number of each expansion')
     .option('--cell-constant <number>', 'N; it is fitted when left out', numberFrom(1.0001, 100))
-    .option('--u-cell-constant <number>', 'its standard uncertainty', numberFrom(0, 1), 0)
+    .option('--u-cell-constant <number>', 'its standard uncertainty', numberFrom(0, 1))
     .option(
       '--u-zero <pressure>',
       "standard uncertainty of the gauge's zero (default: 0.01 % of the last pressure)",

@@ -12,8 +12,12 @@ import {
   type RadiusResult,
 } from '../../physics/capillary/radius.js';
 import type { ColumnSpec } from '../../tables/columns.js';
-import { openTable, readTable, type TableOptions } from '../../tables/read-table.js';
+import { describeReading } from '../../tables/reading.js';
+import { Table, type TableOptions } from '../../tables/table.js';
+import { openTable } from '../../tables/table-file.js';
+import { refuseOptions } from '../options.js';
 import { budgetJson, budgetTable, print, table, warn } from '../output.js';
+import { TABLE_FLAGS } from '../table-options.js';
 
 const INPUTS = {
   mass: 'mass',
@@ -39,10 +43,17 @@ const FILLING_COLUMNS = {
 
 const flagOf = (input: Input): string => input.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
 
-export function run(file: string | undefined, options: Options): void {
+const uncertaintyKey = (input: Input): `u${Capitalize<Input>}` =>
+  `u${input[0]!.toUpperCase()}${input.slice(1)}` as `u${Capitalize<Input>}`;
+
+export async function run(file: string | undefined, options: Options): Promise<void> {
+  if (!file) refuseOptions(options, TABLE_FLAGS, 'goes with a table');
+  const filled = file ? new Table(await openTable(file), FILLING_COLUMNS, options, warn) : undefined;
+  const used = new Set<string>();
   const unstated = new Set<string>();
   const measured = (input: Input, value: number): Measured => {
-    const typed = options[`u${input[0]!.toUpperCase()}${input.slice(1)}` as `u${Capitalize<Input>}`];
+    const typed = options[uncertaintyKey(input)];
+    used.add(input);
     if (typed === undefined) unstated.add(`--u-${flagOf(input)}`);
     try {
       const u =
@@ -68,10 +79,8 @@ export function run(file: string | undefined, options: Options): void {
         'give a table of fillings, or --mass and --length for each filling; see --help for the other methods',
       );
     }
-    const pairs = file
-      ? readTable(openTable(file), FILLING_COLUMNS, options).rows.map(
-          (row) => [row.required('mass'), row.required('length')] as const,
-        )
+    const pairs = filled
+      ? filled.rows.map((row) => [row.required('mass'), row.required('length')] as const)
       : mass.map((each, i) => [each, length[i]!] as const);
     return pairs.map(([each, long]) => ({ mass: measured('mass', each), length: measured('length', long) }));
   };
@@ -85,6 +94,9 @@ export function run(file: string | undefined, options: Options): void {
       : method === 'tube mass'
         ? radiusFromTubeMass(single('mass'), single('length'), single('outerDiameter'), single('density'))
         : radiusFromFillings(fillings(), single('density'));
+  const unused = (Object.keys(INPUTS) as Input[]).filter((input) => !used.has(input));
+  refuseOptions(options, [...unused, ...unused.map(uncertaintyKey)], `has no part in the method of ${method}`);
+  const reading = filled?.reading();
   const { radius, u, budget, radii } = found;
   if (radii && Math.max(...radii) > 1.01 * Math.min(...radii))
     warn('the fillings differ by more than 1 %; one may be mistyped');
@@ -107,7 +119,15 @@ export function run(file: string | undefined, options: Options): void {
     radii_m: radii,
     delta,
     budget: budgetJson(budget, 'u_m'),
+    table: reading,
     config,
   };
-  print(options, result, table(rows), budget.length > 0 && budgetTable(budget, radius, 'µm'), config);
+  print(
+    options,
+    result,
+    reading && table(describeReading(reading)),
+    table(rows),
+    budget.length > 0 && budgetTable(budget, radius, 'µm'),
+    config,
+  );
 }

@@ -5,13 +5,14 @@ import type { Health, Identity } from '../../../drivers/sensor.js';
 import type { Thermometer } from '../../../drivers/temperature/thermometer.js';
 import { inCelsius, inKilopascals } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { loadConfig, loadMeterConfig, maxTemperatureAgeMs, type MeterConfig } from '../../config/load.js';
+import { loadMeterConfig, maxTemperatureAgeMs, type MeterConfig } from '../../config/load.js';
 import { readSecret } from '../../config/secrets.js';
 import type { StatusResult } from '../../control/commands.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
 import type { BrokerHealth } from '../../meter/views.js';
 import { probeBroker } from '../../publish/probe.js';
 import { withArchive } from '../../store/archive/archive.js';
+import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
 import { brokerAdvice, sensorAdvice } from './advice.js';
@@ -99,7 +100,7 @@ function describe(
 }
 
 export async function run(options: Common & TraceOption): Promise<void> {
-  if (!loadConfig(options.config).sensors) {
+  if (!readConfig(options).sensors) {
     return print(
       options,
       { ok: true },

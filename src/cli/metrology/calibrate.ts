@@ -1,14 +1,14 @@
 import { micro, percent } from '../../common/format.js';
-import { loadConfig } from '../../config/load.js';
 import { fitElement, type FitOptions } from '../../metrology/calibration.js';
-import { budgetJson, budgetTable, print, table, warn } from '../output.js';
-import { sourceOf, type SourceOptions } from './source.js';
+import { readConfig } from '../config.js';
+import { budgetJson, budgetTable, print, table } from '../output.js';
+import { keptWarnings, sourceOf, type SourceOptions } from './source.js';
 
 export async function run(file: string | undefined, options: SourceOptions & FitOptions): Promise<void> {
-  const fitted = await fitElement(loadConfig(options.config), sourceOf(file, options), options, warn);
-  const { gas, estimates, residuals, warnings } = fitted;
+  const { say, warnings } = keptWarnings();
+  const fitted = await fitElement(readConfig(options), await sourceOf(file, options), options, say);
+  const { gas, estimates, residuals, loaded } = fitted;
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
-  warnings.forEach(warn);
   const result = {
     radius_m: radius.value,
     u_radius_m: radius.u,
@@ -27,18 +27,20 @@ export async function run(file: string | undefined, options: SourceOptions & Fit
     budget: budgetJson(radius.budget, 'u_m'),
     residuals: residuals.map(({ point, flowCase, deviation, sigma, outlier }) => ({
       name: point.name,
-      reference_flow_mol_s: point.flow,
+      reference_flow_mol_s: point.reference,
+      plumbing_mol_s: point.plumbing,
       flow_mol_s: flowCase.solution.flow,
       deviation,
       expected_scatter: sigma,
       outlier,
     })),
+    table: loaded.table,
     warnings,
     config: fitted.block,
   };
   const rows = residuals.map(({ point, flowCase, deviation, sigma, outlier }) => [
     point.name,
-    micro(point.flow),
+    micro(point.reference ?? point.flow),
     flowCase.solution.dean.toFixed(1),
     percent(deviation),
     percent(sigma),
@@ -47,6 +49,7 @@ export async function run(file: string | undefined, options: SourceOptions & Fit
   print(
     options,
     result,
+    table(loaded.facts),
     table(fitted.summary),
     table([['', 'reference (µmol/s)', 'De', 'residual', 'expected scatter', ''], ...rows]),
     budgetTable(radius.budget, radius.value, 'µm'),

@@ -1,14 +1,21 @@
 // The subcommands that compute flows, calibrations and viscosities.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, quantityOf, withConfig, withDecimal, withJson } from '../options.js';
+import { lazily, numberFrom, quantityOf, withConfig, withCorrections, withJson } from '../options.js';
+import { withCoverageFactor, withTableOptions } from '../table-options.js';
 
 export function declareMetrologyCommands(qcfm: Command): void {
   const declare = (name: string): Command =>
     withJson(withConfig(qcfm.command(name))).option('--gas <name>', "in place of the config's gas");
   const withPoints = (command: Command): Command =>
-    withDecimal(command)
+    withCoverageFactor(withTableOptions(withCorrections(command)))
       .argument('[file]', 'a table of p1, p2, temperature and reference flow')
       .option('--points [numbers]', 'use stored points in place of a table: all, or as in 3-9,12')
+      .option('--as-recorded', 'take stored points as they are, without computing them again')
+      .option(
+        '--tare-pressure <pressure>',
+        "for a table: its tare's line pressure (default: the median P2)",
+        quantityOf('pressure'),
+      )
       .option('--exclude <numbers>', 'leave out these rows or points, as in 7,12')
       .option(
         '--u-reference <ratio>',
@@ -36,15 +43,23 @@ export function declareMetrologyCommands(qcfm: Command): void {
     .action(lazily(() => import('./calibrate.js')));
   withPoints(declare('viscosity'))
     .description('viscosity from reference flows, or from pressure drops and volume flows at high pressure')
+    .option('--fit <names>', 'also fit b_eta or k_slip; those that a gas block lacks are always tried')
     .option('--relative-to <gas>', 'the gas that ratios refer to (default: N2, or else the first)')
     .option('--pressure <pressure>', 'for a table of drops: the mean absolute pressure', quantityOf('pressure'))
     .option('--temperature <temperature>', 'for a table of drops: the temperature', quantityOf('temperature'))
     .option('--density <density>', "for a table of drops: the gas's density", quantityOf('density'))
-    .option('--slip-constant <c>', 'for a table of drops: 1 or 1.147', numberFrom(0, 3), 1)
+    .option('--slip-constant <c>', 'for a table of drops: 1 (the default) or 1.147', numberFrom(0, 3))
     .action(lazily(() => import('./viscosity.js')));
   withFit(withPoints(declare('report')))
-    .description('a printable HTML report of a comparison or a calibration')
+    .description('a printable HTML report of a comparison, a calibration or viscosities')
     .option('--calibration', 'fit the element and report that, in place of comparing the meter as it is')
+    .addOption(
+      new Option('--viscosity', 'measure the viscosities and report those').conflicts([
+        'calibration',
+        'viscosityScale',
+      ]),
+    )
+    .addOption(new Option('--reprocess', 'compute stored points again from their readings').conflicts('asRecorded'))
     .option('--title <text>', "the report's title")
     .option('-o, --output <file>', 'where to write it', 'report.html')
     .action(lazily(() => import('./report.js')));

@@ -1,10 +1,14 @@
 // `qcfm viscosity` for a table of pressure drops and volume flows.
 import { micro, plusMinus, significant } from '../../common/format.js';
 import type { DropViscosity } from '../../metrology/drop-viscosity.js';
+import { describeReading } from '../../tables/reading.js';
 import type { Common } from '../options.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 
-export function printDropViscosity({ gas: name, steel, u, lines }: DropViscosity, options: Common): void {
+export function printDropViscosity(
+  { gas: name, steel, u, lines, table: reading }: DropViscosity,
+  options: Common,
+): void {
   const { viscosity, factors, coilCorrected } = steel;
   const result = {
     gas: name,
@@ -16,6 +20,7 @@ export function printDropViscosity({ gas: name, steel, u, lines }: DropViscosity
     radius_m: steel.radius,
     length_m: steel.length,
     zero_pa: steel.zero,
+    table: reading,
     budget: budgetJson(lines, 'u_pa_s'),
     points: steel.flows.map(({ drop, volumeFlow, kinetic, ...rest }) => ({
       ...rest,
@@ -32,6 +37,7 @@ export function printDropViscosity({ gas: name, steel, u, lines }: DropViscosity
   print(
     options,
     result,
+    table(describeReading(reading)),
     table([
       ['uncorrected', `${micro(steel.uncorrected)} µPa s`],
       ...Object.entries(factors).map(([correction, factor]) => [correction, `× ${factor.toFixed(7)}`]),

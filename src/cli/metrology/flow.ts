@@ -1,7 +1,6 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { parseQuantity } from '../../common/units/quantity.js';
-import { loadConfig } from '../../config/load.js';
 import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import {
   flowContributions,
@@ -12,6 +11,7 @@ import {
 } from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
 import { BIT, explainFlags, type Flag, FLAGS, qualityOf } from '../../pipeline/flags.js';
+import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 
@@ -32,7 +32,7 @@ export function run(options: Options): void {
   const { p2, temperature } = options;
   if (options.p1 === undefined && options.flow === undefined)
     throw new InputError('give --p1, or --flow to solve for P1');
-  const { model, gases } = loadConfig(options.config);
+  const { model, gases } = readConfig(options);
   const { element, standard } = model;
   const gas = options.gas ? gases.get(options.gas) : model.gas;
   const solution =

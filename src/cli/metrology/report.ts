@@ -1,25 +1,49 @@
-import { loadConfig } from '../../config/load.js';
 import type { FitOptions } from '../../metrology/calibration.js';
-import { calibrationReport, comparisonReport } from '../../metrology/reports.js';
-import { deviationOf, enOf, renderReport } from '../../report/document.js';
-import { print, warn, writeOutput } from '../output.js';
+import { calibrationReport, comparisonReport, viscosityReport } from '../../metrology/reports.js';
+import { type Comparison, deviationOf, enOf, renderReport } from '../../report/document.js';
+import { readConfig } from '../config.js';
+import { print, table, warn, writeOutput } from '../output.js';
 import { sourceOf, type SourceOptions } from './source.js';
 
 interface Options extends SourceOptions, FitOptions {
   readonly calibration?: boolean;
+  readonly viscosity?: boolean;
   readonly title?: string;
   readonly output: string;
 }
 
+function pointsOf({ tested, rows, zeros = [] }: Comparison): object[] {
+  return [
+    ...rows.map((row) => ({
+      name: row.name,
+      tested,
+      deviation: deviationOf(row),
+      u: row.u,
+      en: enOf(row),
+      error_mol_s: row.tested - row.standard,
+    })),
+    ...zeros.map((row) => {
+      const error = row.tested - row.standard;
+      return { name: row.name, tested, error_mol_s: error, error_sccm: error / row.perSccm, u_error_mol_s: row.uError };
+    }),
+  ];
+}
+
 export async function run(file: string | undefined, options: Options): Promise<void> {
-  const config = loadConfig(options.config);
-  const source = sourceOf(file, { ...options, points: options.points ?? (file ? undefined : true) });
+  const config = readConfig(options);
+  const given = await sourceOf(file, { ...options, points: options.points ?? (file ? undefined : true) });
   const isCalibration = Boolean(options.calibration || options.fit || options.viscosityScale);
-  const report = await (isCalibration ? calibrationReport : comparisonReport)(config, source, options, warn);
-  report.warnings.forEach(warn);
+  const build = options.viscosity ? viscosityReport : isCalibration ? calibrationReport : comparisonReport;
+  // A comparison shows the record unless a correction is asked for. A fit is that of calibrate or viscosity.
+  const isCorrected = options.reprocess === true || options.gas !== undefined || options.tare !== undefined;
+  const asRecorded = options.asRecorded ?? (build === comparisonReport && !isCorrected);
+  const report = await build(config, { ...given, asRecorded }, options, warn);
   writeOutput(options.output, renderReport({ ...report, title: options.title ?? report.title }, new Date()));
-  const points = report.comparisons.flatMap(({ tested, rows }) =>
-    rows.map((row) => ({ name: row.name, tested, deviation: deviationOf(row), u: row.u, en: enOf(row) })),
-  );
-  print(options, { file: options.output, points }, `Wrote ${options.output}.`);
+  const result = {
+    file: options.output,
+    points: report.comparisons.flatMap(pointsOf),
+    table: report.table,
+    warnings: report.warnings,
+  };
+  print(options, result, table(report.data), table(report.summary), `Wrote ${options.output}.`);
 }

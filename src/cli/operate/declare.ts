@@ -1,6 +1,7 @@
 // The subcommands that ask a running daemon.
-import type { Command } from 'commander';
-import { lazily, numberFrom, withConfig, withJson, withRange } from '../options.js';
+import { type Command, Option } from 'commander';
+import { lazily, numberFrom, quantityOf, withConfig, withJson, withRange } from '../options.js';
+import { withTableOptions } from '../table-options.js';
 
 export function declareOperatingCommands(qcfm: Command): void {
   const control = (name: string, description: string): Command =>
@@ -21,6 +22,31 @@ export function declareOperatingCommands(qcfm: Command): void {
     .option('--reference <flow>', 'the reference flow (default: averaged from reference_flow.topic)')
     .option('--device <flow>', 'what the device under test indicates (default: averaged from device_flow.topic)')
     .action(lazily(() => import('./point.js')));
+  withTableOptions(control('amend', "enter a point's reference or device flow afterwards, by hand or from a log"))
+    .argument('[points]', 'the point; with a log, several as in 3-9,12 (default: all that lack the flow)')
+    .option('--reference <flow>', 'the reference flow')
+    .option('--reference-scatter <flow>', 'its standard uncertainty that is independent from point to point')
+    .option('--device <flow>', 'what the device under test indicated')
+    .option('--device-scatter <flow>', 'the same for that')
+    .option('--reference-log <file>', "a table of times and flows, which is averaged over each point's span")
+    .option('--device-log <file>', 'the same for the device')
+    .option('--time-zone <zone>', "that of the log's times: local, UTC, +01:00 or Europe/Berlin")
+    .addOption(new Option('--date-order <order>', 'for dates like 01/02/2026').choices(['dmy', 'mdy']))
+    .option('--clock-offset <time>', "how far the log's clock is ahead of the meter's", quantityOf('time', 'any'))
+    .option('--dry-run', 'show what the log gives, and enter nothing')
+    .option('--reason <text>', 'why; needed to replace a flow')
+    .action(lazily(() => import('./amend.js')));
+  control('void', 'leave a point out of every result')
+    .argument('<point>', 'its number')
+    .requiredOption('--reason <text>', 'why')
+    .option('--undo', 'make a void point valid again')
+    .action(lazily(() => import('./void.js')));
+  control('volume', 'measure the volume between the device and the capillary, from a step or a decay')
+    .option('--side <side>', 'upstream or downstream (default: where the pressure moves more)')
+    .option('--duration <time>', 'how long to follow the pressure at most (default: 2 min)')
+    .option('--wait <time>', 'how long to wait for the pressure to move (default: 10 min)')
+    .action(lazily(() => import('./volume.js')));
+  control('reload', 'put the edited config into force').action(lazily(() => import('./reload.js')));
   control('confirm', 'vouch for the gas and the tare in force, after a store was restored')
     .option('--clock', "vouch for the computer's clock instead")
     .action(lazily(() => import('./confirm.js')));

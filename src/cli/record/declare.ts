@@ -1,6 +1,6 @@
 // The subcommands that read the stored record.
 import { type Command, Option } from 'commander';
-import { lazily, quantityOf, withConfig, withJson, withRange } from '../options.js';
+import { lazily, quantityOf, withConfig, withCorrections, withJson, withRange } from '../options.js';
 
 export function declareRecordCommands(qcfm: Command): void {
   const series = (name: string): Command =>
@@ -37,10 +37,12 @@ export function declareRecordCommands(qcfm: Command): void {
     .description('print, as JSON, the settings that a settings_id stands for')
     .argument('[settings_id]', 'by default those of the newest reading')
     .action(lazily(() => import('./settings.js')));
-  withJson(withConfig(qcfm.command('points')))
+  withCorrections(withJson(withConfig(qcfm.command('points'))))
     .description('list the stored points')
     .option('--points <numbers>', 'only these, as in 3-9,12')
-    .option('--csv', 'export them as CSV')
+    .addOption(new Option('--csv', 'export them as CSV').conflicts('json'))
+    .option('--reprocess', "compute them again from their readings, with the config's calibration")
+    .option('--gas <name>', 'the gas that was really flowing')
     .action(lazily(() => import('./points.js')));
   withRange(withJson(withConfig(qcfm.command('allan'))))
     .description('the Allan deviation of the flow in a stored range')

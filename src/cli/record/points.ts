@@ -1,29 +1,58 @@
 import { csvRow } from '../../common/csv.js';
 import { micro, plusMinus } from '../../common/format.js';
-import { loadConfig, stateDirOf } from '../../config/load.js';
-import { selectPoints } from '../../metrology/stored-points.js';
-import { POINT_COLUMNS } from '../../pipeline/point.js';
+import { stateDirOf } from '../../config/load.js';
+import type { Corrections } from '../../config/revise.js';
+import { recordedPoints, reprocessedPoints, selectPoints } from '../../metrology/sources/stored-points.js';
+import { type AmendedPoint, POINT_COLUMNS } from '../../pipeline/points/amendments.js';
+import { flowAtDevice } from '../../pipeline/points/point.js';
 import { withArchive } from '../../store/archive/archive.js';
+import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
-import { print, table } from '../output.js';
+import { print, type Row, table, warn } from '../output.js';
 
-export async function run(options: Common & { points?: string; csv?: boolean }): Promise<void> {
-  const points = await withArchive(stateDirOf(loadConfig(options.config)), (tables) =>
-    selectPoints(tables, options.points),
-  );
+interface Options extends Common, Corrections {
+  readonly points?: string;
+  readonly csv?: boolean;
+  readonly reprocess?: boolean;
+}
+
+function rowOf(point: AmendedPoint): Row {
+  const { flow, u } = flowAtDevice(point);
+  return [
+    point.point,
+    point.time,
+    point.gas,
+    plusMinus(flow * 1e6, u * 1e6),
+    ...[point.reference_flow_mol_s, point.device_flow_mol_s].map((other) => (other === undefined ? '' : micro(other))),
+    [point.void !== undefined && 'VOID', point.flags].filter(Boolean).join(' '),
+    point.label,
+  ];
+}
+
+export async function run(options: Options): Promise<void> {
+  const config = readConfig(options);
+  // An unknown gas is refused even where there are no points.
+  if (options.gas) config.gases.get(options.gas);
+  const isCorrected = options.reprocess === true || options.gas !== undefined || options.tare !== undefined;
+  const settled = await withArchive(stateDirOf(config), (tables) => {
+    const chosen = selectPoints(tables, options.points);
+    return isCorrected
+      ? reprocessedPoints(tables, chosen, config, options, warn)
+      : recordedPoints(tables, chosen, config, warn);
+  });
+  const points = settled.map(({ point }) => point);
   if (options.csv) {
     const rows = [POINT_COLUMNS, ...points.map((point) => POINT_COLUMNS.map((column) => point[column]))];
     return void process.stdout.write(rows.map(csvRow).join(''));
   }
-  const rows = points.map((point) => [
-    point.point,
-    point.time,
-    point.gas,
-    plusMinus(point.flow_mol_s * 1e6, point.u_flow_mol_s * 1e6),
-    ...[point.reference_flow_mol_s, point.device_flow_mol_s].map((flow) => (flow === undefined ? '' : micro(flow))),
-    point.flags,
-    point.label,
-  ]);
-  const header = ['point', 'time', 'gas', 'flow (µmol/s)', 'reference', 'device', 'flags', 'label'];
-  print(options, { points }, points.length ? table([header, ...rows]) : 'No points are stored.');
+  const header = ['point', 'time', 'gas', 'flow at the device (µmol/s)', 'reference', 'device', 'flags', 'label'];
+  const amendments = points
+    .flatMap((point) => point.amendments ?? [])
+    .map(({ time, message, origin }) => [time, message, origin ?? '']);
+  print(
+    options,
+    { points },
+    points.length ? table([header, ...points.map(rowOf)]) : 'No points are stored.',
+    table(amendments),
+  );
 }

@@ -16,6 +16,8 @@ export type Convert = (value: number, context: UnitContext) => number;
 
 /** So many sccm, at the conditions that the unit fixes and otherwise the context's. */
 interface StandardVolume {
+  /** The unit without any conditions. */
+  readonly name: string;
   readonly sccm: number;
   readonly fixed: Partial<StandardConditions>;
 }
@@ -37,7 +39,7 @@ const ABBREVIATED = {
 function standardVolumes(): Record<string, StandardVolume> {
   const units: Record<string, StandardVolume> = {};
   const add = (sizes: Sizes, named: (unit: string) => string, fixed: StandardVolume['fixed']): void => {
-    for (const [unit, sccm] of Object.entries(sizes)) units[named(unit)] = { sccm, fixed };
+    for (const [unit, sccm] of Object.entries(sizes)) units[named(unit)] = { name: named(unit), sccm, fixed };
   };
   const inMinutes = Object.fromEntries(Object.entries(PER_TIME).map(([time, seconds]) => [time, seconds / 60]));
   const flows = rates(IN_CM3, inMinutes);
@@ -82,11 +84,11 @@ function findStandardVolume(unit: string): StandardVolume | undefined {
   const stated = rest === undefined ? undefined : readConditions(rest.trim());
   if (name === undefined || !stated) return undefined;
   const named = findNamedVolume(name);
-  if (named) return { sccm: named.sccm, fixed: { ...named.fixed, ...stated } };
+  if (named) return { ...named, fixed: { ...named.fixed, ...stated } };
   // An actual volume is a flow of gas only with both its temperature and its pressure.
   const actual = findFixedUnit(name, 'volume flow');
   const isComplete = stated.temperature !== undefined && stated.pressure !== undefined;
-  return actual && isComplete ? { sccm: actual(1) * 6e7, fixed: stated } : undefined;
+  return actual && isComplete ? { name, sccm: actual(1) * 6e7, fixed: stated } : undefined;
 }
 
 const conditionsIn = (
@@ -116,13 +118,13 @@ export function findFlowUnit(unit: string): Convert | undefined {
   };
 }
 
-/** The conditions that a unit of standard volume stands for here. */
-export function standardConditionsOf(unit: string, context: UnitContext): StandardConditions | undefined {
-  const volume = findStandardVolume(unit);
-  return volume && conditionsIn(volume, context);
-}
-
 export function describeStandard({ temperature, pressure, realGas }: StandardConditions): string {
   const celsius = significant(Number((temperature - ZERO_CELSIUS).toFixed(6)));
   return `${celsius} °C, ${significant(pressure / 1000)} kPa, ${realGas ? 'real' : 'ideal'} gas`;
+}
+
+/** The unit with its standard conditions, if it has any, written out, so that it means the same in any config. */
+export function explicitUnit(unit: string, context: UnitContext): string {
+  const volume = findStandardVolume(unit);
+  return volume ? `${volume.name} @ ${describeStandard(conditionsIn(volume, context))}` : unit;
 }

@@ -1,5 +1,5 @@
 import type { MeterEvent } from '../../pipeline/event.js';
-import type { Point } from '../../pipeline/point.js';
+import type { Point } from '../../pipeline/points/point.js';
 import type { Entry } from '../../pipeline/sample.js';
 import type { Tables } from '../format/tables.js';
 

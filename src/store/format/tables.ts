@@ -1,7 +1,8 @@
 import type { Statement } from 'better-sqlite3';
 import type { MeterEvent } from '../../pipeline/event.js';
 import { BIT } from '../../pipeline/flags.js';
-import type { Point } from '../../pipeline/point.js';
+import type { AmendEvent } from '../../pipeline/points/amendments.js';
+import type { Point } from '../../pipeline/points/point.js';
 import { type Entry, type Input, MARK, type Totalled } from '../../pipeline/sample.js';
 import type { Settings } from '../../pipeline/settings.js';
 import { applyTare } from '../../pipeline/tare.js';
@@ -40,6 +41,7 @@ const APPEND = {
   IGNORE: `INSERT OR IGNORE INTO readings ${VALUES}`,
   REPLACE: `INSERT OR REPLACE INTO readings ${VALUES}`,
 };
+const IS_AMENDMENT = `json_valid(json) AND json ->> 'type' = 'amend'`;
 export const NO_END = Number.MAX_SAFE_INTEGER;
 
 function fromJson<T>(json: unknown): T {
@@ -242,6 +244,13 @@ export class Tables {
       .map(fromJson<Point>);
   }
 
+  amendments(): AmendEvent[] {
+    return this.sql(`SELECT json FROM events WHERE ${IS_AMENDMENT} ORDER BY seq`)
+      .pluck()
+      .all()
+      .map(fromJson<AmendEvent>);
+  }
+
   setState(key: string, value: unknown): void {
     this.sql('INSERT OR REPLACE INTO state VALUES (?, ?)').run(key, JSON.stringify(value));
   }
@@ -267,11 +276,11 @@ export class Tables {
     return (this.number('PRAGMA page_count') - this.number('PRAGMA freelist_count')) * this.number('PRAGMA page_size');
   }
 
-  /** Deletes the readings up to `seq`, and those of their events that have been delivered. */
+  /** Deletes the readings up to `seq`, and those of their events that have been delivered. Amendments stay with their points. */
   deleteUntil(seq: number, deliveredEvent: number): void {
     this.sql('DELETE FROM readings WHERE seq <= ?').run(seq);
     this.sql('DELETE FROM blocks WHERE block < ?').run(Math.floor((seq + 1) / BLOCK_SIZE));
-    this.sql('DELETE FROM events WHERE after_seq < ? AND seq < ?').run(seq, deliveredEvent);
+    this.sql(`DELETE FROM events WHERE after_seq < ? AND seq < ? AND NOT (${IS_AMENDMENT})`).run(seq, deliveredEvent);
     this.db.pragma('incremental_vacuum(256)');
   }
 

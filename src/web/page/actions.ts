@@ -6,10 +6,18 @@ import { byId, fill, setText } from './dom.js';
 
 /** The parts of the commands' results that are shown. Each command gives only its own. */
 type Result = Record<
-  'offset_pa' | 'u_offset_pa' | 'point' | 'flow_mol_s' | 'u_flow_mol_s' | 'previous_total_mol',
+  | 'offset_pa'
+  | 'u_offset_pa'
+  | 'point'
+  | 'flow_mol_s'
+  | 'flow_at_device_mol_s'
+  | 'u_flow_at_device_mol_s'
+  | 'previous_total_mol',
   number
 > & {
   readonly gas: string;
+  readonly flags: string;
+  readonly warning?: string;
 };
 
 const DONE: Record<string, (result: Result) => string> = {
@@ -17,10 +25,16 @@ const DONE: Record<string, (result: Result) => string> = {
   confirm: () => 'Confirmed.',
   gas: (result) => `The gas is now ${result.gas}.`,
   point: (result) =>
-    `Point ${result.point} stored: ${plusMinus(result.flow_mol_s * 1e6, result.u_flow_mol_s * 1e6, 'µmol/s')}.`,
+    `Point ${result.point} stored: ${plusMinus(result.flow_at_device_mol_s * 1e6, result.u_flow_at_device_mol_s * 1e6, 'µmol/s')} at the device${result.flags && ` (${result.flags})`}.`,
+  reload: () => 'The config is reloaded.',
   total: (result) => `Total reset; it was ${significant(result.previous_total_mol * 1000)} mmol.`,
   simulate: (result) => `Simulated flow set to ${significant(result.flow_mol_s * 1e6)} µmol/s.`,
 };
+
+function outcomeOf(command: string, result: Result): string {
+  const done = DONE[command]!(result);
+  return result.warning ? `⚠ ${done} But ${result.warning}.` : `✓ ${done}`;
+}
 
 /** The commands that are under way. Cancel stops them all. */
 const running = new Set<AbortController>();
@@ -71,7 +85,7 @@ async function submit(form: HTMLFormElement): Promise<void> {
   setText('outcome', '');
   try {
     const reply = await send(command, args, call.signal);
-    setText('outcome', reply.ok ? `✓ ${DONE[command]!(reply.result as Result)}` : `✕ ${reply.error}`);
+    setText('outcome', reply.ok ? outcomeOf(command, reply.result as Result) : `✕ ${reply.error}`);
   } catch {
     setText(
       'outcome',
@@ -97,6 +111,7 @@ export function showActions(snapshot: Snapshot | undefined): void {
   byId('token-row').hidden = !needsToken;
   byId('confirm-settings').hidden = !status.unconfirmed.some((what) => what !== 'clock');
   byId('confirm-clock').hidden = !status.unconfirmed.includes('clock');
+  byId('reload').hidden = !status.config_differs;
   byId('simulate').hidden = !canSimulate;
   fill('gas', gases, (name) => new Option(name, name, false, name === status.gas));
   // Only when it changes, or the menu would jump back under the operator's hand.

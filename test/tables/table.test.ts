@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { InputError } from '../../src/common/errors.js';
-import { FLOW_COLUMNS } from '../../src/metrology/measurements.js';
-import { openTable, readTable } from '../../src/tables/read-table.js';
-import { test } from '../support/basics.js';
+import { loadConfig } from '../../src/config/load.js';
+import { readFlowTable } from '../../src/metrology/sources/flow-table.js';
+import { openTable } from '../../src/tables/table-file.js';
+import { ELEMENT_CONFIG, test } from '../support/basics.js';
 
 const HEADER = 'p1 (kPa),p2 (kPa),temperature (°C),reference flow (µmol/s)';
 const ROWS = '200.125,100.5,25,12.66\n150,100.5,25,5.28\n';
@@ -14,9 +15,16 @@ const EXPECTED = [
 ];
 const german = (text) => text.replaceAll(',', ';').replaceAll('.', ',');
 
-function read(scene, content, options = {}) {
-  const { rows } = readTable(openTable(scene.write('table.csv', content)), FLOW_COLUMNS, options);
-  return rows.map((row) => ['p1', 'p2', 'temperature', 'reference'].map((key) => row.value(key)));
+const CONFIG = loadConfig(ELEMENT_CONFIG);
+
+async function read(scene, content, options = {}) {
+  const { measurements } = readFlowTable(
+    await openTable(scene.write('table.csv', content)),
+    CONFIG,
+    options,
+    () => undefined,
+  );
+  return measurements.map(({ p1, p2, temperature, reference }) => [p1, p2, temperature, reference]);
 }
 
 test.for(
@@ -38,8 +46,8 @@ test.for(
     'thousands marks':
       'p1 (Pa);p2 (Pa);t (C);reference (umol/s)\n200.125,0;100 500;25;12,66\n150.000,0;100\u202f500;25;5,28',
   }),
-)('%s gives the right values', ([, content], { scene }) => {
-  expect(read(scene, content)).toEqual(EXPECTED);
+)('%s gives the right values', async ([, content], { scene }) => {
+  expect(await read(scene, content)).toEqual(EXPECTED);
 });
 
 test.for([
@@ -52,45 +60,50 @@ test.for([
   [`${german(HEADER)}\n200.125;100,5;25;12,66`, /row 2, column 1 .*ambiguous/],
   [`${german(HEADER)}\n200.5;100,5;25,5;12,66`, /row 2, column 1 .*decimal comma/],
   [CLEAN.replace('p1 (kPa)', 'p1'), /column 1 "p1": the heading needs a unit/],
-  [CLEAN.replace('p1 (kPa)', 'p1 (psig)'), /"psig" is not one of the units/],
-  [CLEAN.replace('p2', 'p1'), /columns 1 and 2 are both "p1"/],
+  [CLEAN.replace('p1 (kPa)', 'p1 (psig)'), /"psig" is a gauge pressure/],
+  [CLEAN.replace('p2', 'p1'), /column 1 .* and column 2 .* could each be "p1"/],
   [CLEAN.replace('temperature', 'warmth'), /no column "temperature"/],
   [`${CLEAN}"open,1,2,3`, /quotation mark/],
   [HEADER, /no rows of data/],
   [Buffer.from('PK\x03\x04rest'), /save it as CSV/],
   [HEADER + '\n1,1,1,1'.repeat(50_000), /more than 20000 rows/],
   [Buffer.alloc(9e6, 'a'), /larger than the limit/],
-])('bad table %# is named by its place', ([content, message], { scene }) => {
-  expect(() => read(scene, content)).toThrow(message);
+])('bad table %# is named by its place', async ([content, message], { scene }) => {
+  await expect(read(scene, content)).rejects.toThrow(message);
 });
 
-test('--decimal settles an ambiguous table', ({ scene }) => {
-  const text = german(`${HEADER}\n2.125,100,25,12`);
-  expect(['comma', 'point'].map((decimal) => read(scene, text, { decimal })[0][0])).toEqual([2125, 2125e3]);
+test('--decimal settles an ambiguous table', async ({ scene }) => {
+  const text = german(`${HEADER}\n2.125,1,25,12`);
+  expect((await read(scene, text, { decimal: 'comma' }))[0][0]).toBe(2125);
+  expect((await read(scene, text, { decimal: 'point' }))[0][0]).toBe(2125e3);
 });
 
-test('any numbers survive any separator and decimal mark', ({ scene }) => {
+test('any numbers survive any separator and decimal mark', async ({ scene }) => {
   const styles = fc.constantFrom([',', '.'], [';', '.'], [';', ','], ['\t', ','], ['|', '.']);
-  fc.assert(
-    fc.property(fc.array(fc.integer({ min: 1e5, max: 4e7 }), { minLength: 1 }), styles, (values, [separator, mark]) => {
-      const rows = values.map((value) =>
-        [(value / 100).toFixed(2), '1e5', '298.15', '1.5E-06'].map((cell) => cell.replace('.', mark)),
-      );
-      const text = [['p1_pa', 'p2_pa', 't_k', 'reference_flow_mol_s'], ...rows]
-        .map((row) => row.join(separator))
-        .join('\n');
-      expect(read(scene, text)).toEqual(values.map((value) => [value / 100, 1e5, 298.15, 1.5e-6]));
-    }),
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.integer({ min: 1e5, max: 4e7 }), { minLength: 1 }),
+      styles,
+      async (values, [separator, mark]) => {
+        const rows = values.map((value) =>
+          [(value / 100).toFixed(2), '1e2', '298.15', '1.5E-06'].map((cell) => cell.replace('.', mark)),
+        );
+        const text = [['p1_pa', 'p2_pa', 't_k', 'reference_flow_mol_s'], ...rows]
+          .map((row) => row.join(separator))
+          .join('\n');
+        expect(await read(scene, text)).toEqual(values.map((value) => [value / 100, 1e2, 298.15, 1.5e-6]));
+      },
+    ),
   );
 });
 
-test('a damaged table gives finite numbers or an input error, never a crash', ({ scene }) => {
+test('a damaged table gives finite numbers or an input error, never a crash', async ({ scene }) => {
   const noise = fc.string({ unit: fc.constantFrom(...',;\t\n"#()[]. -e1x'), maxLength: 5 });
-  fc.assert(
-    fc.property(fc.nat(CLEAN.length), fc.nat(8), noise, (at, cut, inserted) => {
+  await fc.assert(
+    fc.asyncProperty(fc.nat(CLEAN.length), fc.nat(8), noise, async (at, cut, inserted) => {
       try {
         expect(
-          read(scene, CLEAN.slice(0, at) + inserted + CLEAN.slice(at + cut))
+          (await read(scene, CLEAN.slice(0, at) + inserted + CLEAN.slice(at + cut)))
             .flat()
             .every((v) => v === undefined || Number.isFinite(v)),
         ).toBe(true);

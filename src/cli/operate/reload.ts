@@ -1,0 +1,33 @@
+import { realpathSync } from 'node:fs';
+import { Refusal } from '../../common/errors.js';
+import type { ReloadResult } from '../../meter/config-file.js';
+import { readConfig } from '../config.js';
+import type { Common } from '../options.js';
+import { print, table } from '../output.js';
+import { ask } from './ask.js';
+
+function isSameFile(a: string, b: string): boolean {
+  try {
+    return realpathSync(a) === realpathSync(b);
+  } catch {
+    return false;
+  }
+}
+
+export async function run(options: Common): Promise<void> {
+  readConfig(options);
+  const result = await ask<ReloadResult>(options, 'reload');
+  const rows = [
+    ['reloaded', result.file],
+    ['changed', result.changed.join(', ') || 'nothing'],
+    ['gas', result.gas],
+    ['settings', result.settings_id],
+  ];
+  print(options, result, table(rows));
+  if (!isSameFile(result.file, options.config)) {
+    throw new Refusal(`the daemon has reloaded its own config, ${result.file}; ${options.config} is not in force`);
+  }
+  if (result.needs_restart.length) {
+    throw new Refusal(`the changes to ${result.needs_restart.join(', ')} are not in force: they need a restart`);
+  }
+}

@@ -1,0 +1,25 @@
+import { duration as timeSpan, micro, plusMinus, roundTogether } from '../../common/format.js';
+import { configBlock } from '../../metrology/config-blocks.js';
+import { explainFlags } from '../../pipeline/flags.js';
+import type { VolumeMeasurement } from '../../procedures/volume.js';
+import type { Common } from '../options.js';
+import { budgetTable, print, table } from '../output.js';
+import { ask } from './ask.js';
+
+export async function run(options: Common & Partial<Record<'duration' | 'wait' | 'side', string>>): Promise<void> {
+  const { duration, wait } = options;
+  const measured = await ask<VolumeMeasurement>(options, 'volume', { duration, wait, side: options.side });
+  const { side, volume_m3: volume, u_volume_m3: u } = measured;
+  const [size, spread] = roundTogether(volume * 1e6, u * 1e6);
+  const config = configBlock('Put these keys into the config, and run qcfm reload.', {
+    plumbing: { device_side: side, [`${side}_volume`]: `${size} cm3`, [`u_${side}_volume`]: `${spread} cm3` },
+  });
+  const rows = [
+    [`${side} volume`, `${plusMinus(volume * 1e6, u * 1e6, 'cm³')} (k = 1)`],
+    ['flow at the device', `${micro(measured.flow_at_device_mol_s, 4)} µmol/s`],
+    ['followed for', `${timeSpan(measured.duration_s)}, seq ${measured.first_seq} to ${measured.last_seq}`],
+    ...explainFlags(measured.flags).map((reason) => ['', reason]),
+  ];
+  const lines = measured.budget.map((line) => ({ ...line, u: line.u_m3 }));
+  print(options, { ...measured, config }, table(rows), budgetTable(lines, volume, 'cm³'), config);
+}

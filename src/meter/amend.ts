@@ -1,0 +1,68 @@
+// Additions to a stored point. The point stays as it was taken; an `amend` event stands beside it.
+import { InputError, Refusal } from '../common/errors.js';
+import { micro } from '../common/format.js';
+import { ifKnown } from '../common/known.js';
+import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
+import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import type { AmendedPoint, Amendment } from '../pipeline/points/amendments.js';
+import { entered, type Entered, type Source, SOURCES } from '../pipeline/points/point.js';
+import type { Meter } from './meter.js';
+
+export type Entries = Partial<Record<Source | `${Source}_scatter`, string>> & Pick<Amendment, 'reason' | 'origin'>;
+
+/** A flow and its scatter as they were typed. */
+export function enteredFlow(
+  source: Source,
+  typed: string | undefined,
+  scatter: string | undefined,
+  context: UnitContext,
+): Entered {
+  if (typed === undefined) {
+    if (scatter !== undefined) throw new InputError(`the ${source}'s scatter goes with its flow`);
+    return {};
+  }
+  const u = ifKnown(scatter, (text) => parseQuantity(text, 'flow', context));
+  if (u !== undefined && u < 0) throw new InputError(`the ${source}'s scatter cannot be negative`);
+  const flow = parseQuantity(typed, 'flow', context);
+  return entered(source, flow, u, explicitUnit(splitQuantity(typed, 'flow').unit, context));
+}
+
+function pointOf(meter: Meter, number: number): AmendedPoint {
+  const point = meter.store.point(number);
+  if (!point) throw new InputError(`there is no point ${number}`);
+  return point;
+}
+
+function record(meter: Meter, amendment: Amendment, what: string): AmendedPoint {
+  const { point, reason } = amendment;
+  meter.announce('amend', `point ${point}: ${what}${reason ? ` (${reason})` : ''}`, { ...amendment });
+  return pointOf(meter, point);
+}
+
+/** Enters a point's reference or device flow afterwards. One that replaces a value needs a reason. */
+export function amendPoint(meter: Meter, number: number, entries: Entries): AmendedPoint {
+  const point = pointOf(meter, number);
+  const { reason, origin } = entries;
+  const given = SOURCES.filter((source) => entries[source] !== undefined);
+  const gas = meter.store.settingsById(point.settings_id)?.gas;
+  const context = { standard: meter.settings.standard, gas };
+  const flows = SOURCES.map((source) => enteredFlow(source, entries[source], entries[`${source}_scatter`], context));
+  if (!given.length) throw new InputError('give a reference or a device flow');
+  const replaced = given.find((source) => point[`${source}_flow_mol_s`] !== undefined);
+  if (replaced && !reason)
+    throw new Refusal(`point ${number} has a ${replaced} flow already; give a reason to replace it`);
+
+  const amendment: Amendment = flows.reduce<Amendment>((all, one) => ({ ...all, ...one }), {
+    point: number,
+    reason,
+    origin,
+  });
+  const values = given.map((source) => `${source} flow ${micro(amendment[`${source}_flow_mol_s`]!)} µmol/s`);
+  return record(meter, amendment, `${values.join(' and ')} entered`);
+}
+
+export function voidPoint(meter: Meter, number: number, reason: string, undo: boolean): AmendedPoint {
+  const isVoid = pointOf(meter, number).void !== undefined;
+  if (isVoid !== undo) throw new Refusal(`point ${number} is ${isVoid ? 'void already' : 'not void'}`);
+  return record(meter, { point: number, void: !undo, reason }, undo ? 'valid again' : 'void');
+}

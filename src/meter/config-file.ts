@@ -1,0 +1,117 @@
+// The config file beside the config in force: how they differ, and reloading.
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError, messageOf } from '../common/errors.js';
+import { loadMeterConfig, type MeterConfig } from '../config/load.js';
+import type { ConfigKeys } from '../config/schema.js';
+import { canonical } from '../pipeline/settings.js';
+import type { Meter } from './meter.js';
+
+export interface ReloadResult {
+  readonly file: string;
+  /** The keys whose changes are in force now, and those whose changes are not. */
+  readonly changed: readonly string[];
+  readonly needs_restart: readonly string[];
+  readonly gas: string;
+  readonly settings_id: string;
+}
+
+const NEED_RESTART: readonly (keyof ConfigKeys)[] = [
+  'id',
+  'poll_interval',
+  'temperature_interval',
+  'stream',
+  'mqtt',
+  'http',
+  'reference_flow',
+  'device_flow',
+  'state_dir',
+  'log_level',
+];
+
+const wiring = ({ sensors }: MeterConfig): string =>
+  canonical(Object.values(sensors).map((spec: object) => ({ ...spec, lineKey: undefined, trace: undefined })));
+
+function changesFrom(inForce: MeterConfig, loaded: MeterConfig): { reloadable: string[]; restart: string[] } {
+  const keys = Object.keys({ ...inForce.keys, ...loaded.keys }) as (keyof ConfigKeys)[];
+  const changed = keys.filter(
+    (key) => key !== 'sensors' && canonical(loaded.keys[key]) !== canonical(inForce.keys[key]),
+  );
+  const reloadable = changed.filter((key) => !NEED_RESTART.includes(key));
+  const restart = changed.filter((key) => NEED_RESTART.includes(key));
+  // New corrections beside new wiring are meant for instruments that are not in use yet.
+  if (wiring(loaded) !== wiring(inForce)) restart.push('sensors');
+  else if (canonical(loaded.model.sensors) !== canonical(inForce.model.sensors)) reloadable.push('sensors');
+  return { reloadable, restart };
+}
+
+const restartFor = (keys: readonly string[]): string => `changes to ${keys.join(', ')} need a restart`;
+
+export class ConfigFile {
+  /** How the file differed when it was last looked at. Comments and layout do not count. */
+  difference?: string;
+  /** The file as it was then. */
+  private seen?: string;
+
+  constructor(private readonly meter: Meter) {}
+
+  /** Looks at the file, and reads it only if it has been touched. */
+  compare(): string | undefined {
+    const { config } = this.meter;
+    let stamp: string;
+    try {
+      const { ino, size, ctimeMs } = statSync(config.file);
+      stamp = `${ino} ${size} ${ctimeMs}`;
+    } catch (error) {
+      stamp = messageOf(error);
+    }
+    if (stamp !== this.seen) this.difference = this.describe();
+    this.seen = stamp;
+    return this.difference;
+  }
+
+  /** Reads the config again. The model takes effect at once. A bad file changes nothing, and throws an InputError. */
+  reload(): ReloadResult {
+    const { meter } = this;
+    const old = meter.config;
+    this.seen = undefined;
+    let loaded: MeterConfig;
+    try {
+      loaded = loadMeterConfig(old.file);
+    } catch (error) {
+      const message = `the config was not reloaded, and the old one stays in force: ${messageOf(error)}`;
+      this.compare();
+      meter.announce('fault', message, { source: 'config' });
+      throw new InputError(message);
+    }
+
+    const { reloadable, restart } = changesFrom(old, loaded);
+    const gas = meter.settings.gas.name;
+    meter.reconfigure({
+      ...old,
+      keys: { ...loaded.keys, ...Object.fromEntries(NEED_RESTART.map((key) => [key, old.keys[key]])) },
+      model: restart.includes('sensors') ? { ...loaded.model, sensors: old.model.sensors } : loaded.model,
+      gases: loaded.gases,
+    });
+    this.compare();
+    const details = { settings_id: meter.settings.id, gas: meter.settings.gas.name };
+    const message = restart.length ? `config reloaded; ${restartFor(restart)}` : 'config reloaded';
+    meter.announce('reload', message, { ...details, previous_gas: gas });
+    return { file: resolve(old.file), changed: reloadable, needs_restart: restart, ...details };
+  }
+
+  private describe(): string | undefined {
+    const { config } = this.meter;
+    try {
+      const { reloadable, restart } = changesFrom(config, loadMeterConfig(config.file));
+      const parts = [
+        reloadable.length > 0 &&
+          `the config file differs from what is in force, in ${reloadable.join(', ')}; run qcfm reload`,
+        restart.length > 0 && restartFor(restart),
+      ];
+      return parts.filter(Boolean).join('; ') || undefined;
+    } catch (error) {
+      return `the config file differs from what is in force, and cannot be loaded: ${messageOf(error)}`;
+    }
+  }
+}

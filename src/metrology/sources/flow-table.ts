@@ -1,0 +1,224 @@
+// Measurements from a table. Its pressures and temperatures are taken as final: tared, and corrected by their certificates.
+import { InputError, messageOf } from '../../common/errors.js';
+import { inKilopascals } from '../../common/format.js';
+import { explicitUnit } from '../../common/units/flow-units.js';
+import { findUnit } from '../../common/units/quantity.js';
+import type { Config } from '../../config/load.js';
+import { median } from '../../physics/fitting/statistics.js';
+import type { Gas } from '../../physics/gas/gas.js';
+import { quoted } from '../../tables/choose.js';
+import { firstFew, type TableReading } from '../../tables/reading.js';
+import { hasColumn, Table, type TableOptions, type TableRow } from '../../tables/table.js';
+import type { TableFile } from '../../tables/table-file.js';
+import { EXPORT_COLUMNS, FLOW_COLUMNS } from './flow-columns.js';
+import type { Measurement, Say } from './measurement.js';
+
+export interface FlowTableOptions extends TableOptions {
+  /** For a table that does not name its gas. */
+  readonly gas?: string;
+  /** Pa, for a table that does not state it. */
+  readonly tarePressure?: number;
+}
+
+export interface FlowTable {
+  readonly measurements: Measurement[];
+  readonly reading: TableReading;
+  /** What was assumed where the table is silent. */
+  readonly assumed: [name: string, value: string][];
+}
+
+type Key = keyof typeof FLOW_COLUMNS;
+type Row = TableRow<Key>;
+
+/** With P1 − P2 below this, a flow of zero or of the other sign is a zero point and no mistake. */
+const NEAR_ZERO_PA = 20;
+/** A temperature that is further than this from the mean of T1 and T2 was measured somewhere else. */
+const SAME_PLACE_K = 0.02;
+
+export function isFlowTable(file: TableFile, options: TableOptions): boolean {
+  return hasColumn(file, FLOW_COLUMNS, 'p1', options) || hasColumn(file, FLOW_COLUMNS, 'p2', options);
+}
+
+function checkColumns(table: Table<Key>): void {
+  const missing = (['p1', 'p2'] as const).filter((key) => !table.has(key));
+  if (missing[0] && missing.length > Number(table.has('dp'))) throw table.lacks(missing[0]);
+  if (!table.has('temperature') && !table.has('t1') && !table.has('t2')) throw table.lacks('temperature');
+  if (!table.has('reference') && !table.has('device') && !table.has('ownFlow')) throw table.lacks('reference');
+}
+
+function pressuresOf(table: Table<Key>, row: Row): { p1: number; p2: number } {
+  if (table.has('p1') && table.has('p2')) return { p1: row.required('p1'), p2: row.required('p2') };
+  const difference = row.required('dp');
+  const p1 = table.has('p1') ? row.required('p1') : row.required('p2') + difference;
+  const p2 = table.has('p2') ? row.required('p2') : p1 - difference;
+  return p1 > 0 && p2 > 0 ? { p1, p2 } : row.fail('dp', 'it leaves the other pressure at or below zero');
+}
+
+function temperaturesOf(table: Table<Key>, row: Row): { temperature: number; ofPair?: number; disagreement?: number } {
+  const pair = [row.value('t1'), row.value('t2')].filter((kelvin) => kelvin !== undefined);
+  const [first, second = first] = pair;
+  const ofPair = first === undefined || second === undefined ? undefined : (first + second) / 2;
+  const temperature = table.has('temperature')
+    ? row.required('temperature')
+    : (ofPair ?? row.required(table.has('t1') ? 't1' : 't2'));
+  return {
+    temperature,
+    ofPair,
+    disagreement: row.value('disagreement') ?? Math.max(...pair, 0) - Math.min(...pair, first ?? 0),
+  };
+}
+
+function gasOf(row: Row, config: Config): Gas {
+  try {
+    return config.gases.get(row.text('gas') ?? '');
+  } catch (error) {
+    return row.fail('gas', messageOf(error));
+  }
+}
+
+function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): Measurement {
+  const context = { standard: config.model.standard, gas };
+  const { p1, p2 } = pressuresOf(table, row);
+  const { temperature, disagreement } = temperaturesOf(table, row);
+  const standsIn = !table.has('reference') && !table.has('device');
+  const plumbing = standsIn ? undefined : row.value('plumbing', context);
+  const reference = row.value(standsIn ? 'ownFlow' : 'reference', context);
+  const device = row.value('device', context);
+  const isExport = table.has('settings');
+  if (reference === undefined && device === undefined && !isExport) {
+    row.fail(table.has('reference') ? 'reference' : 'device', 'the cell is empty');
+  }
+  if (
+    reference !== undefined &&
+    !isExport &&
+    Math.abs(p1 - p2) > NEAR_ZERO_PA &&
+    !((p1 - p2) * (reference - (plumbing ?? 0)) > 0)
+  ) {
+    row.fail('reference', 'the flow must be non-zero, and have the sign of p1 − p2');
+  }
+  const flags = row.text('flags');
+  return {
+    number: row.line,
+    name: `row ${row.line}`,
+    label: row.text('label'),
+    flags,
+    gas,
+    p1,
+    p2,
+    temperature,
+    reference,
+    uReference: table.has('reference') ? row.value('uReference', { ...context, whole: reference }) : undefined,
+    device,
+    uDevice: row.value('uDevice', { ...context, whole: device }),
+    uMeter: row.value('uMeter', context),
+    plumbing,
+    uPlumbing: standsIn ? undefined : row.value('uPlumbing', context),
+    tare: row.text('tare'),
+    measured: {
+      tareScatter: flags?.includes('untared') ? undefined : (row.value('uTare') ?? 0),
+      tarePressure: row.value('tarePressure'),
+      disagreement,
+    },
+  };
+}
+
+/** What the file itself gives reason to doubt. */
+function doubtsOf(
+  table: Table<Key>,
+  rows: readonly Row[],
+  reading: TableReading,
+  config: Config,
+  options: TableOptions,
+): string[] {
+  const { where, columns } = table;
+  const doubts: string[] = [];
+  if (!table.has('reference') && !table.has('device')) {
+    doubts.push(`${where} has no reference flows, so the meter's own flow stands in for them. That checks nothing`);
+  }
+  for (const column of [...columns.uReference, ...columns.uDevice]) {
+    if (column.heading.startsWith('U') && (column.coverage ?? options.coverageFactor) === undefined) {
+      doubts.push(
+        `${where}: ${quoted(column)} is read as a standard uncertainty (k = 1). If it is expanded, add --coverage-factor 2`,
+      );
+    }
+  }
+
+  const temperatures = rows.map((row) => ({ line: row.line, ...temperaturesOf(table, row) }));
+  const [chosen] = columns.temperature;
+  if (
+    chosen &&
+    temperatures.some(({ temperature, ofPair }) => Math.abs(temperature - (ofPair ?? temperature)) > SAME_PLACE_K)
+  ) {
+    const pair = [...columns.t1, ...columns.t2].map(quoted).join(' and ');
+    doubts.push(
+      `${where}: ${quoted(chosen)} is taken as the temperature, and differs from ${pair}. For those, add --column temperature=none`,
+    );
+  }
+  const apart = temperatures.filter(
+    ({ ofPair, disagreement = 0 }) => ofPair && disagreement > config.model.limits.thermometerDifference,
+  );
+  if (apart.length)
+    doubts.push(`${where}: the two thermometers disagree in row ${firstFew(apart.map(({ line }) => line))}`);
+
+  const used = reading.columns
+    .filter(({ role }) => role === 'reference' || role === 'device')
+    .map((column) => column.read_as ?? '');
+  for (const { line, cells } of table.title) {
+    const [, stated] =
+      /\b(?:sccm|slp?m|standard|stp|flows?)\b.*?(-?\d+(?:\.\d+)? ?(?:°|deg ?)?[CFK])\b/i.exec(cells.join(' ')) ?? [];
+    const unit = `sccm @ ${stated}`;
+    if (!stated || !findUnit(unit, 'flow') || !used.some((one) => one.includes('@'))) continue;
+    const [temperature] = /@ [^,]+/.exec(explicitUnit(unit, {})) ?? [''];
+    if (!used.some((one) => one.includes(temperature))) {
+      doubts.push(
+        `${where}, row ${line} speaks of ${stated}, but the flows are read as ${used.join(' and ')}. To change that, add for instance --unit "reference=${unit}"`,
+      );
+    }
+  }
+  return doubts;
+}
+
+export function readFlowTable(file: TableFile, config: Config, options: FlowTableOptions, say: Say): FlowTable {
+  const isExport = hasColumn(file, FLOW_COLUMNS, 'settings', options);
+  const table = new Table<Key>(file, isExport ? EXPORT_COLUMNS : FLOW_COLUMNS, options, say, {
+    hasNoSummaries: isExport,
+  });
+  checkColumns(table);
+  if (options.tarePressure !== undefined && table.has('tarePressure')) {
+    throw new InputError(`${table.where} states its tare's pressure, so --tare-pressure would do nothing`);
+  }
+  const rows = table.rows.filter((row) => {
+    const isBad = isExport && /\bp[12]_lost|t1_lost,t2_lost/.test(row.text('flags') ?? '');
+    const reason = row.text('void') && isExport ? 'void' : isBad ? 'without a reading' : undefined;
+    if (reason) table.passOver(row, reason);
+    return !reason;
+  });
+  if (!rows.length) throw new InputError(`${table.where}: every row is void or has no reading`);
+
+  const usualGas = options.gas ? config.gases.get(options.gas) : config.model.gas;
+  const read = rows.map((row) => measurementOf(table, row, table.has('gas') ? gasOf(row, config) : usualGas, config));
+  const tarePressure = options.tarePressure ?? median(read.map(({ p2 }) => p2));
+  const measurements = read.map((one) => ({
+    ...one,
+    measured: { ...one.measured, tarePressure: one.measured?.tarePressure ?? tarePressure },
+  }));
+  const reading = table.reading();
+  doubtsOf(table, rows, reading, config, options).forEach((doubt) => say(doubt));
+
+  const { sensors, plumbing } = config.model;
+  const assumed: FlowTable['assumed'] = [];
+  if (!table.has('tarePressure')) {
+    const source = options.tarePressure === undefined ? ', the median P2; --tare-pressure states another' : '';
+    assumed.push([
+      'tare',
+      `taken to be ${table.has('tare') ? '' : 'one for all rows, '}at ${inKilopascals(tarePressure, 1)}${source}`,
+    ]);
+  }
+  if (Object.values(sensors).some(({ correction, curve }) => correction ?? curve)) {
+    say(
+      "the config's sensor corrections are not applied to a table, whose pressures and temperatures are taken as final",
+    );
+  }
+  if (plumbing?.leak && !table.has('plumbing')) say("the config's plumbing.leak is not applied to a table");
+  return { measurements, reading, assumed };
+}

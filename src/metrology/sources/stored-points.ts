@@ -1,0 +1,112 @@
+// Stored points, as they were recorded or computed again from their raw readings.
+import { InputError } from '../../common/errors.js';
+import { findUnit } from '../../common/units/quantity.js';
+import type { Config } from '../../config/load.js';
+import { type Corrections, differences } from '../../config/revise.js';
+import { evaluate } from '../../pipeline/compute.js';
+import { explainFlags, flagNames } from '../../pipeline/flags.js';
+import { amended, type AmendedPoint } from '../../pipeline/points/amendments.js';
+import { entered, type Entered, type Point, SOURCES } from '../../pipeline/points/point.js';
+import { summarise } from '../../pipeline/points/summary.js';
+import type { Settings } from '../../pipeline/settings.js';
+import type { Tables } from '../../store/format/tables.js';
+import { firstFew } from '../../tables/reading.js';
+import { reviser } from '../reprocess.js';
+import type { Say } from './measurement.js';
+
+/** A point, with the settings that its numbers rest on. */
+export interface SettledPoint {
+  readonly point: AmendedPoint;
+  readonly settings?: Settings;
+}
+
+export const pointNames = (points: readonly Point[]): string =>
+  `point${points.length > 1 ? 's' : ''} ${firstFew(points.map(({ point }) => point))}`;
+
+/** The stored points that a selection such as "3-9,12" names, with their amendments; all of them without one. */
+export function selectPoints(tables: Tables, selection: string | true | undefined): AmendedPoint[] {
+  const points = amended(tables.points(), tables.amendments());
+  if (typeof selection !== 'string' || selection === 'all') return points;
+  const ranges = selection.split(',').map((part) => {
+    const [, first, last = first] = /^\s*(\d+)(?:\s*-\s*(\d+))?\s*$/.exec(part) ?? [];
+    if (!first) throw new InputError(`"${part}" is not a point's number, or a range like 3-9`);
+    const within = ({ point }: Point): boolean => point >= Number(first) && point <= Number(last);
+    if (!points.some(within)) throw new InputError(`there is no point ${part}`);
+    return within;
+  });
+  return points.filter((point) => ranges.some((within) => within(point)));
+}
+
+/** The points as the record has them. It says which of them the config would compute otherwise. */
+export function recordedPoints(
+  tables: Tables,
+  points: readonly AmendedPoint[],
+  config: Config,
+  say: Say,
+): SettledPoint[] {
+  const revised = reviser(tables, config, {}, () => undefined);
+  const settled = points.map((point) => ({ point, settings: tables.settingsById(point.settings_id) }));
+  const changes = settled.map(({ settings }) => (settings ? differences(settings, revised(settings)) : []));
+  const outdated = points.filter((_, i) => changes[i]?.length);
+  if (outdated.length) {
+    const parts = [...new Set(changes.flat())].join(', ');
+    say(
+      `the config differs from the record of ${pointNames(outdated)} in: ${parts}. The recorded values are used; --reprocess computes them again`,
+    );
+  }
+  return settled;
+}
+
+/** A flow that was entered by mass, or as a volume of real gas, is another number of moles in another gas. */
+function reconverted(point: Point, recorded: Settings, revised: Settings, say: Say): Entered {
+  return SOURCES.reduce<Entered>((all, source) => {
+    const flow = point[`${source}_flow_mol_s`];
+    const unit = point[`${source}_unit`];
+    if (flow === undefined) return all;
+    const convert = unit === undefined ? undefined : findUnit(unit, 'flow');
+    if (!convert && revised.gas.molarMass !== recorded.gas.molarMass) {
+      say(
+        `point ${point.point} does not record the unit of its ${source} flow; if that was a mass flow, enter it again in mol/s`,
+      );
+    }
+    const factor = convert ? convert(1, revised) / convert(1, recorded) : 1;
+    const u = point[`u_${source}_flow_mol_s`];
+    return { ...all, ...entered(source, flow * factor, u === undefined ? undefined : u * factor, unit) };
+  }, {});
+}
+
+/** The points computed again by the rules of reprocessing. One that cannot be is named, and stays as recorded or is left out. */
+export function reprocessedPoints(
+  tables: Tables,
+  points: readonly AmendedPoint[],
+  config: Config,
+  corrections: Corrections,
+  say: Say,
+): SettledPoint[] {
+  const revised = reviser(tables, config, corrections, say);
+  const uncorrected: AmendedPoint[] = [];
+  const settled = points.flatMap((point): SettledPoint[] => {
+    const recorded = tables.settingsById(point.settings_id);
+    const raw = tables.rawReadings(point.first_seq - 1, point.last_seq, point.readings);
+    if (!recorded || raw.length < point.readings) {
+      if (!recorded || differences(recorded, revised(recorded)).length) uncorrected.push(point);
+      return [{ point, settings: recorded }];
+    }
+    const settings = revised(recorded);
+    const entries = raw.map(({ sample }) => evaluate({ sample, settings }));
+    const failed = entries.find(({ results }) => !results);
+    if (failed) {
+      say(
+        `point ${point.point} is left out, as it has no flow with these settings. ${explainFlags(flagNames(failed.flags)).join(' ')}`,
+      );
+      return [];
+    }
+    return [{ point: { ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say) }, settings }];
+  });
+  if (uncorrected.length) {
+    say(
+      `the readings of ${pointNames(uncorrected)} are no longer in the store, so the recorded values are used, without any correction`,
+    );
+  }
+  return settled;
+}

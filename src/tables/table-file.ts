@@ -1,0 +1,35 @@
+// A user's table as it lies on the disk: text, or a workbook's sheets.
+import { decodeText, readBytes } from '../common/text-file.js';
+
+export const SIZE_LIMIT = 8 * 2 ** 20;
+
+export interface TextRow {
+  /** Its line in the file, which is its row in a spreadsheet. */
+  readonly line: number;
+  readonly cells: readonly string[];
+  /** The cells that a workbook holds as numbers, whose decimal mark is therefore not in doubt. */
+  readonly numbers?: readonly (number | undefined)[];
+}
+
+export interface Sheet {
+  readonly name: string;
+  readonly rows: readonly TextRow[];
+}
+
+export interface Workbook {
+  readonly sheets: readonly Sheet[];
+  /** Some cells show a hundred times the number that they hold. */
+  readonly hasPercentFormat: boolean;
+}
+
+export interface TableFile {
+  readonly path: string;
+  readonly content: string | Workbook;
+}
+
+export async function openTable(path: string): Promise<TableFile> {
+  const bytes = readBytes(path, SIZE_LIMIT);
+  if (bytes.toString('latin1', 0, 4) !== 'PK\x03\x04') return { path, content: decodeText(bytes, path) };
+  const { readWorkbook } = await import('./workbook.js');
+  return { path, content: await readWorkbook(bytes, path) };
+}
