@@ -1,8 +1,10 @@
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
+import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
+import { ASSUMED_VOLUME, conductanceAtRest } from '../physics/flow/plumbing.js';
 import { MARK } from '../pipeline/sample.js';
-import type { Tare } from '../pipeline/settings.js';
+import type { Settings, Tare } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { Call } from './call.js';
 import { watchReadings } from './watch.js';
@@ -20,6 +22,9 @@ export interface TareResult {
 /** With `keep`, a new tare still replaces any older one this close to it in pressure. */
 const SAME_PRESSURE_PA = 5000;
 
+/** A few readings may agree better than this by chance. */
+const LEAST_NOISE_PA = 0.4;
+
 /** A sample that has both pressures. */
 interface Both {
   readonly time: number;
@@ -28,6 +33,15 @@ interface Both {
 }
 
 const refusal = (reason: string): Refusal => new Refusal(`tare refused: ${reason}. The previous tare stays`);
+
+/** The true P1 − P2, in Pa, if its drift over the samples is the tubing emptying through the capillary. */
+function differenceLeft({ gas, element, plumbing }: Settings, samples: readonly Both[], drift: number): number {
+  const last = samples.at(-1)!;
+  const seconds = Math.abs(last.time - samples[0]!.time) / 1000;
+  const flow =
+    ((plumbing?.volume ?? ASSUMED_VOLUME) * Math.abs(drift)) / (seconds * GAS_CONSTANT * REFERENCE_TEMPERATURE);
+  return flow / conductanceAtRest(gas, element, last.p2, REFERENCE_TEMPERATURE);
+}
 
 async function collect(meter: Meter, call: Call, count: number): Promise<Both[]> {
   const samples: Both[] = [];
@@ -84,6 +98,15 @@ export async function takeTare(
   if (Math.abs(drift) > limits.max_scatter && Math.abs(slope) * Math.sqrt(spread) > 5 * noise) {
     throw refusal(
       `P1 − P2 is unsteady: it drifted by ${pascals(drift)}, and the limit is ${pascals(limits.max_scatter)}`,
+    );
+  }
+
+  const unsettled = differenceLeft(meter.settings, samples, drift);
+  const isDrifting = Math.abs(slope) * Math.sqrt(spread) > 5 * Math.max(noise, LEAST_NOISE_PA);
+  if (isDrifting && unsettled > meter.settings.uncertainty.gaugeReproducibility) {
+    throw refusal(
+      `P1 − P2 is unsteady: it drifted by ${pascals(drift)}, so the gas in the tubing may still hold the gauges ` +
+        `${pascals(unsettled)} apart. Open the bypass, or wait`,
     );
   }
 

@@ -2,7 +2,7 @@ import { InputError } from '../common/errors.js';
 import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import type { Element } from '../physics/flow/element.js';
 import { solveFlow, solveInletPressure } from '../physics/flow/flow.js';
-import type { Side } from '../physics/flow/plumbing.js';
+import { conductanceAtRest, type Side } from '../physics/flow/plumbing.js';
 import { type Gas, gasAt } from '../physics/gas/gas.js';
 import { findGas } from '../physics/gas/gases.js';
 import { molesAt, type Pair, pressureOf, stepAmounts } from './tubing.js';
@@ -129,13 +129,8 @@ export class Process {
     return [pressureOf(n1, upstreamVolume, this.room, bP), pressureOf(n2, downstreamVolume, this.room, bP)];
   }
 
-  /** Poiseuille's flow is this times P1² − P2². */
-  private poiseuille(): number {
-    const { gas, element, bath } = this.truth;
-    return (
-      ((element.count ?? 1) * Math.PI * element.radius ** 4) /
-      (16 * gas.viscosity * element.length * GAS_CONSTANT * bath)
-    );
+  private conductanceAt(pressure: number): number {
+    return conductanceAtRest(this.truth.gas, this.truth.element, pressure, this.truth.bath);
   }
 
   /** Of the controller's side, at its quickest, in s. */
@@ -143,7 +138,7 @@ export class Process {
     const { side, upstreamVolume, downstreamVolume } = this.truth;
     const highest = Math.max(...this.pressuresOf(this.moles));
     const volume = side === 'upstream' ? upstreamVolume : downstreamVolume;
-    return volume / (GAS_CONSTANT * this.room * 2 * this.poiseuille() * highest);
+    return volume / (GAS_CONSTANT * this.room * this.conductanceAt(highest));
   }
 
   private inflows(moles: Pair): Pair {
@@ -151,7 +146,7 @@ export class Process {
     const [p1, p2] = this.pressuresOf(moles);
     const solution = solveFlow(gas, element, { p1, p2, temperature: this.bathAt(this.reached) });
     // Past the model's limits, gas still flows.
-    const through = solution.ok ? solution.flow : this.poiseuille() * (p1 * p1 - p2 * p2);
+    const through = solution.ok ? solution.flow : this.conductanceAt((p1 + p2) / 2) * (p1 - p2);
     const leakAt = (pressure: number): number => (leak * (pressure - ATMOSPHERE)) / 100e3;
     if (side === 'upstream') {
       const fed = Math.min(flow, CONDUCTANCE.controller * Math.max(supply - p1, 0));

@@ -121,3 +121,15 @@ test('a volume is refused when nothing moves, or when it all happens too fast', 
     'too quick',
   );
 });
+
+test('a tare is refused while the tubing is still emptying through the capillary', async () => {
+  const it = await tared({ model: { plumbing: PLUMBING } });
+  it.process.set({ flow: 1e-6 });
+  it.pass(600);
+  it.process.set({ flow: 0 });
+  // 11 kPa decays with a time constant of 48 s, which leaves 10 Pa.
+  it.pass(325);
+  await expect(it.tare()).rejects.toThrow(/tubing may still hold the gauges \d+\.\d Pa apart/);
+  it.pass(250);
+  expect(Math.abs((await it.tare()).offset_pa)).toBeLessThan(0.5);
+});

@@ -102,6 +102,11 @@ test('the page says why it is not ready, shows nothing old when the daemon is go
   await shows(page, '#verdict', /no flow.*Gauge P2 gives no reading/);
   await shows(page, '#flow', /^—$/);
   await it.flip('p2 clear');
+  it.configure({ bath: { tolerance: '2 K' } });
+  await shows(page, '#verdict', /config file differs from what is in force, in bath/);
+  await page.click('#reload button');
+  await shows(page, '#outcome', /✓ The config is reloaded/);
+  await page.locator('#reload').waitFor({ state: 'hidden' });
 
   for (const signal of ['SIGSTOP', 'SIGKILL']) {
     await shows(page, '#flow', /µmol/);

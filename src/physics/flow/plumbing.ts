@@ -50,6 +50,12 @@ export function capillaryVolume({ radius, length, count = 1 }: Element): number 
   return count * Math.PI * radius * radius * length;
 }
 
+/** The flow for each Pa of a small difference, by Poiseuille's law with the viscosity at 25 °C. */
+export function conductanceAtRest(gas: Gas, element: Element, pressure: number, temperature: number): number {
+  const { radius, length, count = 1 } = element;
+  return (count * Math.PI * radius ** 4 * pressure) / (8 * gas.viscosity * length * GAS_CONSTANT * temperature);
+}
+
 export const pressureOn = (side: Side, { p1, p2 }: Conditions): number => (side === 'upstream' ? p1 : p2);
 
 /** What a volume on this side adds to the device's flow is its gain in moles, or downstream its loss. */

@@ -6,6 +6,7 @@ import {
   ASSUMED_VOLUME,
   CAPILLARY_SHARE,
   capillaryVolume,
+  conductanceAtRest,
   densities,
   driftOf,
   type Instant,
@@ -46,9 +47,7 @@ export function instantsOf(entries: readonly Evaluated[]): Instant[] {
 /** What a relative limit is a part of: the flow, or near zero that of a small difference. */
 function scaleOf(instants: readonly Instant[], { gas, element }: Settings): number {
   const { p2, temperature } = instants.at(-1)!;
-  const conductance =
-    (capillaryVolume(element) * element.radius ** 2 * p2) /
-    (8 * gas.viscosity * element.length ** 2 * GAS_CONSTANT * temperature);
+  const conductance = conductanceAtRest(gas, element, p2, temperature);
   return Math.max(Math.abs(mean(instants.map(({ flow }) => flow))), conductance * SMALLEST_DIFFERENCE_PA);
 }
 
