@@ -16,6 +16,9 @@ element:
   straight_length: 0 m # the uncoiled part of length
   count: 1 # capillaries in parallel
 
+# The tubing between the device under test and the capillary, as `qcfm volume` prints it. With it a point needs no
+# settling. For example: plumbing: { device_side: upstream, upstream_volume: 10 cm3, u_upstream_volume: 0.1 cm3 }
+
 # A port is a serial device or tcp://host:port. Use the names under /dev/serial/by-id, which survive replugging.
 # Sensors that name the same port share one line. With serial_number, swapped cables are refused.
 # The folder sensors/ beside qcfm's own copy of this file has a block for each driver.

@@ -25,7 +25,7 @@ test('every qcfm command in the manual runs', async ({ scene }) => {
       env: { ...process.env, PATH: `${scene.dir}:${process.env.PATH}` },
     });
   // The other pages use the bench and the daemon that this one starts.
-  const lines = [...new Set(['docs/operate.md', ...PAGES])]
+  const lines = [...new Set(['docs/operate.md', 'docs/points.md', ...PAGES])]
     .flatMap(commands)
     .filter((line) => line.startsWith('qcfm '));
   expect(lines.length).toBeGreaterThan(40);
@@ -34,6 +34,11 @@ test('every qcfm command in the manual runs', async ({ scene }) => {
     if (line.startsWith('qcfm point ')) {
       bench.child.stdin.write('flow 10 umol/s\n');
       await sleep(3000);
+    }
+    if (line.startsWith('qcfm volume ')) bench.child.stdin.write('volume 2 cm3\nflow 5 umol/s\n');
+    if (line.includes('piston.csv')) {
+      const rows = Array.from({ length: 300 }, (_, i) => `${new Date(Date.now() - (300 - i) * 1000).toISOString()},10`);
+      scene.write('piston.csv', `time,flow (umol/s)\n${rows.join('\n')}`);
     }
     const running = shell(line);
     scene.defer(() => running.stop());
