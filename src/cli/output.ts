@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { InputError, messageOf } from '../common/errors.js';
+import { isSameFile } from '../common/file-identity.js';
 import { micro, percent } from '../common/format.js';
 import type { BudgetLine } from '../physics/flow/uncertainty.js';
 import type { Progress } from '../procedures/call.js';
@@ -34,7 +35,14 @@ export function warn(message: string): void {
   process.stderr.write(`qcfm: ${message}\n`);
 }
 
-export function writeOutput(path: string, text: string): void {
+/** `inputs` are the files that the text was made from. Neither they nor a store are written over. */
+export function writeOutput(path: string, text: string, ...inputs: (string | undefined)[]): void {
+  const isInput = inputs.some((input) => input !== undefined && isSameFile(input, path));
+  if (isInput || /\.db(-wal|-shm|\.seq)?$/.test(path)) {
+    throw new InputError(
+      `${path} is ${isInput ? 'an input of this command' : "a store's name"}; choose another file to write`,
+    );
+  }
   try {
     writeFileSync(path, text);
   } catch (error) {

@@ -19,3 +19,12 @@ export function identityOf(file: Stats | undefined): string | undefined {
 export function identityAt(path: string): string | undefined {
   return identityOf(lookAt(path));
 }
+
+/** Whether two paths lead to one file that exists. */
+export function isSameFile(a: string, b: string): boolean {
+  try {
+    return identityAt(a) !== undefined && identityAt(a) === identityAt(b);
+  } catch {
+    return false;
+  }
+}

@@ -36,6 +36,7 @@ const element = block({
   straight_length: quantity('length', '0 m', '1000 m').optional(),
   count: number(1, 10_000, 'whole').optional(),
   k_slip: z.record(z.string(), kSlip, { error: 'must name each gas, as in { He: 1.14 }' }).optional(),
+  u_k_slip: z.record(z.string(), number(0, 1), { error: 'must name each gas, as in { He: 0.04 }' }).optional(),
   delta: number(1, 2).optional(),
   calibration: block({
     gas: text,

@@ -37,14 +37,20 @@ function buildShelf(keys: ConfigKeys, scale: ViscosityScale, complain: Complain)
     if (!gas) throw new InputError(`unknown gas "${name}"; the known gases are ${names.join(', ')}`);
     return gas;
   };
-  const slips = new Map(
-    statedSlips.map(([name, kSlip]) => [at(['element', 'k_slip', name], complain, () => lookUp(name)).name, kSlip]),
-  );
+  const byGas = (key: 'k_slip' | 'u_k_slip'): Map<string, number> =>
+    new Map(
+      Object.entries(keys.element[key] ?? {}).map(([name, value]) => [
+        at(['element', key, name], complain, () => lookUp(name)).name,
+        value,
+      ]),
+    );
+  const slips = byGas('k_slip');
+  const uSlips = byGas('u_k_slip');
   return {
     names,
     get(name) {
       const gas = lookUp(name);
-      return { ...gas, kSlip: slips.get(gas.name) ?? gas.kSlip };
+      return { ...gas, kSlip: slips.get(gas.name) ?? gas.kSlip, uKSlip: uSlips.get(gas.name) ?? gas.uKSlip };
     },
   };
 }

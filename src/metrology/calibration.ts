@@ -8,6 +8,7 @@ import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } fr
 import type { Gas } from '../physics/gas/gas.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
 import { configBlock, inMicrometres, wallKeys } from './config-blocks.js';
+import { mixUpHint } from './mix-ups.js';
 import type { Measurement, Say } from './sources/measurement.js';
 import {
   type Loaded,
@@ -55,14 +56,24 @@ function uncalibrated(config: Config, typedScale: string | undefined): Config {
   return { ...config, keys, ...buildModel(keys, config.model.sensors, config.complain) };
 }
 
-function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibration): string {
-  const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
-  const otherSlips = Object.entries(keys.element.k_slip ?? {}).filter(
-    ([name]) => !slip || name !== gas.name.toLowerCase(),
+/** A block of the config that has a value for each gas, with one for this gas. */
+function withGas(
+  config: Config,
+  block: Record<string, number> | undefined,
+  gas: string,
+  value: number | undefined,
+): object | undefined {
+  const all = Object.fromEntries(
+    Object.entries(block ?? {}).map(([name, each]) => [config.gases.get(name).name, each]),
   );
-  const slips = [...otherSlips, ...(slip ? [[gas.name, Number(slip.value.toFixed(5))] as const] : [])];
+  if (value !== undefined) all[gas] = value;
+  return Object.keys(all).length ? all : undefined;
+}
+
+function blockOf(config: Config, { gas, element, estimates }: Calibration): string {
+  const { keys, model } = config;
+  const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
   const stated = {
-    k_slip: slip && Number(slip.u.toPrecision(2)),
     coil_radius: coil && `${significant(coil.u * 1e3, 2)} mm`,
     straight_length: straight && `${significant(straight.u, 2)} m`,
   };
@@ -74,7 +85,8 @@ function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibrati
       coil_radius: ifKnown(element.coilRadius, (metres) => `${significant(metres * 1e3, 7)} mm`),
       straight_length: element.straightLength ? `${significant(element.straightLength, 7)} m` : undefined,
       count: element.count === 1 ? undefined : element.count,
-      k_slip: slips.length ? Object.fromEntries(slips) : undefined,
+      k_slip: withGas(config, keys.element.k_slip, gas.name, slip && Number(slip.value.toFixed(5))),
+      u_k_slip: withGas(config, keys.element.u_k_slip, gas.name, slip && Number(slip.u.toPrecision(2))),
       wall: keys.element.wall && wallKeys(keys.element.wall),
       calibration: {
         gas: gas.name,
@@ -83,30 +95,22 @@ function blockOf({ keys, model }: Config, { gas, element, estimates }: Calibrati
         u_radius: inMicrometres(radius.u, 3),
       },
     },
-    uncertainty: (slip ?? coil ?? straight) && stated,
+    uncertainty: (coil ?? straight) && stated,
   });
 }
 
 /** The flow may be this far from what a radius gave before, if that was only nominal, without a word. */
 const USUAL_CHANGE = 0.02;
-/** Standard conditions that are mistaken for each other, by the ratio of the flows that they give. */
-const MIX_UPS = {
-  '0 and 20 °C': 293.15 / 273.15,
-  '0 and 25 °C': 298.15 / 273.15,
-  '20 and 25 °C': 298.15 / 293.15,
-  '0 °C and 70 °F': 294.26 / 273.15,
-};
 
 function changeWarning({ model }: Config, { element, estimates }: Calibration): string | false {
   const { radius, delta = 1, calibration } = model.element;
   const ratio = (element.radius / radius) ** 4 * delta;
   const usual = calibration ? (4 * 4 * Math.hypot(calibration.uRadius, estimates.radius.u)) / radius : USUAL_CHANGE;
-  const [mixUp] =
-    Object.entries(MIX_UPS).find(([, size]) => Math.abs(Math.abs(Math.log(ratio)) - Math.log(size)) < 0.0015) ?? [];
+  const mixUp = mixUpHint(ratio, 0.0015);
   return (
     (Math.abs(ratio - 1) > usual || mixUp !== undefined) &&
     `The radius differs from the config's by ${percent(element.radius / radius - 1, 2)}, which is ${percent(ratio - 1, 2)} in flow. ` +
-      `Check the gas, the units and their standard conditions, length and count.${mixUp ? ` Standard volumes at ${mixUp} differ by that much.` : ''}`
+      `Check the gas, the units and their standard conditions, length and count.${mixUp ? ` ${mixUp}` : ''}`
   );
 }
 

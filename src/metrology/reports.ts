@@ -11,6 +11,7 @@ import { settingsFacts, softwareCorrections } from '../report/facts.js';
 import type { TableReading } from '../tables/reading.js';
 import { fitElement, type FitOptions } from './calibration.js';
 import { compare, isAtZero, placeOf } from './comparison.js';
+import { mixUpHint } from './mix-ups.js';
 import type { Measurement, Say } from './sources/measurement.js';
 import {
   type Loaded,
@@ -210,6 +211,12 @@ export function comparisonReport(
     if (leftOut.length) note(`left out for want of a flow to compare with: ${namesOf(leftOut)}`);
     if (options.uReference !== undefined && points.every(({ reference }) => reference === undefined)) {
       note('no point has a reference flow, so --u-reference changes nothing');
+    }
+    for (const { tested, standard, rows } of comparisons) {
+      const deviation = mean(rows.map(deviationOf));
+      // A device's own error of a percent or two would pass for the smallest mix-up.
+      const hint = Math.abs(deviation) > 0.05 && mixUpHint(1 + deviation, 0.01);
+      if (hint) note(`The ${tested} differs from the ${standard} by ${percent(deviation, 1)}. ${hint}`);
     }
     rangeWarnings(points).forEach((warning) => note(warning));
 

@@ -61,7 +61,8 @@ function warningsOf({ gas, viscosity, points, undetermined, terms }: ViscosityRe
       return `The data cannot determine ${property} of ${gas.name}, so it is taken as ${value}, and the uncertainty is widened by ${widening} for that. ${advice}`;
     }),
     outliers.length > 0 && `suspected outliers, which are still in the mean (see --exclude): ${namesOf(outliers)}`,
-    Math.abs(viscosity / gas.viscosity - 1) > IMPLAUSIBLE &&
+    gas.origin !== 'user' &&
+      Math.abs(viscosity / gas.viscosity - 1) > IMPLAUSIBLE &&
       `the result is far from the viscosity of ${gas.name}; check the gas and the units`,
   ].filter((warning) => warning !== false);
 }

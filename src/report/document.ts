@@ -59,7 +59,7 @@ body { font: 10.5pt/1.4 system-ui, sans-serif; color: #000; background: #fff; ma
 h1 { font-size: 1.6em; margin-bottom: 0; overflow-wrap: anywhere; } h2 { font-size: 1.15em; margin-top: 1.6em; break-after: avoid; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; } table.grid { width: 100%; font-size: 0.88em; }
 th, td { padding: 0.15em 0.9em 0.15em 0; text-align: left; vertical-align: top; } td { overflow-wrap: anywhere; }
-.grid td.text { min-width: 3.4em; } .grid td.text:first-child { min-width: 5em; }
+.grid td.text { min-width: 3.4em; } .grid td.text:last-child { overflow-wrap: break-word; } .grid td.text:first-child { min-width: 5em; }
 .grid thead th { border-bottom: 1px solid #000; vertical-align: bottom; } .grid td { border-bottom: 1px solid #ddd; }
 .number { text-align: right; } td.number { white-space: nowrap; } tr, svg, pre, .facts { break-inside: avoid; }
 .warning { border-left: 4px solid #000; padding-left: 0.7em; } pre { border: 1px solid #bbb; padding: 0.7em; white-space: pre-wrap; }
@@ -148,8 +148,8 @@ function comparison(one: Comparison): Markup {
     ),
     ...[row.standard, row.tested].map((flow) => (flow * 1e6).toPrecision(6)),
     ...roundTogether(deviationOf(row) * 100, row.u * 200),
-    enOf(row).toFixed(2),
-    [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark].filter(Boolean).join(', '),
+    enOf(row).toFixed(2).replace('-0.00', '0.00'),
+    [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark?.replaceAll(',', ', ')].filter(Boolean).join(', '),
   ]);
   const header = [
     'point',

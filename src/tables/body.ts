@@ -8,8 +8,8 @@ import type { TextRow } from './table-file.js';
 const LABVIEW = { units: 'Y_Unit_Label', start: 'Channels', end: '***End_of_Header***' };
 /** What a Campbell logger did to each channel. */
 const PROCESSING = /^(smp|avg|min|max|std|tot|wvc|tmx|tmn|med)?$/i;
-const STATISTIC =
-  /^(mean|average|avg|median|total|sum|sd|st\.?d?\.? ?dev|standard deviation|mittelwert|moyenne)[.:]?( ?\d+| ?\(.*\)| (of|for) set ?point.*)?$/i;
+const MEAN = /^(mean|average|avg|mittelwert|moyenne)\b.{0,30}$|^.{0,30}\b(mean|average|avg)[.:]?$/i;
+const STATISTIC = /^(median|total|sum|sd|st\.?d?\.? ?dev|standard deviation)[.:]?( ?\d+| ?\(.*\))?$/i;
 /** These may also be a point's own label. */
 const EXTREME = /^(min|max|minimum|maximum)[.:]?$/i;
 
@@ -72,12 +72,19 @@ export function tidyLayout(layout: Layout, specs: readonly ColumnSpec[]): { head
   return { header: withUnits(header, first.cells, specs), body: body.filter(isData) };
 }
 
-/** A spreadsheet's rows of statistics, wherever they and their labels stand. A table of nothing but means has none. */
-export function summaryRows(body: readonly TextRow[]): Set<TextRow> {
-  const labels = body.map(({ cells }) => cells.map((cell) => STATISTIC.exec(cell)?.[1]?.toLowerCase()).find(Boolean));
-  if (labels[0] && labels.every((label) => label === labels[0])) return new Set();
-  const isSummary = labels.map(Boolean);
-  const isExtreme = body.map(({ cells }) => cells.some((cell) => EXTREME.test(cell)));
+/**
+ * A spreadsheet's rows of statistics, wherever they and their labels stand. In a table with no other rows, the means are
+ * the data. `numeric` are the columns that should hold numbers.
+ */
+export function summaryRows(body: readonly TextRow[], numeric: readonly number[]): Set<TextRow> {
+  const labelled = (label: RegExp): boolean[] => body.map(({ cells }) => cells.some((cell) => label.test(cell)));
+  const isMean = labelled(MEAN);
+  const isExtreme = labelled(EXTREME);
+  const isOther = labelled(STATISTIC).map(
+    (is, i) => is || numeric.some((index) => EXTREME.test(body[i]?.cells[index] ?? '')),
+  );
+  const hasData = body.some((_, i) => !isMean[i] && !isOther[i] && !isExtreme[i]);
+  const isSummary = body.map((_, i) => isOther[i] === true || (isMean[i] === true && hasData));
   const lastData = body.findLastIndex(({ cells }, i) => !isSummary[i] && !EXTREME.test(cells[0] ?? ''));
   for (const i of body.keys()) isSummary[i] ||= isExtreme[i] === true && (isSummary[i - 1] === true || i > lastData);
   for (const i of [...body.keys()].reverse()) isSummary[i] ||= isExtreme[i] === true && isSummary[i + 1] === true;

@@ -19,7 +19,6 @@ export interface CellRules {
   /** The unit and the coverage factor that the user has stated. */
   readonly unit?: string;
   readonly coverage?: number;
-  readonly hasPercentFormat: boolean;
   readonly fail: (problem: string) => never;
 }
 
@@ -53,17 +52,12 @@ export function readCell(row: TextRow, rules: CellRules, context: CellContext): 
     fail(`the heading needs a unit in brackets, or give --unit: ${unitsOf(holds)}`);
 
   const toRatio = spec.isSpread ? findUnit(unit, 'ratio') : undefined;
-  if (toRatio && rules.hasPercentFormat && row.numbers?.[column.index] !== undefined) {
-    fail(
-      'a cell that is formatted as a percentage holds a hundredth of what it shows, and this workbook has such cells; format them as plain numbers, or save it as CSV',
-    );
-  }
   const convert =
     toRatio ??
     findUnit(unit, holds) ??
     fail(
       whyRefused(unit, holds) ??
-        `"${unit.slice(0, 40)}" is not one of the units ${unitsOf(holds)}. If the column is something else, see --column`,
+        `"${unit.slice(0, 40)}" is not one of the units ${unitsOf(holds)}${spec.isSpread ? ', or %' : ''}. If the column is something else, see --column`,
     );
   let value: number;
   try {

@@ -1,5 +1,6 @@
 // Which column is taken for what: by the user's word, or else by its name.
 import { InputError } from '../common/errors.js';
+import { whyRefused } from '../common/units/quantity.js';
 import { type Column, type ColumnSpec, isUnitOf, matchColumns, readColumn, words } from './columns.js';
 import { splitCell } from './numbers.js';
 import type { TextRow } from './table-file.js';
@@ -13,6 +14,9 @@ export interface Choosing {
   readonly named: ReadonlyMap<string, string>;
   readonly say: (message: string) => void;
 }
+
+/** As a logger names a channel's other statistics. */
+const LOGGED_STATISTIC = /_(Std|Min|Max)\b/;
 
 /** A specification's key as the user writes it. */
 export const roleOf = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -62,11 +66,18 @@ const listOf = (header: TextRow): string => header.cells.filter(Boolean).join(' 
 
 const isFilled = ({ body }: Choosing, { index }: Column): boolean => body.some(({ cells }) => cells[index]);
 
-/** The columns with values and a unit of this kind, which no role has. */
-export function spareColumns(choosing: Choosing, spec: ColumnSpec, taken: ReadonlySet<number>): Column[] {
+function isOfKind({ heading, unit }: Column, spec: ColumnSpec): boolean {
+  const { holds } = spec;
+  if (holds === 'text' || holds === 'number') return false;
+  const lastWord = heading.replace(/.*\s/s, '');
+  return isUnitOf(unit, spec) || whyRefused(unit ?? lastWord, holds) !== undefined;
+}
+
+/** The columns with values and a unit of this kind, even a refused one, which no role has. */
+function spareColumns(choosing: Choosing, spec: ColumnSpec, taken: ReadonlySet<number>): Column[] {
   return choosing.header.cells
     .flatMap((heading, index) => readColumn(heading, index, spec).slice(0, 1))
-    .filter((column) => !taken.has(column.index) && isUnitOf(column.unit, spec) && isFilled(choosing, column));
+    .filter((column) => !taken.has(column.index) && isOfKind(column, spec) && isFilled(choosing, column));
 }
 
 function candidatesFor(choosing: Choosing, spec: ColumnSpec, taken: ReadonlySet<number>): Column[] {
@@ -81,7 +92,7 @@ function candidatesFor(choosing: Choosing, spec: ColumnSpec, taken: ReadonlySet<
   return fitting.length ? fitting : columns;
 }
 
-export function chooseAdvice(key: string, columns: readonly Column[]): string {
+function chooseAdvice(key: string, columns: readonly Column[]): string {
   return `choose with --column ${columns.map(({ index }) => `${roleOf(key)}=${index + 1}`).join(' or ')}`;
 }
 
@@ -93,7 +104,7 @@ export function lacking(choosing: Choosing, key: string, spec: ColumnSpec, taken
   if (empty && body[0] && !spare.length)
     return new InputError(`${where}, row ${body[0].line}, ${quoted(empty)}: the cell is empty`);
   const advice = spare.length
-    ? `It could be ${spare.map(quoted).join(' or ')}; ${chooseAdvice(key, spare)}`
+    ? `It could be ${spare.map(quoted).join(' or ')}; ${chooseAdvice(key, spare)}${spec.hint ? `. ${spec.hint}` : ''}`
     : `The header seems to be row ${header.line}: ${listOf(header)}. Name it with --column ${roleOf(key)}=HEADING`;
   return new InputError(`${where}: no column "${roleOf(key)}". ${advice}`);
 }
@@ -105,7 +116,9 @@ function settle(
   candidates: readonly Column[],
   taken: ReadonlySet<number>,
 ): Column[] {
-  const spare = spareColumns(choosing, spec, taken).filter(({ name }) => !spec.unlike?.test(name));
+  const spare = spareColumns(choosing, spec, taken).filter(
+    ({ name, heading }) => !spec.unlike?.test(name) && !LOGGED_STATISTIC.test(heading),
+  );
   const [best, ...others] = candidates.length || !spec.byUnit ? candidates : spare;
   if (!best) return [];
   const unnamed = spare.filter(({ index }) => best.isVague && !candidates.some((column) => column.index === index));
@@ -114,7 +127,7 @@ function settle(
 
   const all = [best, ...rivals];
   const doubt = `${choosing.where}, row ${choosing.header.line}: ${all.map(quoted).join(' and ')} could each be "${roleOf(key)}"`;
-  if (others[0]?.rank === best.rank || (best.isVague && spec.inDoubt === 'ask')) {
+  if (others[0]?.rank === best.rank || (unnamed.length > 0 && spec.inDoubt === 'ask')) {
     throw new InputError(`${doubt}; ${chooseAdvice(key, all)}`);
   }
   choosing.say(`${doubt}. The first is taken; ${chooseAdvice(key, all)}`);

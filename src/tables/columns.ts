@@ -8,8 +8,10 @@ export interface ColumnSpec {
   readonly vague?: readonly string[];
   /** Names that show a column with such a unit to be something else. */
   readonly unlike?: RegExp;
-  /** What to do when a vague name has a rival: by default take it with a warning. */
+  /** What to do when a vague name has a rival with an unknown name: by default take it with a warning. */
   readonly inDoubt?: 'ask';
+  /** For the message that offers other columns in its place. */
+  readonly hint?: string;
   /** Without any such name, the only column with such a unit is taken. */
   readonly byUnit?: boolean;
   readonly holds: Dimension | 'text' | 'number';
@@ -39,7 +41,7 @@ const LONGEST_HEADING = 200;
 /** As a logger names an averaged channel. */
 const AVERAGED = / (avg|average|mean|smp)$/;
 const COVERAGE = /[,;]?\s*[([]\s*k\s*=\s*(\d(?:[.,]\d+)?)\s*[)\]]|[,;]?\s*\bk\s*=\s*(\d(?:[.,]\d+)?)/i;
-const EXPANDED = /\bexpanded\b|(?<=\bu)_?95\b/i;
+const EXPANDED = /\bexp(anded\b|\.|\b)|(?<=\bu)_?95\b|\(?\b(95 ?%|2 ?(σ|sigma))\)?/i;
 
 export const words = (text: string): string =>
   text
@@ -55,6 +57,16 @@ export function isUnitOf(unit: string | undefined, { holds, isSpread }: ColumnSp
   return findUnit(unit, holds) !== undefined || (isSpread === true && findUnit(unit, 'ratio') !== undefined);
 }
 
+/** "Flow at 20 C (sccm)" and "Flow (sccm) corrected". */
+function unitsInside(heading: string, spec: ColumnSpec): { name: string; unit: string }[] {
+  const [, before = '', unit = '', after = ''] = /^(.*?)[([]([^()[\]]+)[)\]](.*)$/s.exec(heading) ?? [];
+  const rest = `${before} ${after}`.trim();
+  const [, name = '', conditions] = /^(.*?)(?:@|\bat\b)(.+)$/is.exec(rest) ?? [];
+  const whole = `${unit} @ ${conditions?.trim()}`;
+  if (conditions && isUnitOf(whole, spec)) return [{ name: words(name), unit: whole }];
+  return after.trim() && isUnitOf(unit, spec) ? [{ name: words(rest), unit }] : [];
+}
+
 /** The ways to read a heading as a name and a unit: "p1 (kPa)", "p1 [kPa]", "p1 / kPa", "p1 in kPa" or "p1_pa". */
 function readings(heading: string, spec: ColumnSpec): { name: string; unit?: string }[] {
   const [, name, unit] = /^(.*?)\s*[([](.*)[)\]]$/s.exec(heading) ?? [];
@@ -67,7 +79,7 @@ function readings(heading: string, spec: ColumnSpec): { name: string; unit?: str
     const found = spellings.find((spelling) => isUnitOf(spelling, spec));
     return found ? [{ name: words(heading.slice(0, index)), unit: found }] : [];
   });
-  return [...known, ...bracketed, { name: words(heading) }];
+  return [...unitsInside(heading, spec), ...known, ...bracketed, { name: words(heading) }];
 }
 
 /** Each way to read a column for this specification, whatever its name. Those with a known unit come first. */

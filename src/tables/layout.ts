@@ -69,7 +69,9 @@ function scoreOf(cells: readonly string[], { specs, headings }: Wanted): { roles
 
 /** The line and separator under which most of the wanted columns appear. */
 function layoutOfText(text: string, file: string, wanted: Wanted): Layout | undefined {
-  const lines = text.split('\n');
+  const lines = text
+    .split('\n')
+    .map((line) => line.slice(0, line.length - (/ *$/.exec(line.slice(-100))?.[0].length ?? 0)));
   let best: { score: number; at: number; separator: string } | undefined;
   for (const [at, line] of lines.slice(0, HEADER_WITHIN_LINES).entries()) {
     // A quoted heading may go on over several lines.

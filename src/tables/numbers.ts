@@ -8,7 +8,7 @@ const CELL = /^([+-]?[\d.,]*\d(?:[ '’]\d{3})*[\d.,]*)((?:e[+-]?\d+)?)\s*(.*)$/
 /** A cell as its digits, its exponent and its unit; `undefined` if it does not start with a number. */
 export function splitCell(cell: string): { digits: string; exponent: string; unit: string } | undefined {
   const text = cell
-    .replace(/^="(.*)"$|^'/, '$1')
+    .replace(/^="(.*)"$|^'|^(?:±|\+\/-) ?/, '$1')
     .replaceAll('−', '-')
     .replace(/\s+/g, ' ');
   const [, digits, exponent, unit] = (text.length <= 100 && CELL.exec(text)) || [];
@@ -45,4 +45,10 @@ export function readDigits(
   }
   const value = Number(digits.replaceAll(group, '').replace(',', '.') + exponent);
   return Number.isFinite(value) ? value : 'is not a number';
+}
+
+/** Whether a cell holds a number, and not words or a date that merely begins with one. */
+export function isNumber(cell: string | undefined): boolean {
+  const parts = splitCell(cell ?? '');
+  return parts !== undefined && !/^[-/:]\d/.test(parts.unit);
 }

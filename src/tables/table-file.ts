@@ -18,8 +18,6 @@ export interface Sheet {
 
 export interface Workbook {
   readonly sheets: readonly Sheet[];
-  /** Some cells show a hundred times the number that they hold. */
-  readonly hasPercentFormat: boolean;
 }
 
 export interface TableFile {

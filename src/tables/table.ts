@@ -6,7 +6,7 @@ import { type CellContext, readCell } from './cells.js';
 import { byRole, chooseColumns, type Choosing, lacking, quoted, roleOf } from './choose.js';
 import { type Column, type ColumnSpec, matchColumns } from './columns.js';
 import { findLayout, type Layout } from './layout.js';
-import { type DecimalMark, markProvedBy, splitCell } from './numbers.js';
+import { type DecimalMark, isNumber, markProvedBy, splitCell } from './numbers.js';
 import type { TableReading } from './reading.js';
 import type { TableFile, TextRow } from './table-file.js';
 
@@ -68,8 +68,8 @@ export class Table<Key extends string> {
   /** For a list of names, the one column that is used, if any; for a pattern, all that match. */
   readonly columns: Readonly<Record<Key, readonly Column[]>>;
   readonly rows: readonly TableRow<Key>[];
-  /** The text above the header. */
-  readonly title: readonly TextRow[];
+  /** The text above the header, and the notes among the rows. */
+  readonly remarks: readonly TextRow[];
   /** The file, as messages name it. */
   readonly where: string;
 
@@ -102,15 +102,25 @@ export class Table<Key extends string> {
     const { header, body: all } = tidyLayout(layout, Object.values(specs));
     this.where = where;
     this.sheet = layout.sheet;
-    this.title = layout.title;
     this.choosing = { where, header, body: all, named, say };
     this.columns = chooseColumns(this.choosing, specs);
 
     const numeric = keys.flatMap((key) => (specs[key].holds === 'text' ? [] : this.columns[key]));
     const filled = all.filter(({ cells }) => numeric.some(({ index }) => cells[index]) || !numeric.length);
-    const summaries = hasNoSummaries ? new Set<TextRow>() : summaryRows(filled);
+    const indices = numeric.map(({ index }) => index);
+    const notes = new Set(
+      filled.filter(({ cells }) => indices.length > 0 && !indices.some((index) => isNumber(cells[index]))),
+    );
+    const numbered = filled.filter((row) => !notes.has(row));
+    const summaries = hasNoSummaries ? new Set<TextRow>() : summaryRows(numbered, indices);
+    // With nothing else, the first cell that is no number makes the better message.
+    if (!numbered.length) notes.clear();
+    for (const row of notes) this.passOver(row, 'without numbers');
     for (const row of summaries) this.passOver(row, 'with statistics of other rows');
-    const body = filled.filter((row) => !summaries.has(row));
+    const body = filled.filter((row) => !summaries.has(row) && !notes.has(row));
+    const data = new Set([...body, ...summaries]);
+    const isRemark = (row: TextRow): boolean => !data.has(row) && row.cells.join() !== layout.header.cells.join();
+    this.remarks = [...layout.title, ...layout.body.filter(isRemark)];
     if (!body.length) throw new InputError(`${where} has no rows of data under its header in row ${header.line}`);
     if (body.length > rowLimit) throw tooLong;
     const width = header.cells.findLastIndex(Boolean) + 1;
@@ -188,7 +198,7 @@ export class Table<Key extends string> {
   }
 
   private rowOf(row: TextRow): TableRow<Key> {
-    const { columns, specs, options, mark, file } = this;
+    const { columns, specs, options, mark } = this;
     const fail = (which: Key | Column, problem: string): never => {
       const column = typeof which === 'string' ? columns[which][0]! : which;
       throw new InputError(`${this.where}, row ${row.line}, ${quoted(column)}: ${problem}`);
@@ -202,7 +212,6 @@ export class Table<Key extends string> {
         markIsStated: options.decimal !== undefined,
         unit: this.units.get(key),
         coverage: options.coverageFactor,
-        hasPercentFormat: typeof file.content !== 'string' && file.content.hasPercentFormat,
         fail: (problem: string) => fail(column, problem),
       };
       const cell = readCell(row, rules, context);

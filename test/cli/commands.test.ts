@@ -71,6 +71,7 @@ describe.concurrent('the command line', () => {
     expect(result.undetermined).toEqual(['coil_radius']);
     const config = ['--config', scene.write('fitted.yaml', `gas: He\n${result.config}`)];
     const flow = await qcfmJson('flow', ...config, '--p1', '2 bar', ...STATE, '--budget');
+    expect(parse(result.config)).toMatchObject({ element: { u_k_slip: { He: expect.closeTo(result.u_k_slip, 2) } } });
     expect(flow.budget.find(({ input }) => input === 'viscosity').share).toBeLessThan(1e-6);
     expectNear((await qcfmJson('viscosity', ...config, example('helium.csv'))).viscosity_pa_s, 19.8253e-6, 1e-6);
   });

@@ -36,6 +36,7 @@ test.for([
     name,
   ]),
   ...['toa5.dat', 'toa5-avg.dat', 'lvm-unit-label.lvm', 'workbook.xlsx'].map((name) => [name]),
+  ['u-percent.csv', { unit: ['u-reference=% of reading'] }],
   ['zero-row.csv', {}, /^left out, as the flow is zero: row 2$/],
   [
     'flow-is-the-dut.csv',
@@ -64,6 +65,11 @@ test.for(
     ),
     'LabVIEW with decimal commas': fixture('tables/lvm-unit-label.lvm').replaceAll('.', ','),
     'serial numbers under DUT': BASE.replace('\n', ',DUT\n').replace(/(?<=\d)\n/g, ',A17\n'),
+    'conditions before the unit': fixture('tables/sccm-at-20C-heading.csv').replace(
+      '(sccm @ 20 C)',
+      'at 20 °C and 1 atm [sccm]',
+    ),
+    'spaces after quoted cells': fixture('tables/toa5-avg.dat').replaceAll('\n', '  \n'),
     'nothing but means': BASE.replace(/\n(?=\d)/g, '\nMean,').replace('p1', 'kind,p1'),
     'a point labelled max': BASE.replace('\n', ',label\n').replace('16.20244', '16.20244,max'),
   }),
@@ -95,6 +101,9 @@ test('an uncertainty is read in percent, and as expanded where its heading or th
     '"U ref (umol/s, k = 2)"',
     'Expanded uncertainty (umol/s)',
     'U95 (umol/s)',
+    'Uncertainty 95% (umol/s)',
+    'Exp. Unc. (umol/s)',
+    'Uncertainty 2σ (umol/s)',
   ]) {
     const text = fixture('tables/expanded-U.csv').replace('U reference (umol/s)', heading);
     expectNear(await uOf(scene.write('u.csv', text)), 1.86e-9, 1e-9, heading);
@@ -151,7 +160,7 @@ test('a workbook keeps its row numbers, asks which sheet, and does not misread a
       [...rows[0], { value: 0.001, format: '0.00%' }],
     ],
   };
-  await expect(using(fitElement, await write(percent))).rejects.toThrow('formatted as a percentage');
+  expectNear((await expectRadius(await write(percent))).measurements[0].uReference, 1.85913e-9, 1e-9);
   await expect(
     openTable(scene.write('cut.xlsx', readFileSync(sample('workbook.xlsx')).subarray(0, 900))),
   ).rejects.toThrow('cannot be read as an .xlsx');
@@ -239,4 +248,54 @@ test('a bare ratio keeps its meaning and gets a warning, in an option and in the
     expect.stringContaining('0.02 has no unit, so it means 2 %'),
     expect.stringMatching(/line 6: uncertainty.model: 0.01 has no unit/),
   ]);
+});
+
+const IN_SCCM = 'p1 (kPa),p2 (kPa),T (C),flow (sccm)\n120,100,25,2.50023\n';
+const withColumn = (heading, value) => IN_SCCM.replace('\n', `,${heading}\n`).replace(/\n$/, `,${value}\n`);
+
+test.for([
+  [`Standard conditions: 0 C / 1 bar\n${IN_SCCM}`, /row 1 speaks of 1 bar, but the flows are read as sccm @ 0 °C/],
+  [`${IN_SCCM}Note: standard pressure 1000 mbar\n`, /row 3 speaks of 1000 mbar/],
+  [`Standard conditions: 0 C / 1013 mbar; room air 22 C`.replace('; ', '\n') + `\n${IN_SCCM}`, /^$/],
+  [withColumn('Std P (mbar)', 1000), /"Std P \(mbar\)" is not used/],
+  [`Gas: Argon\n${IN_SCCM}`, /row 1 speaks of Ar, but the gas is taken to be N2/],
+  [`All uncertainties expanded\n${withColumn('uncertainty (%)', '±0.2')}`, /read as a standard uncertainty/],
+  [withColumn('Prover uncertainty (%)', 0.2), /"Prover uncertainty \(%\)" is not used/],
+  [withColumn('dP (Pa)', 20100), /differs from column 5 "dP \(Pa\)" in row 2/],
+])('what a table says of itself is heeded: %#', async ([text, said], { scene }) => {
+  await expectRadius(scene.write('table.csv', text), {}, said);
+});
+
+test.for(['Prover (mL/min)', 'Prover mL/min', 'Reference (umol/s) corrected'])(
+  'plain "flow" beside "%s" is not guessed at',
+  async (heading, { scene }) => {
+    await expect(using(fitElement, scene.write('table.csv', withColumn(heading, 2.7)))).rejects.toThrow(
+      'could each be',
+    );
+  },
+);
+
+test('notes, statistics and excluded rows are passed over, whatever they hold', async ({ scene }) => {
+  const more = [
+    'Run 2,,,',
+    '150,100,25,NAN',
+    '150,100,25,9,Mean of 3',
+    '150,100,25,9,Point 1 mean',
+    'Min,100,25,9',
+    'Signed,2026-01-05',
+  ];
+  const text = `${BASE.replace('\n', ',note\n')}${more.join('\n')}\n120,100,25,1.85913\n`;
+  const { loaded } = await expectRadius(scene.write('table.csv', text), { exclude: '6' });
+  expect(loaded.table.passed_over.map(({ rows }) => rows)).toEqual([[5, 10], [7, 8, 9], [6]]);
+});
+
+test('a report does not write over its table, and points out a likely mix-up of standard conditions', async ({
+  scene,
+}) => {
+  const path = scene.write('table.csv', withColumn('DUT (sccm)', 2.73));
+  expect(await qcfm('report', ...CONFIG, path, '-o', path)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('is an input'),
+  });
+  expect((await using(comparisonReport, path)).said).toMatch(/device differs from the meter by 9.2 %.*0 and 25 °C/);
 });

@@ -92,6 +92,7 @@ async function fromTable(file: string, options: Options): Promise<void> {
     writeOutput(
       options.svg,
       plot({ title: 'Bore profile', xLabel, yLabel: 'radius (µm)', series, baseline: rmsRadius * 1e6 }).text,
+      file,
     );
   }
   const config = configBlock(NOT_CALIBRATED, {

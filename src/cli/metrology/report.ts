@@ -38,7 +38,12 @@ export async function run(file: string | undefined, options: Options): Promise<v
   const isCorrected = options.reprocess === true || options.gas !== undefined || options.tare !== undefined;
   const asRecorded = options.asRecorded ?? (build === comparisonReport && !isCorrected);
   const report = await build(config, { ...given, asRecorded }, options, warn);
-  writeOutput(options.output, renderReport({ ...report, title: options.title ?? report.title }, new Date()));
+  writeOutput(
+    options.output,
+    renderReport({ ...report, title: options.title ?? report.title }, new Date()),
+    file,
+    options.config,
+  );
   const result = {
     file: options.output,
     points: report.comparisons.flatMap(pointsOf),

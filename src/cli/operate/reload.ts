@@ -1,18 +1,10 @@
-import { realpathSync } from 'node:fs';
 import { Refusal } from '../../common/errors.js';
+import { isSameFile } from '../../common/file-identity.js';
 import type { ReloadResult } from '../../meter/config-file.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, table } from '../output.js';
 import { ask } from './ask.js';
-
-function isSameFile(a: string, b: string): boolean {
-  try {
-    return realpathSync(a) === realpathSync(b);
-  } catch {
-    return false;
-  }
-}
 
 export async function run(options: Common): Promise<void> {
   readConfig(options);

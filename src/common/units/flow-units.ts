@@ -55,7 +55,7 @@ const findMolar = lookUpIn(() => rates({ mol: 1, mmol: 1e-3, umol: 1e-6, nmol: 1
 const findMass = lookUpIn(() => rates({ kg: 1, g: 1e-3, mg: 1e-6, ug: 1e-9, lb: POUND }, PER_TIME));
 const findNamedVolume = lookUpIn(standardVolumes);
 
-const BEFORE_CONDITIONS = /^(.+?)(?:\s*[@(]|\s+at\s|,?\s+(?=real|ideal))\s*(.*?)\)?$/i;
+const BEFORE_CONDITIONS = /^(.+?)(?:\s*[@(]|\s+at\s|,\s*|\s+(?=real|ideal))\s*(.*?)\)?$/i;
 const BETWEEN_CONDITIONS = /\s*(?:(?<!\d),|[;&/]|\sand\s)\s*|\s+(?=[+-]?\d|real|ideal)/i;
 
 /** From text like "20 C, 101.325 kPa, real gas". */
@@ -116,6 +116,12 @@ export function findFlowUnit(unit: string): Convert | undefined {
     const gas = standard.realGas ? gasOf(context, 'a volume of real gas') : undefined;
     return value * volume.sccm * molPerSecondPerSccmOf(gas, standard);
   };
+}
+
+/** The conditions that a unit of standard volume stands for here. */
+export function standardConditionsOf(unit: string, context: UnitContext): StandardConditions | undefined {
+  const volume = findStandardVolume(unit);
+  return volume && conditionsIn(volume, context);
 }
 
 export function describeStandard({ temperature, pressure, realGas }: StandardConditions): string {

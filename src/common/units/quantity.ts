@@ -22,8 +22,10 @@ export function whyRefused(unit: string, dimension: Dimension): string | undefin
   if (dimension === 'pressure' && absolute && findUnit(absolute, dimension)) {
     return `"${unit}" is a gauge pressure, measured from the room's; qcfm needs absolute pressures, so add the barometer's reading`;
   }
-  if (dimension === 'flow' && findUnit(unit, 'volume flow')) {
-    return `"${unit}" does not say at what temperature and pressure the volume is; write it like "${unit} @ 20 C, 101.325 kPa"`;
+  // STP and NTP each stand for several sets of conditions.
+  const volume = unit.replace(/\s*\(?\b[sn]tp\)?$/i, '');
+  if (dimension === 'flow' && findUnit(volume, 'volume flow')) {
+    return `"${unit}" does not say at what temperature and pressure the volume is; write it like "${volume} @ 20 C, 101.325 kPa"`;
   }
   return undefined;
 }

@@ -4,6 +4,7 @@ import type { ColumnSpec } from '../../tables/columns.js';
 const pressure = (...names: string[]): ColumnSpec => ({
   names,
   holds: 'pressure',
+  hint: 'It must be absolute; p1 is the inlet, and p2 the outlet',
   optional: true,
   range: ['1 Pa', '100 MPa'],
 });
@@ -24,13 +25,14 @@ const text = (...names: string[]): ColumnSpec => ({ names, holds: 'text', option
 const withFlow = (...owners: string[]): string[] =>
   owners.flatMap((owner) => [`${owner} flow`, owner, `flow ${owner}`]);
 
-/** A logger's other statistics of a channel, and what a controller was asked for. */
+/** What a controller was asked for, and what a spreadsheet works out. */
 const NOT_A_MEASUREMENT =
-  /\b(set ?point|set|sp|target|nominal|full scale|error|deviation|diff\w*|sd|stdev|u|uncertainty)\b| (std|min|max)$/;
+  /\b(set ?point|set|sp|target|nominal|full scale|error|deviation|diff\w*|sd|stdev|u|uncertainty)\b/;
 
 export const REFERENCE: ColumnSpec = {
-  ...flow(...withFlow('reference', 'ref', 'standard', 'primary'), 'std flow'),
-  vague: ['flow'],
+  ...flow(...withFlow('reference', 'ref', 'primary')),
+  // On a controller's log, a "standard flow" is its own.
+  vague: [...withFlow('standard'), 'std flow', 'flow'],
   unlike: NOT_A_MEASUREMENT,
   inDoubt: 'ask',
 };
@@ -48,14 +50,23 @@ export const FLOW_COLUMNS = {
   temperature: {
     ...temperature('bath temperature', 'bath', 'bath temp', 't bath', 'capillary temperature', 'element temperature'),
     vague: ['temperature', 't', 'temp'],
-    unlike: /\b(room|ambient|air|lab|crystal|panel|ptemp|cpu|set ?point|sp)\b| (std|min|max)$/,
+    unlike: /\b(room|ambient|air|lab|crystal|panel|ptemp|cpu|set ?point|sp)\b/,
   },
   reference: REFERENCE,
   device: DEVICE,
   t1: temperature('t1', 'temperature 1', 'temp 1'),
   t2: temperature('t2', 'temperature 2', 'temp 2'),
   uReference: {
-    ...spread('u reference flow', 'u reference', 'u ref', 'u ref flow', 'reference uncertainty', 'uncertainty', 'u'),
+    ...spread(
+      'u reference flow',
+      'u reference',
+      'u ref',
+      'u ref flow',
+      'reference uncertainty',
+      'uncertainty',
+      'unc',
+      'u',
+    ),
     isSpread: true,
   },
   uDevice: { ...spread('u device flow', 'u device', 'u dut'), isSpread: true },

@@ -1,8 +1,6 @@
 // Measurements from a table. Its pressures and temperatures are taken as final: tared, and corrected by their certificates.
 import { InputError, messageOf } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
-import { explicitUnit } from '../../common/units/flow-units.js';
-import { findUnit } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { median } from '../../physics/fitting/statistics.js';
 import type { Gas } from '../../physics/gas/gas.js';
@@ -11,11 +9,14 @@ import { firstFew, type TableReading } from '../../tables/reading.js';
 import { hasColumn, Table, type TableOptions, type TableRow } from '../../tables/table.js';
 import type { TableFile } from '../../tables/table-file.js';
 import { EXPORT_COLUMNS, FLOW_COLUMNS } from './flow-columns.js';
-import type { Measurement, Say } from './measurement.js';
+import { excludedBy, type Measurement, type Say } from './measurement.js';
+import { doubtsFromRemarks } from './table-doubts.js';
 
 export interface FlowTableOptions extends TableOptions {
   /** For a table that does not name its gas. */
   readonly gas?: string;
+  /** Rows to leave out, as in "7,12". */
+  readonly exclude?: string;
   /** Pa, for a table that does not state it. */
   readonly tarePressure?: number;
 }
@@ -54,7 +55,7 @@ function pressuresOf(table: Table<Key>, row: Row): { p1: number; p2: number } {
   return p1 > 0 && p2 > 0 ? { p1, p2 } : row.fail('dp', 'it leaves the other pressure at or below zero');
 }
 
-function temperaturesOf(table: Table<Key>, row: Row): { temperature: number; ofPair?: number; disagreement?: number } {
+function temperaturesOf(table: Table<Key>, row: Row): { temperature: number; ofPair?: number; disagreement: number } {
   const pair = [row.value('t1'), row.value('t2')].filter((kelvin) => kelvin !== undefined);
   const [first, second = first] = pair;
   const ofPair = first === undefined || second === undefined ? undefined : (first + second) / 2;
@@ -69,8 +70,9 @@ function temperaturesOf(table: Table<Key>, row: Row): { temperature: number; ofP
 }
 
 function gasOf(row: Row, config: Config): Gas {
+  const name = row.text('gas') ?? row.fail('gas', 'the cell is empty');
   try {
-    return config.gases.get(row.text('gas') ?? '');
+    return config.gases.get(name);
   } catch (error) {
     return row.fail('gas', messageOf(error));
   }
@@ -122,60 +124,33 @@ function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): M
   };
 }
 
-/** What the file itself gives reason to doubt. */
-function doubtsOf(
-  table: Table<Key>,
-  rows: readonly Row[],
-  reading: TableReading,
-  config: Config,
-  options: TableOptions,
-): string[] {
-  const { where, columns } = table;
-  const doubts: string[] = [];
-  if (!table.has('reference') && !table.has('device')) {
-    doubts.push(`${where} has no reference flows, so the meter's own flow stands in for them. That checks nothing`);
-  }
-  for (const column of [...columns.uReference, ...columns.uDevice]) {
-    if (column.heading.startsWith('U') && (column.coverage ?? options.coverageFactor) === undefined) {
-      doubts.push(
-        `${where}: ${quoted(column)} is read as a standard uncertainty (k = 1). If it is expanded, add --coverage-factor 2`,
-      );
-    }
-  }
-
-  const temperatures = rows.map((row) => ({ line: row.line, ...temperaturesOf(table, row) }));
-  const [chosen] = columns.temperature;
-  if (
-    chosen &&
-    temperatures.some(({ temperature, ofPair }) => Math.abs(temperature - (ofPair ?? temperature)) > SAME_PLACE_K)
-  ) {
-    const pair = [...columns.t1, ...columns.t2].map(quoted).join(' and ');
-    doubts.push(
-      `${where}: ${quoted(chosen)} is taken as the temperature, and differs from ${pair}. For those, add --column temperature=none`,
-    );
-  }
-  const apart = temperatures.filter(
-    ({ ofPair, disagreement = 0 }) => ofPair && disagreement > config.model.limits.thermometerDifference,
-  );
-  if (apart.length)
-    doubts.push(`${where}: the two thermometers disagree in row ${firstFew(apart.map(({ line }) => line))}`);
-
-  const used = reading.columns
-    .filter(({ role }) => role === 'reference' || role === 'device')
-    .map((column) => column.read_as ?? '');
-  for (const { line, cells } of table.title) {
-    const [, stated] =
-      /\b(?:sccm|slp?m|standard|stp|flows?)\b.*?(-?\d+(?:\.\d+)? ?(?:°|deg ?)?[CFK])\b/i.exec(cells.join(' ')) ?? [];
-    const unit = `sccm @ ${stated}`;
-    if (!stated || !findUnit(unit, 'flow') || !used.some((one) => one.includes('@'))) continue;
-    const [temperature] = /@ [^,]+/.exec(explicitUnit(unit, {})) ?? [''];
-    if (!used.some((one) => one.includes(temperature))) {
-      doubts.push(
-        `${where}, row ${line} speaks of ${stated}, but the flows are read as ${used.join(' and ')}. To change that, add for instance --unit "reference=${unit}"`,
-      );
-    }
-  }
-  return doubts;
+/** Where columns that should agree do not. */
+function doubtsOf(table: Table<Key>, rows: readonly Row[], { model }: Config): string[] {
+  const { columns } = table;
+  const linesWhere = (isDoubtful: (row: Row) => boolean): string =>
+    firstFew(rows.filter(isDoubtful).map(({ line }) => line));
+  const elsewhere = linesWhere((row) => {
+    const { temperature, ofPair = temperature } = temperaturesOf(table, row);
+    return Math.abs(temperature - ofPair) > SAME_PLACE_K;
+  });
+  const apart = linesWhere((row) => temperaturesOf(table, row).disagreement > model.limits.thermometerDifference);
+  const hasAllPressures = table.has('p1') && table.has('p2') && table.has('dp');
+  const unlike = linesWhere((row) => {
+    if (!hasAllPressures) return false;
+    const difference = row.required('p1') - row.required('p2');
+    return Math.abs((row.value('dp') ?? difference) - difference) > model.uncertainty.gaugeReproducibility;
+  });
+  const named = (...keys: Key[]): string => keys.flatMap((key) => columns[key].map(quoted)).join(' and ');
+  return [
+    !table.has('reference') &&
+      !table.has('device') &&
+      "there are no reference flows, so the meter's own flow stands in for them. That checks nothing",
+    elsewhere &&
+      `${named('temperature')} is taken as the temperature, and differs from ${named('t1', 't2')}. For those, add --column temperature=none`,
+    apart && `the two thermometers disagree in row ${apart}`,
+    unlike &&
+      `p1 − p2 is used, and differs from ${named('dp')} in row ${unlike}. For that column, add --column p1=none`,
+  ].flatMap((doubt) => (doubt ? [doubt] : []));
 }
 
 export function readFlowTable(file: TableFile, config: Config, options: FlowTableOptions, say: Say): FlowTable {
@@ -187,13 +162,20 @@ export function readFlowTable(file: TableFile, config: Config, options: FlowTabl
   if (options.tarePressure !== undefined && table.has('tarePressure')) {
     throw new InputError(`${table.where} states its tare's pressure, so --tare-pressure would do nothing`);
   }
+  const excluded = excludedBy(
+    options.exclude,
+    table.rows.map(({ line }) => line),
+  );
   const rows = table.rows.filter((row) => {
     const isBad = isExport && /\bp[12]_lost|t1_lost,t2_lost/.test(row.text('flags') ?? '');
-    const reason = row.text('void') && isExport ? 'void' : isBad ? 'without a reading' : undefined;
+    const reason =
+      (excluded.has(row.line) && 'excluded') ||
+      (isExport && row.text('void') && 'void') ||
+      (isBad && 'without a reading');
     if (reason) table.passOver(row, reason);
     return !reason;
   });
-  if (!rows.length) throw new InputError(`${table.where}: every row is void or has no reading`);
+  if (!rows.length) throw new InputError(`${table.where}: every row is excluded, void or without a reading`);
 
   const usualGas = options.gas ? config.gases.get(options.gas) : config.model.gas;
   const read = rows.map((row) => measurementOf(table, row, table.has('gas') ? gasOf(row, config) : usualGas, config));
@@ -202,8 +184,14 @@ export function readFlowTable(file: TableFile, config: Config, options: FlowTabl
     ...one,
     measured: { ...one.measured, tarePressure: one.measured?.tarePressure ?? tarePressure },
   }));
+  const doubts = doubtsOf(table, rows, config);
   const reading = table.reading();
-  doubtsOf(table, rows, reading, config, options).forEach((doubt) => say(doubt));
+  const gas = table.has('gas') || options.gas ? undefined : usualGas.name;
+  const remarked = doubtsFromRemarks(table, reading, config, {
+    gas,
+    isCoverageStated: options.coverageFactor !== undefined,
+  });
+  for (const doubt of [...doubts, ...remarked]) say(`${table.where}: ${doubt}`);
 
   const { sensors, plumbing } = config.model;
   const assumed: FlowTable['assumed'] = [];

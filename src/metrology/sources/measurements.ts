@@ -18,8 +18,6 @@ export interface MeasurementSource extends FlowTableOptions, Corrections {
   readonly table?: TableFile;
   /** All stored points, or a selection such as "3-9,12". */
   readonly points?: string | true;
-  /** Rows or points to leave out, as in "7,12". */
-  readonly exclude?: string;
   /** Stored points are taken as they are, and not computed again. */
   readonly asRecorded?: boolean;
 }
@@ -98,6 +96,7 @@ function fromStore(tables: Tables, config: Config, source: MeasurementSource, ga
   const facts: Loaded['facts'] = [
     ['data', `stored points, ${first.time} to ${last.time}, seq ${first.first_seq} to ${last.last_seq}`],
     ['computed', source.asRecorded ? 'as recorded' : 'again from the raw readings, with the config'],
+    ...(source.exclude ? [['excluded', source.exclude] as [string, string]] : []),
     ...amendments.map(({ time, message, origin }): [string, string] => [
       'amended',
       `${time}, ${message}${origin ? `, from ${origin}` : ''}`,
@@ -108,15 +107,7 @@ function fromStore(tables: Tables, config: Config, source: MeasurementSource, ga
 
 function fromTable(table: TableFile, config: Config, source: MeasurementSource, say: Say): Loaded {
   const { measurements, reading, assumed } = readFlowTable(table, config, source, say);
-  const excluded = excludedBy(
-    source.exclude,
-    measurements.map(({ number }) => number),
-  );
-  return {
-    measurements: measurements.filter(({ number }) => !excluded.has(number)),
-    facts: [...describeReading(reading), ...assumed],
-    table: reading,
-  };
+  return { measurements, facts: [...describeReading(reading), ...assumed], table: reading };
 }
 
 export async function loadMeasurements(
@@ -125,13 +116,11 @@ export async function loadMeasurements(
   gasOption: GasOption,
   say: Say,
 ): Promise<Loaded> {
-  const { table, points, exclude } = source;
+  const { table, points } = source;
   if (table && points) throw new InputError('give a table or --points, not both');
   if (!table && !points) throw new InputError('give a table of reference flows, or --points for the stored ones');
-  const loaded = table
-    ? fromTable(table, config, source, say)
-    : await withArchive(stateDirOf(config), (tables) => fromStore(tables, config, source, gasOption, say));
-  return exclude ? { ...loaded, facts: [...loaded.facts, ['excluded', exclude]] } : loaded;
+  if (table) return fromTable(table, config, source, say);
+  return withArchive(stateDirOf(config), (tables) => fromStore(tables, config, source, gasOption, say));
 }
 
 export type Referenced = Measurement & ReferencePoint;

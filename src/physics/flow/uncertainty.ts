@@ -185,7 +185,7 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
   const geometry = geometryUncertainty(element, u);
   const tared = measured.tareScatter !== undefined;
   const { tarePressure = conditions.p2 } = measured;
-  const kSlip = u.kSlip ?? gas.uKSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02);
+  const kSlip = gas.uKSlip ?? u.kSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02);
   const viscosityVirial = Math.max(u.viscosityVirial, (gas.uBEta ?? 0) * 300e3);
   // The slope tends to −1/4 at large De, where the paper's allowance for the bore's shape applies in full.
   const coiled = Math.min(1, -4 * c.deanSlope) * u.boreShapeCoiled;
