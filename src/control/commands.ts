@@ -113,7 +113,7 @@ function resend(
 }
 
 /** The commands whose results rest on the config in force. */
-const MEASURING = ['point', 'volume', 'tare'];
+const MEASURING = ['point', 'volume', 'tare', 'amend'];
 
 /** What the caller of a command that has succeeded should know. */
 function warningAfter(name: string, meter: Meter): string | undefined {

@@ -34,7 +34,9 @@ export function reviser(
     if (last?.recorded === recorded) return last.revised;
     const revised = revise(config, recorded, newest ?? recorded, options);
     const changed = differences(recorded, revised).map((part) =>
-      part === 'gas' ? `gas (${recorded.gas.name} to ${revised.gas.name})` : part,
+      part === 'gas' && recorded.gas.name !== revised.gas.name
+        ? `gas (${recorded.gas.name} to ${revised.gas.name})`
+        : part,
     );
     if (changed.length) sayOnce(`differs from the record in: ${changed.join(', ')}`);
     for (const name of ['t1', 't2'] as const) {

@@ -24,7 +24,7 @@ export function describeReading(reading: TableReading): [name: string, value: st
   const lines: [string, string][] = [
     [
       'table',
-      `${file}${sheet === undefined ? '' : `, sheet "${sheet}"`}: ${rows} rows under the header in row ${header}`,
+      `${file}${sheet === undefined ? '' : `, sheet "${sheet}"`}: ${rows} rows used, under the header in row ${header}`,
     ],
     ...columns.map(({ role, column, heading, read_as: unit }): [string, string] => [
       role,

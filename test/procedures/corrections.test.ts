@@ -55,6 +55,7 @@ describe.concurrent('points', () => {
     await until(() => it.historian.json('status').at(-1).problems.join().includes('in element; run qcfm reload'));
     const stale = await it.cli('point', '--duration', '0.5s');
     expect(stale.stderr).toContain('the config file differs from what is in force');
+    expect((await it.cli('amend', 1, '--device', '1 sccm')).stderr).toContain('the config file differs');
     expect((await it.cli('status')).stdout).toContain('run qcfm reload');
 
     expect((await it.cli('reload')).code).toBe(0);

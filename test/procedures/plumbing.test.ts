@@ -133,3 +133,13 @@ test('a tare is refused while the tubing is still emptying through the capillary
   it.pass(250);
   expect(Math.abs((await it.tare()).offset_pa)).toBeLessThan(0.5);
 });
+
+test.for([
+  [3, 10e-6, 10e-6],
+  [20, 5.5e-6, 1e-6],
+])('a point of %d s notices that %d m³ is not the volume', async ([duration, volume, flow]) => {
+  const plumbing = { ...PLUMBING, volume, uVolume: 0.05e-6 };
+  const it = await tared({ periodMs: 200, truth: { upstreamVolume: 5e-6 }, model: { plumbing } });
+  it.process.set({ flow });
+  await expect(it.point({ duration })).rejects.toThrow(/void.*volume under plumbing is wrong/);
+});

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { expectNear, parseCsv, sleep, test } from '../support/basics.js';
+import { expectNear, parseCsv, qcfm, sleep, test } from '../support/basics.js';
 import { rig } from '../support/rig.js';
 
 describe.concurrent('procedures', () => {
@@ -71,6 +71,8 @@ describe.concurrent('procedures', () => {
     expect(readFileSync(report.file, 'utf8')).toMatch(/&#60;b&#62;[^]*900001/);
     const { points } = await it.json('allan', '--from-seq', point.first_seq, '--to-seq', point.last_seq);
     expectNear(points[0].deviation_mol_s, point.sd_flow_mol_s, 0.8);
+    const corrected = it.configure({ reference_flow: { topic: 'lab/piston', unit: 'mg/s' } }, 'copy.yaml');
+    expect((await qcfm('points', '--config', corrected)).stderr).toMatch(/read as umol.s.*now says mg.s; qcfm amend/);
     clearInterval(piston);
     await it.next((r) => !r.viscosity_pa_s && !r.reference_flow_mol_s);
   });

@@ -52,7 +52,10 @@ export function declareMetrologyCommands(qcfm: Command): void {
     .action(lazily(() => import('./viscosity.js')));
   withFit(withPoints(declare('report')))
     .description('a printable HTML report of a comparison, a calibration or viscosities')
-    .option('--calibration', 'fit the element and report that, in place of comparing the meter as it is')
+    .option(
+      '--calibration',
+      'fit the element and report that, in place of comparing the meter as it is; --fit and --viscosity-scale imply it',
+    )
     .addOption(
       new Option('--viscosity', 'measure the viscosities and report those').conflicts([
         'calibration',

@@ -54,12 +54,14 @@ async function fromLog(path: string, source: Source, selection: string | undefin
   const all = await withArchive(stateDirOf(config), (tables) =>
     selectPoints(tables, selection).map((point) => ({ point, settings: tables.settingsById(point.settings_id) })),
   );
+  // As for a flow that is typed, sccm means what it means to the daemon.
+  const inForce = await withArchive(stateDirOf(config), (tables) => tables.last()?.settings);
   const { reason } = options;
   const { matched, reading } = matchLog(
     file,
     source,
     wanting(all, source, selection !== undefined, reason),
-    config,
+    (inForce ?? config.model).standard,
     options,
     warn,
   );

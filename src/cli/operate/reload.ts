@@ -15,7 +15,9 @@ export async function run(options: Common): Promise<void> {
     ['gas', result.gas],
     ['settings', result.settings_id],
   ];
-  print(options, result, table(rows));
+  const advice =
+    'Earlier readings and points keep their gas. To correct them, give reprocess, points or calibrate --gas.';
+  print(options, result, table(rows), result.changed.includes('gas') && advice);
   if (!isSameFile(result.file, options.config)) {
     throw new Refusal(`the daemon has reloaded its own config, ${result.file}; ${options.config} is not in force`);
   }

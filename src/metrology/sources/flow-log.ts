@@ -3,10 +3,10 @@ import { basename } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { findUnit } from '../../common/units/quantity.js';
-import type { Config } from '../../config/load.js';
+import type { StandardConditions } from '../../physics/constants.js';
 import { mean, uncertaintyOfMean } from '../../physics/fitting/statistics.js';
 import type { Source } from '../../pipeline/points/point.js';
-import type { ColumnSpec } from '../../tables/columns.js';
+import { type ColumnSpec, matchColumns } from '../../tables/columns.js';
 import type { TableReading } from '../../tables/reading.js';
 import { Table, type TableOptions, type TableRow } from '../../tables/table.js';
 import type { TableFile } from '../../tables/table-file.js';
@@ -79,17 +79,24 @@ export function matchLog(
   file: TableFile,
   source: Source,
   points: readonly SettledPoint[],
-  config: Config,
+  standard: StandardConditions,
   options: LogOptions,
   say: Say,
 ): { matched: Matched[]; reading: TableReading } {
   const table = new Table<Key>(file, columnsFor(source), options, say, { rowLimit: ROW_LIMIT });
+  const [column] = table.columns[source];
+  const other = source === 'device' ? REFERENCE : DEVICE;
+  if (column && matchColumns([column.heading], { ...other, vague: [] }).length) {
+    say(
+      `${table.where}: the column "${column.heading}" is taken for the ${source}'s flow, although its name says otherwise`,
+    );
+  }
   const timed = timedRows(table, points, options);
   const averages = points.flatMap(({ point, settings }) => {
     const start = Date.parse(point.time);
     const rows = timed.filter(({ time }) => time >= start && time <= start + point.duration_s * 1000);
     if (!rows.length) return [];
-    const context = { standard: config.model.standard, gas: settings?.gas };
+    const context = { standard, gas: settings?.gas };
     const flows = rows.map(({ row }) => row.required(source, context));
     const flow = mean(flows);
     const covered = (rows.at(-1)!.time - rows[0]!.time) / 1000;

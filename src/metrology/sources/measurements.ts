@@ -79,7 +79,7 @@ function fromStore(tables: Tables, config: Config, source: MeasurementSource, ga
   const picks = gasOption === 'picks' && others.length < valid.length;
   if (gas && picks && others.length) {
     say(
-      `--gas picks the points that were recorded as ${gas}. To correct the gas of ${pointNames(others)}, choose only such points`,
+      `--gas corrects no point, since some were recorded as ${gas}. To correct the gas of ${pointNames(others)}, choose only such points`,
     );
   }
   const corrections = { gas: picks ? undefined : source.gas, tare: source.tare };
@@ -141,7 +141,11 @@ export function withReference(measurements: readonly Measurement[], { model }: C
     const isZero = Math.abs(p1 - p2) <= LEAST_DIFFERENCE * model.uncertainty.gaugeReproducibility;
     if (reference === undefined) without.push(measurement);
     else if (reference === 0 || isZero) atZero.push(measurement);
-    else usable.push({ ...measurement, flow: reference - plumbing, scatter: Math.hypot(uReference, uMeter) });
+    else if (plumbing !== 0 && (reference - plumbing) * (p1 - p2) <= 0) {
+      throw new InputError(
+        `${measurement.name}: the tubing would have stored more than the reference's flow; check that flow, and the volume under plumbing`,
+      );
+    } else usable.push({ ...measurement, flow: reference - plumbing, scatter: Math.hypot(uReference, uMeter) });
   }
   if (!usable.length) throw new InputError('none of the points has a reference flow other than zero');
   if (without.length) say(`left out for want of a reference flow: ${namesOf(without)}`);

@@ -1,5 +1,7 @@
 // Stored points, as they were recorded or computed again from their raw readings.
 import { InputError } from '../../common/errors.js';
+import { ifKnown } from '../../common/known.js';
+import { explicitUnit } from '../../common/units/flow-units.js';
 import { findUnit } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { type Corrections, differences } from '../../config/revise.js';
@@ -37,6 +39,22 @@ export function selectPoints(tables: Tables, selection: string | true | undefine
   return points.filter((point) => ranges.some((within) => within(point)));
 }
 
+/** A topic's flow was converted as it came, so a unit that has been corrected since does not reach it. */
+function checkTopicUnits(points: readonly AmendedPoint[], { keys, model }: Config, say: Say): void {
+  for (const source of SOURCES) {
+    const unit = ifKnown(keys[`${source}_flow`], (input) => explicitUnit(input.unit, model));
+    const isFromTopic = (point: AmendedPoint): boolean =>
+      point[`u_${source}_flow_mol_s`] !== undefined &&
+      !point.amendments?.some((one) => one[`${source}_flow_mol_s`] !== undefined);
+    const others = points.filter((point) => unit && isFromTopic(point) && (point[`${source}_unit`] ?? unit) !== unit);
+    if (others[0]) {
+      say(
+        `the ${source} flow of ${pointNames(others)} was read as ${others[0][`${source}_unit`]}, and stays so although the config now says ${unit}; qcfm amend can replace it`,
+      );
+    }
+  }
+}
+
 /** The points as the record has them. It says which of them the config would compute otherwise. */
 export function recordedPoints(
   tables: Tables,
@@ -44,6 +62,7 @@ export function recordedPoints(
   config: Config,
   say: Say,
 ): SettledPoint[] {
+  checkTopicUnits(points, config, say);
   const revised = reviser(tables, config, {}, () => undefined);
   const settled = points.map((point) => ({ point, settings: tables.settingsById(point.settings_id) }));
   const changes = settled.map(({ settings }) => (settings ? differences(settings, revised(settings)) : []));
@@ -51,7 +70,7 @@ export function recordedPoints(
   if (outdated.length) {
     const parts = [...new Set(changes.flat())].join(', ');
     say(
-      `the config differs from the record of ${pointNames(outdated)} in: ${parts}. The recorded values are used; --reprocess computes them again`,
+      `the config differs from the record of ${pointNames(outdated)} in: ${parts}. The recorded values are used. To compute them again, give points or report --reprocess, or leave out --as-recorded`,
     );
   }
   return settled;
@@ -83,6 +102,7 @@ export function reprocessedPoints(
   corrections: Corrections,
   say: Say,
 ): SettledPoint[] {
+  checkTopicUnits(points, config, say);
   const revised = reviser(tables, config, corrections, say);
   const uncorrected: AmendedPoint[] = [];
   const settled = points.flatMap((point): SettledPoint[] => {

@@ -45,7 +45,7 @@ function uncertaintyDoubts(remarks: readonly Remark[], { columns, left }: TableR
   const saysExpanded = remarks.some(({ text }) => /\bk ?= ?[2-9]|expanded/i.test(text));
   return [
     ...standard
-      .filter(({ heading }) => saysExpanded || heading.startsWith('U'))
+      .filter(({ heading }) => saysExpanded || /^U(?![Nn][Cc])/.test(heading))
       .map(
         ({ column, heading }) =>
           `column ${column} "${heading}" is read as a standard uncertainty (k = 1). If it is expanded, add --coverage-factor 2`,

@@ -97,12 +97,34 @@ export function noiseOf(times: readonly number[], values: readonly number[]): nu
   return misses.length ? median(misses) / 0.6745 / Math.sqrt(1.5) : 0;
 }
 
-/** The root mean square distance of the values from their least-squares line. */
-function scatterAboutLine(times: readonly number[], values: readonly number[]): number {
+function offLine(times: readonly number[], values: readonly number[]): number[] {
   const { slope } = trend(times, values);
   const levels = values.map((value, i) => value - slope * times[i]!);
   const centre = mean(levels);
-  return Math.sqrt(sum(levels.map((level) => (level - centre) ** 2)) / Math.max(values.length - 2, 1));
+  return levels.map((level) => level - centre);
+}
+
+/** The root mean square distance of the values from their least-squares line. */
+function scatterAboutLine(times: readonly number[], values: readonly number[]): number {
+  return Math.sqrt(sum(offLine(times, values).map((miss) => miss ** 2)) / Math.max(values.length - 2, 1));
+}
+
+/** The change of the volume, in m³, that would make the device's flow most nearly constant, and its standard uncertainty. */
+export function volumeMisfit(
+  instants: readonly Instant[],
+  gas: Gas,
+  plumbing: Plumbing,
+): { misfit: number; u: number } {
+  const times = instants.map(({ time }) => time - instants[0]!.time);
+  const bend = offLine(times, densities(instants, gas, plumbing.side, plumbing.temperature));
+  const excess = offLine(times, passed(instants, gas, plumbing));
+  const { slope, spread } = trend(bend, excess);
+  // The gauge's noise is in both series, and by itself looks like a volume that is too large.
+  const bias = (plumbing.volume * noiseOf(times, bend) ** 2 * bend.length) / spread;
+  return {
+    misfit: -signOf(plumbing.side) * slope,
+    u: Math.hypot(scatterAboutLine(bend, excess) / Math.sqrt(spread), bias),
+  };
 }
 
 /** The mass balance over three or more instants. It is exact however far the flow is from settled. */

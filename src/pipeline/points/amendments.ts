@@ -75,4 +75,6 @@ export const POINT_COLUMNS: readonly Exclude<keyof AmendedPoint, 'amendments'>[]
   'u_tare_pa',
   't_disagreement_k',
   'void',
+  'reference_unit',
+  'device_unit',
 ];

@@ -15,6 +15,7 @@ import {
   type Plumbing,
   SIDES,
   unknownStorage,
+  volumeMisfit,
 } from '../../physics/flow/plumbing.js';
 import { SMALLEST_DIFFERENCE_PA } from '../quality.js';
 import type { Evaluated } from '../sample.js';
@@ -29,6 +30,8 @@ export interface Unsteadiness {
 /** In multiples of `limits.unsteady`. The balance gives the true mean of any flow, so only a typed value needs it steady. */
 const UNEVEN = { wait: 10, step: 100 };
 const BLOCKS = 6;
+/** A volume that the readings contradict by this many standard uncertainties is wrong. */
+const MISFIT = 4.5;
 const FEWEST_TO_SHOW_A_STEP = 12;
 /** The least noise to allow a gauge, Pa, and how far the time of a pressure may be off, s. */
 const LEAST_NOISE = 0.5;
@@ -102,6 +105,11 @@ function uneven(instants: readonly Instant[], settings: Settings, plumbing: Plum
   }
 
   const scale = Math.max(scaleOf(instants, settings), Math.abs(rate(amounts, 0, last)));
+  // A short span hides a wrong volume in its noise, so that is also sought by the shape that it would leave.
+  const { misfit, u } = volumeMisfit(instants, gas, plumbing);
+  const isMisfit = instants.length >= FEWEST_TO_SHOW_A_STEP && Math.abs(misfit) > MISFIT * Math.hypot(uVolume, 2 * u);
+  const effect = isMisfit ? Math.abs(misfit * rate(density, 0, last)) : 0;
+  if (effect > worst.excess) worst = { excess: effect, difference: effect };
   if (worst.excess <= UNEVEN.wait * limits.unsteady * scale) return undefined;
   return {
     reason: `The flow at the device is changing, by ${percent(worst.difference / scale, 2)}; or else the volume under plumbing is wrong.`,
