@@ -11,7 +11,7 @@ const ALLOWED = {
   config: ['physics', 'common', 'drivers', 'pipeline'],
   store: ['physics', 'common', 'pipeline'],
   meter: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store'],
-  procedures: ['physics', 'common', 'pipeline', 'meter'],
+  procedures: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store', 'meter'],
   control: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures'],
   metrology: ['physics', 'common', 'drivers', 'tables', 'pipeline', 'config', 'store', 'report'],
   publish: ['common', 'pipeline', 'config', 'store', 'meter', 'control'],
@@ -36,7 +36,7 @@ const ALSO_FORBIDDEN = {
 };
 const NO_SRC = { regex: '(^|/)src/', message: 'drivers imports nothing from src.' };
 /** The line layer knows no instrument, and one kind of instrument no other. */
-const DRIVER_KINDS = ['pressure', 'temperature'];
+const DRIVER_KINDS = ['pressure', 'temperature', 'flow', 'valves'];
 
 const directions = Object.entries(ALLOWED).map(([layer, allowed]) => {
   const others = LAYERS.filter((other) => other !== layer && !allowed.includes(other));
@@ -82,7 +82,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['test/bench/**'],
+    files: ['test/bench/**', 'test/support/*.js'],
     languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
   },
   ...directions,

@@ -1,18 +1,10 @@
-import { quote } from './line/fault.js';
-import { Line, type LineSettings, type Trace } from './line/line.js';
+import { Lines, type Wiring } from './line/lines.js';
 import { Gauge, type GaugeOptions } from './pressure/gauge.js';
 import { THERMOMETER_DRIVERS, type ThermometerDriverName } from './temperature/registry.js';
 import { Thermometer, type ThermometerOptions } from './temperature/thermometer.js';
 
 export const SENSOR_NAMES = ['p1', 'p2', 't1', 't2'] as const;
 export type SensorName = (typeof SENSOR_NAMES)[number];
-
-interface Wiring {
-  readonly line: LineSettings;
-  /** Equal for sensors on one line, even when they reach it by different links. */
-  readonly lineKey: string;
-  readonly trace: boolean;
-}
 
 export interface GaugeSpec extends Wiring, GaugeOptions {
   readonly driver: 'digiquartz';
@@ -39,21 +31,17 @@ export interface Instruments {
 
 /** Builds the four sensors. No port is opened until one is used. */
 export function createInstruments(specs: SensorSpecs, trace: (port: string, traffic: string) => void): Instruments {
-  const lines = new Map<string, Line>();
-  const lineOf = ({ line, lineKey }: Wiring): Line => {
-    const traced = SENSOR_NAMES.some((name) => specs[name].lineKey === lineKey && specs[name].trace);
-    const tracer: Trace = (direction, bytes) => trace(line.port, `${direction} ${quote(bytes)}`);
-    const shared = lines.get(lineKey) ?? new Line(line, traced ? tracer : undefined);
-    lines.set(lineKey, shared);
-    return shared;
-  };
+  const lines = new Lines(
+    SENSOR_NAMES.map((name) => specs[name]),
+    trace,
+  );
   const thermometer = (spec: ThermometerSpec): Thermometer =>
-    new Thermometer(lineOf(spec), THERMOMETER_DRIVERS[spec.driver], spec);
+    new Thermometer(lines.of(spec), THERMOMETER_DRIVERS[spec.driver], spec);
   const t1 = thermometer(specs.t1);
   const t2 = thermometer(specs.t2);
   return {
-    p1: new Gauge(lineOf(specs.p1), specs.p1),
-    p2: new Gauge(lineOf(specs.p2), specs.p2),
+    p1: new Gauge(lines.of(specs.p1), specs.p1),
+    p2: new Gauge(lines.of(specs.p2), specs.p2),
     t1,
     t2,
     async close() {
@@ -61,7 +49,7 @@ export function createInstruments(specs: SensorSpecs, trace: (port: string, traf
       await Promise.race([released, new Promise((resolve) => setTimeout(resolve, 1200).unref())]);
       // Closing a port discards what has not been sent yet.
       await new Promise((resolve) => setTimeout(resolve, 50));
-      await Promise.all([...lines.values()].map((line) => line.close()));
+      await lines.close();
     },
   };
 }

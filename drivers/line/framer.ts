@@ -6,13 +6,25 @@ export const MAX_LINE = 512;
 // eslint-disable-next-line no-control-regex -- XON and XOFF
 const FLOW_CONTROL = /[\x11\x13]/g;
 
+/** Cuts the bytes of a line into replies. */
+export interface Cutter {
+  /** Bytes of the reply that has not ended yet. */
+  readonly unfinished: number;
+  push(bytes: Buffer): string[] | 'flood';
+  skipCurrent(): void;
+  clear(): void;
+}
+
 /** Cuts bytes into lines that end in CR, LF or both. Unlike the bare parser, its buffer is bounded and can be emptied. */
-export class Framer {
+export class Framer implements Cutter {
   private parser = Framer.newParser();
   private unparsed = '';
   private skipNext = false;
   /** Bytes of the line that has not ended yet. */
   unfinished = 0;
+
+  /** @param padding Bytes that mean nothing to this instrument. */
+  constructor(private readonly padding?: RegExp) {}
 
   private static newParser(): ReadlineParser {
     return new ReadlineParser({ delimiter: '\n', encoding: undefined, readableObjectMode: true });
@@ -20,7 +32,8 @@ export class Framer {
 
   /** The lines that these bytes complete, or 'flood' when a line has grown too long. */
   push(bytes: Buffer): string[] | 'flood' {
-    const text = bytes.toString('latin1').replace(FLOW_CONTROL, '').replaceAll('\r', '\n');
+    const all = bytes.toString('latin1').replace(FLOW_CONTROL, '').replaceAll('\r', '\n');
+    const text = this.padding ? all.replace(this.padding, '') : all;
     const end = text.lastIndexOf('\n');
     this.unfinished = end < 0 ? this.unfinished + text.length : text.length - end - 1;
     if (this.unfinished > MAX_LINE) {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BinaryFramer, type FrameLength } from './binary-framer.js';
 import { Fault, quote } from './fault.js';
-import { Framer, MAX_LINE } from './framer.js';
+import { type Cutter, Framer, MAX_LINE } from './framer.js';
 import { isTcp, openTransport, type PortSettings, type Transport } from './transport.js';
 
 export interface LineSettings extends PortSettings {
@@ -8,6 +9,10 @@ export interface LineSettings extends PortSettings {
   readonly ending: string;
   /** Silence that the instrument needs before each command, in ms. */
   readonly pause?: number;
+  /** Bytes to drop from a text protocol. */
+  readonly padding?: RegExp;
+  /** For a binary protocol, whose commands and replies are strings with one character for each byte. */
+  readonly frameLength?: FrameLength;
 }
 
 export type Trace = (direction: 'sent' | 'received', bytes: string) => void;
@@ -23,6 +28,8 @@ export interface Exchange {
   ask<T>(command: string, parse: Parser<T>, deadline: number): Promise<T>;
   /** As `ask`, for a query that the instrument may ignore: silence gives `undefined` and is no fault. */
   askOptional<T>(command: string, parse: Parser<T>, deadline: number): Promise<T | undefined>;
+  /** As `ask`, for a reply of several lines that ends in silence. */
+  collect<T>(command: string, parse: Parser<T>, deadline: number): Promise<T[]>;
 }
 
 interface Waiter {
@@ -33,6 +40,8 @@ interface Waiter {
 const MISSES_BEFORE_REOPEN = 3;
 const QUIET_MS = 60;
 const RESYNC_LIMIT_MS = 500;
+/** A reply of several lines is over after this much silence, and has at most this many. */
+const COLLECTED = { quietMs: 150, lines: 200 };
 /** A USB adapter may hold a received byte back for 16 ms. */
 const ADAPTER_LATENCY_MS = 20;
 const CARRIAGE_RETURN = 0x0d;
@@ -47,7 +56,7 @@ export class Line {
   onUnprompted?: (lines: string[]) => void;
 
   private transport?: Transport;
-  private readonly framer = new Framer();
+  private readonly framer: Cutter;
   private queue: Promise<unknown> = Promise.resolve();
   private closing: Promise<void> = Promise.resolve();
   private waiter?: Waiter;
@@ -63,7 +72,9 @@ export class Line {
   constructor(
     readonly settings: LineSettings,
     private readonly trace?: Trace,
-  ) {}
+  ) {
+    this.framer = settings.frameLength ? new BinaryFramer(settings.frameLength) : new Framer(settings.padding);
+  }
 
   get isOpen(): boolean {
     return this.transport !== undefined;
@@ -116,9 +127,27 @@ export class Line {
       this.write(command);
       return this.reply(command, parse, deadline + this.transmission(command.length + 60));
     },
+    collect: async <T>(command: string, parse: Parser<T>, deadline: number) => {
+      const lines: T[] = [];
+      const keep: Parser<never> = (line) => {
+        const value = lines.length < COLLECTED.lines ? parse(line) : undefined;
+        if (value === undefined) return undefined;
+        if (value !== SKIP) lines.push(value);
+        return SKIP;
+      };
+      await this.pace();
+      this.write(command);
+      const quietMs = COLLECTED.quietMs + this.transmission(4);
+      const goesOn = (waited: number): boolean =>
+        lines.length ? performance.now() - this.lastByte < quietMs : waited < deadline;
+      // One wait follows the other with no turn of the event loop between, so no line is missed.
+      for (let waited = 0; goesOn(waited); waited += quietMs) await this.reply(command, keep, quietMs, 'may go on');
+      if (!lines.length) throw new Fault('timeout', `no reply to ${quote(command)} in ${Math.round(deadline)} ms`);
+      return lines;
+    },
   };
 
-  private reply<T>(command: string, parse: Parser<T>, deadline: number): Promise<T | undefined> {
+  private reply<T>(command: string, parse: Parser<T>, deadline: number, end?: 'may go on'): Promise<T | undefined> {
     return new Promise((resolve, reject) => {
       const finish = (value: T | undefined, fault?: Error): void => {
         if (this.waiter !== waiter) return;
@@ -128,14 +157,16 @@ export class Line {
         else resolve(value);
       };
       const garbled = (what: string): void => finish(undefined, new Fault('garbled', `${quote(command)} got ${what}`));
-      const expire = (): void => (this.framer.unfinished ? garbled('bytes without a line end') : finish(undefined));
+      const expire = (): void =>
+        this.framer.unfinished && !end ? garbled('bytes without a line end') : finish(undefined);
       // After a stall of this process the timer fires before the waiting input is read, so allow a moment more.
       const graceMs = 20 + (this.settings.gatherMs ?? 0);
       let timer = setTimeout(() => (timer = setTimeout(expire, graceMs)), deadline);
       const waiter: Waiter = {
         fail: (fault) => finish(undefined, fault),
         line: (text) => {
-          if (this.lastSent.includes(text.trim().toUpperCase())) return;
+          // In a binary protocol a reply may be the very bytes of its request.
+          if (!this.settings.frameLength && this.lastSent.includes(text.trim().toUpperCase())) return;
           try {
             const value = parse(text);
             if (value === undefined) garbled(`the unreadable reply ${quote(text.slice(0, 60))}`);
@@ -179,7 +210,7 @@ export class Line {
 
   private receive(bytes: Buffer): void {
     this.lastByte = performance.now();
-    this.lineFeedMayFollow = bytes.at(-1) === CARRIAGE_RETURN;
+    this.lineFeedMayFollow = bytes.at(-1) === CARRIAGE_RETURN && !this.settings.frameLength;
     this.trace?.('received', bytes.toString('latin1'));
     const lines = this.framer.push(bytes);
     if (lines === 'flood') return this.drop(`more than ${MAX_LINE} bytes without a line end`, 'garbled');

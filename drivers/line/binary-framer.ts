@@ -1,0 +1,36 @@
+import { type Cutter, MAX_LINE } from './framer.js';
+
+/** How many of these bytes make the first frame, once that is known. */
+export type FrameLength = (pending: Buffer) => number | undefined;
+
+/** Cuts bytes into the frames of a binary protocol. Each comes as a string with one character for each byte. */
+export class BinaryFramer implements Cutter {
+  private pending: Buffer = Buffer.alloc(0);
+
+  constructor(private readonly lengthOf: FrameLength) {}
+
+  get unfinished(): number {
+    return this.pending.length;
+  }
+
+  push(bytes: Buffer): string[] | 'flood' {
+    this.pending = Buffer.concat([this.pending, bytes]);
+    const frames: string[] = [];
+    for (let length; (length = this.lengthOf(this.pending)) && length <= this.pending.length;) {
+      frames.push(this.pending.toString('latin1', 0, length));
+      this.pending = this.pending.subarray(length);
+    }
+    if (this.pending.length <= MAX_LINE) return frames;
+    this.clear();
+    return 'flood';
+  }
+
+  /** A frame's end cannot be found without its beginning, so the rest shows as a garbled reply. */
+  skipCurrent(): void {
+    this.clear();
+  }
+
+  clear(): void {
+    this.pending = Buffer.alloc(0);
+  }
+}
