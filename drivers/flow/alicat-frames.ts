@@ -1,0 +1,99 @@
+// An Alicat's column table, and its data frames by that table.
+import { Fault } from '../line/fault.js';
+import type { Indication } from './flow-driver.js';
+
+export interface FrameColumn {
+  readonly role?: 'flow' | 'set point' | 'gas';
+  readonly isNumber: boolean;
+  readonly unit?: string;
+  /** Only the old form of the table gives the full scale. */
+  readonly most?: number;
+}
+
+export interface Frame extends Indication {
+  /** The flow as it was printed. */
+  readonly digits: string;
+}
+
+const ROLES_BY_QUANTITY: Record<number, FrameColumn['role']> = { 5: 'flow', 37: 'set point', 703: 'gas' };
+const ROLES_BY_NAME: Record<string, FrameColumn['role']> = { mass: 'flow', setpoint: 'set point', gas: 'gas' };
+const UNIT_ID = 700;
+const NUMBERED_ROW = /^D\d+ +(\d{3}) +(\*?)(.*?) +((?:s )?decimal|string)\b *\S*(?: +\d+ +\d+ +(\S+))?/;
+const NAMED_ROW = /^D\d+ +(.+?) +(char|signed|unsigned|string) +(\S+) +(\S+) +(\S+)$/;
+const NUMBER = /^[+-]?\d+(\.\d+)?$/;
+
+const TROUBLES: Record<string, string> = {
+  ADC: 'its converter has failed',
+  MOV: 'its mass flow is over range',
+  VOV: 'its volume flow is over range',
+  POV: 'its pressure is over range',
+  TOV: 'its temperature is over range',
+  HLD: 'its valve is held; release it from the panel, or with the command C',
+  EXH: 'its exhaust valve is open',
+  OPL: 'it has passed its pressure limit',
+};
+
+function numberedColumn(row: string): FrameColumn[] | undefined {
+  const [, quantity, star, , type, unit] = NUMBERED_ROW.exec(row) ?? [];
+  if (quantity === undefined) return undefined;
+  // A row with a star reaches a frame only as a status word.
+  if (star || Number(quantity) === UNIT_ID) return [];
+  return [{ role: ROLES_BY_QUANTITY[Number(quantity)], isNumber: type !== 'string', unit }];
+}
+
+function namedColumn(row: string): FrameColumn[] | undefined {
+  const [, name, type, , most, unit] = NAMED_ROW.exec(row) ?? [];
+  if (name === undefined) return undefined;
+  if (type === 'char' || /^(error|status)/i.test(name)) return [];
+  return [
+    {
+      role: ROLES_BY_NAME[name.replaceAll(' ', '').toLowerCase()],
+      isNumber: type !== 'string',
+      unit,
+      most: Number(most),
+    },
+  ];
+}
+
+/** The columns of a frame after the unit's letter, from the rows of ??D* without that letter. */
+export function parseColumns([header = '', ...rows]: readonly string[]): FrameColumn[] {
+  const read = /\bID_/.test(header) ? numberedColumn : namedColumn;
+  return rows.flatMap((row, i) => {
+    const isInTurn = Number(/^D(\d+)/.exec(row)?.[1]) === i + 1;
+    const columns = isInTurn ? read(row) : undefined;
+    if (!columns) throw new Fault('garbled', `row ${i + 1} of its column table is missing or unreadable`);
+    return columns;
+  });
+}
+
+/** `text` is a reply without the unit's letter. */
+export function parseFrame(columns: readonly FrameColumn[], text: string, raw: string): Frame | undefined {
+  const cells = text.trim().split(/ +/);
+  const words = cells.slice(columns.length);
+  const fits = columns.every(({ isNumber }, i) =>
+    isNumber ? NUMBER.test(cells[i] ?? '') : /^[!-~]+$/.test(cells[i] ?? ''),
+  );
+  if (!fits || !words.every((word) => /^[A-Z][A-Z\d]{2}$/.test(word))) return undefined;
+  const cell = (role: FrameColumn['role']): string | undefined =>
+    cells[columns.findIndex((column) => column.role === role)];
+  const digits = cell('flow') ?? '';
+  const setPoint = cell('set point');
+  const bad = words.find((word) => Object.hasOwn(TROUBLES, word));
+  return {
+    value: Number(digits) === 0 ? 0 : Number(digits),
+    digits,
+    setPoint: setPoint === undefined ? undefined : Number(setPoint),
+    raw,
+    gas: cell('gas'),
+    trouble: bad && `it shows ${bad}: ${TROUBLES[bad]}`,
+    notes: words.filter((word) => !Object.hasOwn(TROUBLES, word)),
+  };
+}
+
+export const decimalsOf = (digits: string): number => digits.split('.')[1]?.length ?? 0;
+
+/** The line has no checksum, but a device prints its flow in a fixed width, so a lost digit shows. */
+export function hasSameShape(digits: string, first: string): boolean {
+  const isPadded = /^[+-]?0\d/.test(first);
+  return decimalsOf(digits) === decimalsOf(first) && (!isPadded || digits.length >= first.length);
+}

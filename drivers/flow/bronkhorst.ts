@@ -1,0 +1,191 @@
+// Bronkhorst's ProPar, in its ASCII framing. Document 9.17.027.
+import { Fault } from '../line/fault.js';
+import type { Exchange } from '../line/line.js';
+import type { FlowDriver, FlowSession } from './flow-driver.js';
+
+const COMMAND = { status: 0, write: 1, value: 2, read: 4 };
+const TYPE = { byte: 0x00, word: 0x20, float: 0x40, text: 0x60 };
+const SIZE = { byte: 1, word: 2, float: 4 };
+type Parameter = readonly [process: number, number: number, type: keyof typeof TYPE];
+
+const PARAMETERS = {
+  measure: [1, 0, 'word'],
+  setPoint: [1, 1, 'word'],
+  mode: [1, 4, 'byte'],
+  capacity: [1, 13, 'float'],
+  fluid: [1, 17, 'text'],
+  alarms: [1, 20, 'byte'],
+  unit: [1, 31, 'text'],
+  flow: [33, 0, 'float'],
+  unitTemperature: [33, 10, 'float'],
+  unitPressure: [33, 11, 'float'],
+  type: [113, 1, 'text'],
+  model: [113, 2, 'text'],
+  serial: [113, 3, 'text'],
+  firmware: [113, 5, 'text'],
+} as const satisfies Record<string, Parameter>;
+
+const FULL_COUNT = 32_000;
+const HIGHEST_POSITIVE = 41_942;
+/** The statuses with which an instrument says that it lacks a parameter. */
+const LACKING = [3, 4, 5];
+const SERIAL_MODES = [0, 18];
+const OTHER_MODES: Record<number, string> = {
+  1: 'analogue input',
+  3: 'valve closed',
+  4: 'idle',
+  7: 'set point 100 %',
+  8: 'valve fully open',
+  12: 'set point 0',
+};
+const ALARMS = { error: 0x01, hardware: 0x80 };
+/** By Bronkhorst's own definition. Its sccm and slm can be ordered with any conditions. */
+const DEFINED: readonly (readonly [RegExp, string])[] = [
+  [/^(u?l|ml|m3)n\//i, '0 C, 101.325 kPa'],
+  [/^(u?l|ml|m3)s\//i, '20 C, 101.325 kPa'],
+];
+
+interface Reply {
+  readonly message: Buffer;
+  readonly raw: string;
+}
+
+/** Replies may come from the instrument's own node, whichever was asked. */
+export function parseReply(line: string): Reply | undefined {
+  if (!/^:([\dA-F]{2}){2,}$/i.test(line)) return undefined;
+  const bytes = Buffer.from(line.slice(1), 'hex');
+  if (bytes[0] !== bytes.length - 1) return undefined;
+  if (bytes.length === 2) throw new Fault('timeout', `its link reports error ${bytes[1]}; check the address`);
+  return { message: bytes.subarray(2), raw: line };
+}
+
+class Node {
+  constructor(
+    private readonly io: Exchange,
+    private readonly node: number,
+    private readonly deadline: number,
+  ) {}
+
+  /** `undefined` if the instrument lacks it. */
+  async read([process, number, type]: Parameter): Promise<{ data: Buffer; raw: string } | undefined> {
+    const named = [process, number | TYPE[type]];
+    const answers = ({ message }: Reply): boolean =>
+      message[0] === COMMAND.value &&
+      message[1] === named[0] &&
+      message[2] === named[1] &&
+      (type === 'text' || message.length === 3 + SIZE[type]);
+    const { message, raw } = await this.exchange(
+      [COMMAND.read, ...named, ...named, ...(type === 'text' ? [0] : [])],
+      answers,
+    );
+    if (message[0] === COMMAND.value) return { data: message.subarray(3), raw };
+    if (LACKING.includes(message[1]!)) return undefined;
+    throw new Fault('refused', `it answers a read of ${process}/${number} with status ${message[1]}`);
+  }
+
+  async number(parameter: Parameter): Promise<number | undefined> {
+    const data = (await this.read(parameter))?.data;
+    if (!data) return undefined;
+    return parameter[2] === 'float' ? Number(data.readFloatBE().toPrecision(7)) : data.readUIntBE(0, data.length);
+  }
+
+  async text(parameter: Parameter): Promise<string | undefined> {
+    const text = (await this.read(parameter))?.data.toString('latin1', 1).split('\0')[0]?.trim();
+    return text === '' ? undefined : text;
+  }
+
+  /** Always with an acknowledgement: without one, a write to nobody looks like any other. */
+  async writeWord([process, number]: Parameter, value: number): Promise<void> {
+    const { message } = await this.exchange(
+      [COMMAND.write, process, number | TYPE.word, value >> 8, value & 0xff],
+      () => false,
+    );
+    if (message[1] !== 0)
+      throw new Fault('refused', `it answers a write of ${process}/${number} with status ${message[1]}`);
+  }
+
+  private exchange(request: readonly number[], answers: (reply: Reply) => boolean): Promise<Reply> {
+    const frame = `:${Buffer.from([request.length + 1, this.node, ...request])
+      .toString('hex')
+      .toUpperCase()}`;
+    const parse = (line: string): Reply | undefined => {
+      const reply = parseReply(line.trim());
+      const isStatus = reply?.message[0] === COMMAND.status && reply.message.length === 3;
+      return reply && (isStatus || answers(reply)) ? reply : undefined;
+    };
+    return this.io.ask(frame, parse, this.deadline);
+  }
+}
+
+/** The units of these two parameters are not confirmed, so each form that can only mean one thing is taken. */
+function statedStandard(temperature: number | undefined, pressure: number | undefined): string | undefined {
+  if (temperature === undefined || pressure === undefined) return undefined;
+  const unit = pressure > 0.5 && pressure < 2 ? 'bar' : pressure > 500 && pressure < 2000 ? 'mbar' : undefined;
+  return unit && `${temperature} ${temperature > 200 ? 'K' : 'C'}, ${pressure} ${unit}`;
+}
+
+function required<T>(value: T | undefined, what: string): T {
+  if (value === undefined) throw new Fault('refused', `it does not give its ${what}`);
+  return value;
+}
+
+async function connect(io: Exchange, address: string, deadline: number): Promise<FlowSession> {
+  const node = new Node(io, Number(address), deadline);
+  const serial = await node.text(PARAMETERS.serial);
+  const capacity = required(await node.number(PARAMETERS.capacity), 'capacity');
+  const unit = required(await node.text(PARAMETERS.unit), 'unit');
+  const defined = DEFINED.find(([pattern]) => pattern.test(unit))?.[1];
+  const hasFloat = (await node.read(PARAMETERS.flow)) !== undefined;
+  const identity = {
+    model: await node.text(PARAMETERS.model),
+    serial_number: serial,
+    firmware: await node.text(PARAMETERS.firmware),
+    gas: await node.text(PARAMETERS.fluid),
+    unit,
+    standard:
+      defined ??
+      statedStandard(await node.number(PARAMETERS.unitTemperature), await node.number(PARAMETERS.unitPressure)),
+    full_scale: capacity,
+    resolution: hasFloat ? undefined : capacity / FULL_COUNT,
+    // The types are DMFC for a controller and DMFM for a meter.
+    is_controller: !/FM$/i.test((await node.text(PARAMETERS.type)) ?? ''),
+  };
+  const inUnit = (count: number): number =>
+    ((count > HIGHEST_POSITIVE ? count - 65_536 : count) * capacity) / FULL_COUNT;
+  const setPoint = async (): Promise<number> => inUnit(required(await node.number(PARAMETERS.setPoint), 'set point'));
+
+  const hindrance = async (): Promise<string | undefined> => {
+    const mode = (await node.number(PARAMETERS.mode)) ?? 0;
+    if (SERIAL_MODES.includes(mode)) return undefined;
+    return `its control mode is ${mode} (${OTHER_MODES[mode] ?? 'not known'}), so it ignores the serial line; it needs 0 or 18, also as its mode at power-up`;
+  };
+
+  return {
+    identity,
+    hindrance,
+    async read() {
+      const { data, raw } = required(await node.read(hasFloat ? PARAMETERS.flow : PARAMETERS.measure), 'flow');
+      const value = hasFloat ? data.readFloatBE() : inUnit(data.readUInt16BE());
+      const alarms = (await node.number(PARAMETERS.alarms)) ?? 0;
+      const isFaulty = (alarms & (ALARMS.error | ALARMS.hardware)) !== 0 || !Number.isFinite(value);
+      const trouble = isFaulty ? `it reports a fault (alarms 0x${alarms.toString(16)})` : undefined;
+      return { value, raw, trouble, setPoint: identity.is_controller ? await setPoint() : undefined };
+    },
+    async setFlow(value) {
+      const count = Math.round((value / capacity) * FULL_COUNT);
+      await node.writeWord(PARAMETERS.setPoint, count);
+      const taken = await setPoint();
+      const ignored =
+        (await hindrance()) ??
+        (taken !== inUnit(count) && `it ignores its set point: ${value} was sent, and it shows ${taken}`);
+      if (ignored) throw new Fault('refused', ignored);
+      return taken;
+    },
+  };
+}
+
+export const bronkhorst: FlowDriver = {
+  line: { baud: 38_400, framing: '8N1', ending: '\r\n' },
+  address: { usual: '128', pattern: /^([1-9]\d?|1[01]\d|12[0-8])$/, expected: 'a node from 1 to 128' },
+  connect,
+};

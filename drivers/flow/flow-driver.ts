@@ -1,0 +1,62 @@
+// What every flow controller and meter offers, whatever its protocol. Flows are in the device's own unit.
+import type { Exchange, Line, LineSettings } from '../line/line.js';
+
+export interface FlowIdentity {
+  readonly model?: string;
+  readonly serial_number?: string;
+  readonly firmware?: string;
+  /** As the device names it. */
+  readonly gas?: string;
+  readonly unit: string;
+  /** What a standard volume means to the device, like "25 C, 14.696 psia". Left out where it cannot tell. */
+  readonly standard?: string;
+  readonly full_scale?: number;
+  /** The step of its indication. */
+  readonly resolution?: number;
+  readonly is_controller: boolean;
+  /** It zeroes itself whenever its set point is zero. */
+  readonly auto_tare?: boolean;
+  /** Flows below this part of the full scale are shown as zero. */
+  readonly zero_band?: number;
+}
+
+export interface Indication {
+  readonly value: number;
+  readonly setPoint?: number;
+  /** The reply that the value is from: its text, or its bytes in hex. */
+  readonly raw: string;
+  readonly gas?: string;
+  /** Why the value cannot be used, or the device is not controlling. */
+  readonly trouble?: string;
+  /** Status words that are harmless or unknown. */
+  readonly notes?: readonly string[];
+}
+
+/** A device whose identity has been read. Nothing here changes what the device stores, except the set point. */
+export interface FlowSession {
+  readonly identity: FlowIdentity;
+  read(): Promise<Indication>;
+  /** Why it would not follow a set point, if it would not. */
+  hindrance(): Promise<string | undefined>;
+  /** Gives the set point that the device has taken. Throws if it has taken none, or another. */
+  setFlow(value: number): Promise<number>;
+  /** This one is a stored setting. */
+  setAutoTare?(on: boolean): Promise<void>;
+}
+
+export interface FlowDriver {
+  readonly line: Omit<LineSettings, 'port'>;
+  readonly address: { readonly usual: string; readonly pattern: RegExp; readonly expected: string };
+  /** `deadline` is that of one reply, in ms. */
+  connect(io: Exchange, address: string, deadline: number): Promise<FlowSession>;
+}
+
+/** Gives up the line between any two exchanges, so that a stop never waits for a long conversation. */
+export function exchangesOn(line: Line): Exchange {
+  return {
+    send: (command) => line.transact((io) => io.send(command)),
+    ask: (command, parse, deadline) => line.transact((io) => io.ask(command, parse, deadline)),
+    askOptional: (command, parse, deadline) => line.transact((io) => io.askOptional(command, parse, deadline)),
+    collect: (command, parse, deadline) => line.transact((io) => io.collect(command, parse, deadline)),
+  };
+}
