@@ -1,11 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { FLOW_DRIVERS } from '../../drivers/flow/registry.js';
 import type { SensorName } from '../../drivers/instruments.js';
 import { THERMOMETER_DRIVERS, type ThermometerDriverName } from '../../drivers/temperature/registry.js';
 import { cvdResistance, IEC_60751 } from '../../drivers/temperature/resistance.js';
+import { MODBUS_LINES } from '../../drivers/valves/modbus-line.js';
 import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { Cable, type CableOptions } from './cable.js';
+import { Controller, type ControllerErrors } from './flow/controller.js';
+import { type ControllerModel, type ControllerName, CONTROLLERS } from './flow/controllers.js';
+import { COILS, relayBoard } from './flow/relay-board.js';
 import type { Device, Say } from './instruments/device.js';
 import { digiquartz, type GaugeModel } from './instruments/digiquartz.js';
 import { READOUTS } from './instruments/readouts.js';
@@ -28,6 +33,11 @@ export interface BenchOptions {
   readonly gaugeSettings?: GaugeModel['settings'];
   readonly seed?: number;
   readonly truth?: Partial<Truth>;
+  /** A flow controller on a line, and its hidden errors. */
+  readonly controller?: ControllerName;
+  readonly controllerErrors?: ControllerErrors;
+  /** A relay board for the three valves. */
+  readonly valves?: boolean;
 }
 
 /** What each instrument adds to the truth: Pa or K. */
@@ -36,11 +46,17 @@ const NOISE = { pascals: 0.3, kelvin: 0.0005 };
 const SERIALS = { p1: '900001', p2: '900002', t1: 'SIM001', t2: 'SIM002' } as const;
 const PT100 = { type: 'cvd', r0: 100, ...IEC_60751 } as const;
 
+export const ACTUATORS = ['mfc', 'relays'] as const;
+export type Actuator = (typeof ACTUATORS)[number];
+
 export interface Bench {
   readonly process: Process;
   /** Sensors on one line share a cable, and two channels of one readout a device. */
-  readonly cables: Readonly<Record<SensorName, Cable>>;
-  readonly devices: Readonly<Record<SensorName, Device>>;
+  readonly cables: Readonly<Record<SensorName, Cable> & Partial<Record<Actuator, Cable>>>;
+  readonly devices: Readonly<Record<SensorName, Device> & Partial<Record<Actuator, Device>>>;
+  readonly controller?: Controller;
+  /** The `devices` and `valves` blocks of that config. */
+  readonly actuators: object;
   readonly openProbes: Set<SensorName>;
   /** The `sensors` block of a config that points at this bench. */
   readonly sensors: Readonly<Record<SensorName, Record<string, unknown>>>;
@@ -62,7 +78,12 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   const returns = { separate: undefined, loop: (line: string) => !/^\*0[12]/.test(line), rs485: () => true }[wiring];
   const p1 = cable('p1', gaugeBaud, { returns, halfDuplex: wiring === 'rs485' });
   const t1 = cable('t1', THERMOMETER_DRIVERS[driver].line.baud);
+  const model: ControllerModel | undefined = ifKnown(options.controller, (name) => CONTROLLERS[name]);
+  const mfc = model && cable('mfc', FLOW_DRIVERS[model.driver].line.baud);
+  const relays = options.valves ? cable('relays', MODBUS_LINES.rtu.baud) : undefined;
   const cables = {
+    ...(mfc && { mfc }),
+    ...(relays && { relays }),
     p1,
     p2: returns ? p1 : cable('p2', gaugeBaud),
     t1,
@@ -71,9 +92,9 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   const distinct = [...new Set(Object.values(cables))];
 
   /** A device speaks into whichever cable it is on now. */
-  const attach = (name: SensorName, create: (say: Say) => Device): Device => {
+  const attach = (name: SensorName | Actuator, create: (say: Say) => Device): Device => {
     const device: Device = create((...words) => distinct.find((one) => one.devices.includes(device))?.say(...words));
-    cables[name].devices.push(device);
+    cables[name]?.devices.push(device);
     return device;
   };
   const address = (name: 'p1' | 'p2'): number => (returns && name === 'p2' ? 2 : 1);
@@ -100,7 +121,15 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
     );
   };
   const first = thermometer('t1');
-  const devices = { p1: gauge('p1'), p2: gauge('p2'), t1: first, t2: readout.channels ? first : thermometer('t2') };
+  const controller = model && new Controller(process, random, model.fullScale, options.controllerErrors);
+  const devices = {
+    p1: gauge('p1'),
+    p2: gauge('p2'),
+    t1: first,
+    t2: readout.channels ? first : thermometer('t2'),
+    mfc: controller && attach('mfc', (say) => model.create(controller, say)),
+    relays: relays && attach('relays', (say) => relayBoard(process, say)),
+  };
   await Promise.all(distinct.map((one) => one.plug()));
 
   const gaugeKeys = (name: 'p1' | 'p2'): Record<string, unknown> => ({
@@ -120,6 +149,15 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
     process,
     cables,
     devices,
+    controller,
+    actuators: {
+      devices: mfc && { mfc: { driver: model.driver, port: mfc.port, ...model.keys } },
+      valves:
+        relays &&
+        Object.fromEntries(
+          COILS.map((name, coil) => [name, { driver: 'modbus', protocol: 'rtu', port: relays.port, coil }]),
+        ),
+    },
     openProbes,
     sensors: { p1: gaugeKeys('p1'), p2: gaugeKeys('p2'), t1: thermometerKeys('t1'), t2: thermometerKeys('t2') },
     close: () => distinct.forEach((one) => one.close()),
@@ -129,11 +167,12 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
 /** The `plumbing` block that describes a bench as it is now. */
 export function plumbingKeys({ process }: Bench): object {
   const { side, upstreamVolume, downstreamVolume } = process.truth;
-  const volume = side === 'upstream' ? upstreamVolume : downstreamVolume;
   return {
     device_side: side,
-    [`${side}_volume`]: `${micro(volume)} cm3`,
-    [`u_${side}_volume`]: `${micro(volume / 100)} cm3`,
+    upstream_volume: `${micro(upstreamVolume)} cm3`,
+    u_upstream_volume: `${micro(upstreamVolume / 100)} cm3`,
+    downstream_volume: `${micro(downstreamVolume)} cm3`,
+    u_downstream_volume: `${micro(downstreamVolume / 100)} cm3`,
   };
 }
 
@@ -145,6 +184,7 @@ export function benchConfig(bench: Bench, more: object): object {
     element: { radius: '156.885 um', length: '6.4 m', coil_radius: '100 mm' },
     uncertainty: { geometry: '0.02 %' },
     sensors: bench.sensors,
+    ...bench.actuators,
     state_dir: 'state',
     ...more,
   };

@@ -1,3 +1,4 @@
+import { BinaryFramer } from '../../drivers/line/binary-framer.js';
 import { type Endpoint, openPseudoTerminal, openTcpPort } from './endpoint.js';
 import type { Device, Say } from './instruments/device.js';
 
@@ -33,7 +34,7 @@ const LATE_MS = 4500;
 
 const DAMAGE: Record<Exclude<OneOffFault, 'late'>, (text: string) => string> = {
   truncate: (text) => text.slice(0, text.indexOf('.') + 2),
-  garble: (text) => text.replace(/\.\d/, '.\xb7'),
+  garble: (text) => (/\.\d/.test(text) ? text.replace(/\.\d/, '.\xb7') : `${text.slice(0, -4)}\xb7${text.slice(-3)}`),
   'lose-digit': (text) => text.replace(/\.\d/, '.'),
   'lose-leading-digit': (text) => text.replace(/^(\*\d{4})?(.*?)\d(\d*\.)/, '$1$2$3'),
 };
@@ -52,6 +53,7 @@ export class Cable {
 
   private endpoint?: Endpoint;
   private heard = '';
+  private framer?: BinaryFramer;
   private readonly outbox: Transmission[] = [];
   private timer?: NodeJS.Timeout;
   private flooding?: NodeJS.Timeout;
@@ -161,6 +163,12 @@ export class Cable {
 
   private receive(sent: Buffer): void {
     const bytes = this.options.halfDuplex ? this.collide(sent) : sent;
+    const [first] = this.devices;
+    if (first?.frameLength) {
+      const frames = (this.framer ??= new BinaryFramer(first.frameLength)).push(bytes);
+      for (const frame of frames === 'flood' ? [] : frames) first.hear(frame);
+      return;
+    }
     const lines = (this.heard + bytes.toString('latin1')).split(/[\r\n]/);
     this.heard = lines.pop()!.slice(-500);
     for (const line of lines.filter(Boolean)) {

@@ -25,6 +25,8 @@ export interface Truth {
   readonly downstreamVolume: number;
   /** What leaks from the controller's side when that is 100 kPa above the room's pressure. */
   readonly leak: number;
+  /** The part of the capillary's flow that an obstruction takes away. */
+  readonly blockage: number;
   readonly bath: number;
   /** The volumes' temperature, and its rate of change from the start. */
   readonly room: number;
@@ -44,6 +46,7 @@ const AT_REST: Truth = {
   upstreamVolume: BRISK_VOLUME,
   downstreamVolume: BRISK_VOLUME,
   leak: 0,
+  blockage: 0,
   bath: REFERENCE_TEMPERATURE,
   room: REFERENCE_TEMPERATURE,
   roomDrift: 0,
@@ -51,13 +54,21 @@ const AT_REST: Truth = {
 
 const BATH_DRIFT = { kelvin: 0.01, periodMs: 300_000 };
 const GAUGE_LIMIT_PA = 370e3;
-/** In mol/s per Pa: a controller's valve when it is wide open, and a vent or a regulator. */
-const CONDUCTANCE = { controller: 1e-9, open: 1e-3 };
+/** In mol/s per Pa: a controller's valve when it is wide open, the bypass, and a vent or a regulator. */
+const CONDUCTANCE = { controller: 1e-9, bypass: 1e-6, open: 1e-3 };
+/** A controller follows a new set point with this time constant, and has arrived after ten. */
+const CONTROLLER_MS = 200;
 const STEPS_PER_TIME_CONSTANT = 20;
 
 /** The truth that the simulated instruments measure: a supply, a flow controller, the tubing, the capillary and the bath. */
 export class Process {
   truth: Truth;
+  /** Which are open. */
+  valves = { inlet: true, outlet: true, bypass: false };
+  /** The highest pressure that either gauge has had. */
+  peak = 0;
+  /** The flow when the controller was last given another, and when that was. */
+  private was = { flow: 0, at: -Infinity };
   private moles: Pair;
   private readonly startedAt: number;
   /** The time that `moles` is for. */
@@ -85,7 +96,25 @@ export class Process {
     }
     const [p1, p2] = this.pressures();
     this.truth = truth;
-    this.moles = this.molesOf(side === 'upstream' ? [p1, outlet] : [supply, p2]);
+    const { inlet: isFed, outlet: isVented } = this.valves;
+    this.moles = this.molesOf(side === 'upstream' ? [p1, isVented ? outlet : p2] : [isFed ? supply : p1, p2]);
+  }
+
+  /** A controller knows nothing of what the capillary can carry. */
+  command(flow: number): void {
+    this.pressures();
+    this.was = { flow: this.setFlow(), at: this.reached };
+    this.truth = { ...this.truth, flow };
+  }
+
+  moveValves(change: Partial<Process['valves']>): void {
+    this.pressures();
+    this.valves = { ...this.valves, ...change };
+  }
+
+  /** What passes the controller now. */
+  deviceFlow(): number {
+    return this.passedAt(this.pressures());
   }
 
   temperature(): number {
@@ -96,10 +125,13 @@ export class Process {
   pressures(): Pair {
     const now = this.now();
     while (this.reached < now) {
-      const until = Math.min(this.reached + (1000 * this.timeConstant()) / STEPS_PER_TIME_CONSTANT, now);
+      const isFollowing = this.reached - this.was.at < 10 * CONTROLLER_MS;
+      const quickest = Math.min(1000 * this.timeConstant(), isFollowing ? CONTROLLER_MS : Infinity);
+      const until = Math.min(this.reached + quickest / STEPS_PER_TIME_CONSTANT, now);
       const seconds = (until - this.reached) / 1000;
       this.reached = until;
       this.moles = stepAmounts(this.moles, (moles) => this.inflows(moles), seconds);
+      this.peak = Math.max(this.peak, ...this.pressuresOf(this.moles));
     }
     return this.pressuresOf(this.moles);
   }
@@ -111,6 +143,18 @@ export class Process {
 
   private get room(): number {
     return this.truth.room + (this.truth.roomDrift * (this.reached - this.startedAt)) / 1000;
+  }
+
+  private setFlow(): number {
+    const { flow } = this.truth;
+    return flow + (this.was.flow - flow) * Math.exp((this.was.at - this.reached) / CONTROLLER_MS);
+  }
+
+  private passedAt([p1, p2]: Pair): number {
+    const { side, supply } = this.truth;
+    const available =
+      side === 'upstream' ? Math.max(supply - p1, 0) * Number(this.valves.inlet) : p2 * Number(this.valves.outlet);
+    return Math.min(this.setFlow(), CONDUCTANCE.controller * available);
   }
 
   private bathAt(time: number): number {
@@ -142,17 +186,17 @@ export class Process {
   }
 
   private inflows(moles: Pair): Pair {
-    const { gas, element, flow, side, supply, outlet, leak } = this.truth;
+    const { gas, element, side, supply, outlet, leak, blockage } = this.truth;
     const [p1, p2] = this.pressuresOf(moles);
     const solution = solveFlow(gas, element, { p1, p2, temperature: this.bathAt(this.reached) });
     // Past the model's limits, gas still flows.
-    const through = solution.ok ? solution.flow : this.conductanceAt((p1 + p2) / 2) * (p1 - p2);
+    const capillary = solution.ok ? solution.flow : this.conductanceAt((p1 + p2) / 2) * (p1 - p2);
+    const { inlet: isFed, outlet: isVented, bypass: isJoined } = this.valves;
+    const through = capillary * (1 - blockage) + Number(isJoined) * CONDUCTANCE.bypass * (p1 - p2);
     const leakAt = (pressure: number): number => (leak * (pressure - ATMOSPHERE)) / 100e3;
-    if (side === 'upstream') {
-      const fed = Math.min(flow, CONDUCTANCE.controller * Math.max(supply - p1, 0));
-      return [fed - through - leakAt(p1), through - CONDUCTANCE.open * (p2 - outlet)];
-    }
-    const drawn = Math.min(flow, CONDUCTANCE.controller * p2);
-    return [CONDUCTANCE.open * (supply - p1) - through, through - drawn - leakAt(p2)];
+    const passed = this.passedAt([p1, p2]);
+    if (side === 'upstream')
+      return [passed - through - leakAt(p1), through - Number(isVented) * CONDUCTANCE.open * (p2 - outlet)];
+    return [Number(isFed) * CONDUCTANCE.open * (supply - p1) - through, through - passed - leakAt(p2)];
   }
 }

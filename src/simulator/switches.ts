@@ -4,16 +4,17 @@ import { InputError } from '../common/errors.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { SIDES } from '../physics/flow/plumbing.js';
 import { findGas, GAS_NAMES } from '../physics/gas/gases.js';
-import type { Bench } from './bench.js';
+import { type Actuator, ACTUATORS, type Bench } from './bench.js';
 import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
 import type { Truth } from './process.js';
 
 export const SWITCH_HELP = `flow Q | supply Q | outlet Q | bath Q | room Q | gas NAME | swap (the gauges' cables)
-volume Q | leak Q | side upstream | side downstream   (between the controller and the capillary)
+blockage Q | volume Q | leak Q | side upstream | side downstream   (between the controller and the capillary)
 SENSOR ${[...LASTING_FAULTS, 'open-probe', 'unplug', 'unplug-quietly'].join(' | ')}   (until: SENSOR clear)
 SENSOR ${ONE_OFF_FAULTS.join(' | ')} | power-cycle [UNIT]
 SENSOR set NAME=VALUE   (a gauge's own, as PM=1.01; a multimeter's NULL or SAMPLES; a 1529's PERIOD or RANGE)
-where SENSOR is p1, p2, t1 or t2`;
+mfc set SOURCE=analog | HOLD=on | AUTOTARE=on | STATUS=ADC | GAS=Ar | SETPOINT=50   (the last in percent)
+where SENSOR is p1, p2, t1, t2, mfc or relays`;
 
 const isOneOf = <T extends string>(words: readonly T[], word: string): word is T => words.includes(word as T);
 
@@ -22,9 +23,10 @@ function within(value: number, least: number, most: number, range: string): numb
   throw new InputError(`the simulator takes ${range} there`);
 }
 
-async function setFault(bench: Bench, sensor: SensorName, fault: string, argument?: string): Promise<void> {
+async function setFault(bench: Bench, sensor: SensorName | Actuator, fault: string, argument?: string): Promise<void> {
   const cable = bench.cables[sensor];
   const device = bench.devices[sensor];
+  if (!cable || !device) throw new InputError(`this bench has no ${sensor}; see --controller and --valves`);
   const [name, value] = argument?.split('=') ?? [];
   if (isOneOf(LASTING_FAULTS, fault)) cable.setLasting(fault);
   else if (isOneOf(ONE_OFF_FAULTS, fault)) cable.next = fault;
@@ -32,10 +34,10 @@ async function setFault(bench: Bench, sensor: SensorName, fault: string, argumen
   else if (fault === 'unplug-quietly') await cable.unplugWhileSending();
   else if (fault === 'power-cycle') device.powerCycle(argument);
   else if (fault === 'set' && name && value && device.set) device.set(name.toUpperCase(), value);
-  else if (fault === 'open-probe' && sensor.startsWith('t')) bench.openProbes.add(sensor);
+  else if (fault === 'open-probe' && (sensor === 't1' || sensor === 't2')) bench.openProbes.add(sensor);
   else if (fault === 'clear') {
     cable.setLasting(undefined);
-    bench.openProbes.delete(sensor);
+    if (isOneOf(SENSOR_NAMES, sensor)) bench.openProbes.delete(sensor);
     await cable.plug();
   } else throw new InputError(`${sensor} has no switch "${fault}". The switches are:\n${SWITCH_HELP}`);
 }
@@ -44,6 +46,7 @@ async function setFault(bench: Bench, sensor: SensorName, fault: string, argumen
 const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth) => Partial<Truth>> = {
   flow: (typed, { gas }) => ({ flow: parseQuantity(typed, 'flow', { gas }) }),
   leak: (typed, { gas }) => ({ leak: within(parseQuantity(typed, 'flow', { gas }), 0, 1e-6, '0 to 1 umol/s') }),
+  blockage: (typed) => ({ blockage: within(parseQuantity(typed, 'ratio'), 0, 1, '0 to 100 %') }),
   supply: (typed) => ({ supply: within(parseQuantity(typed, 'pressure'), 1e3, 1e6, '1 kPa to 1 MPa') }),
   outlet: (typed) => ({ outlet: parseQuantity(typed, 'pressure') }),
   bath: (typed) => ({ bath: parseQuantity(typed, 'temperature') }),
@@ -67,7 +70,7 @@ const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth) => Partial<
 export async function flipSwitch(bench: Bench, line: string): Promise<void> {
   const [word = '', ...rest] = line.trim().split(/\s+/);
   const { process, cables } = bench;
-  if (isOneOf(SENSOR_NAMES, word)) await setFault(bench, word, rest[0] ?? '', rest[1]);
+  if (isOneOf([...SENSOR_NAMES, ...ACTUATORS], word)) await setFault(bench, word, rest[0] ?? '', rest[1]);
   else if (Object.hasOwn(PROCESS_SWITCHES, word)) process.set(PROCESS_SWITCHES[word]!(rest.join(' '), process.truth));
   else if (word === 'swap') [cables.p1.devices, cables.p2.devices] = [cables.p2.devices, cables.p1.devices];
   else throw new InputError(`there is no switch "${word}". The switches are:\n${SWITCH_HELP}`);

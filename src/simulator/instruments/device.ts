@@ -1,8 +1,12 @@
+import type { FrameLength } from '../../../drivers/line/binary-framer.js';
+
 /** What a simulated instrument sends. `measurement` marks the replies that the one-off faults damage. */
 export type Say = (text: string, kind?: 'measurement') => void;
 
 /** A simulated instrument. It sees each line that comes down its cable. */
 export interface Device {
+  /** For a binary protocol, whose requests are frames and not lines. */
+  readonly frameLength?: FrameLength;
   hear(line: string): void;
   /** Forgets what a real one forgets without power. `unit` is the one that it comes back in. */
   powerCycle(unit?: string): void;

@@ -1,0 +1,43 @@
+import { frameLength, unwrap, wrap } from '../../../drivers/flow/shdlc.js';
+import type { Device, Say } from '../instruments/device.js';
+import type { Controller } from './controller.js';
+
+/** In mL/min at 20 °C. */
+export const SENSIRION_FULL_SCALE = 50;
+const UNKNOWN_COMMAND = 2;
+
+export function sensirion(controller: Controller, say: Say): Device {
+  const flow = (part: number): Buffer => {
+    const bytes = Buffer.alloc(4);
+    bytes.writeFloatBE(part * SENSIRION_FULL_SCALE);
+    return bytes;
+  };
+  /** By the command and the data, in hex. */
+  const values: Record<string, () => Buffer> = {
+    '0001': () => flow(controller.setPoint),
+    '0801': () => flow(controller.indication()),
+    '2000': () => Buffer.from([controller.isHeld ? 3 : 0]),
+    '4411': () => Buffer.from(`${controller.gas}\0`),
+    '4413': () => Buffer.from([0xfd, 1, 4]),
+    '4414': () => flow(1),
+    d001: () => Buffer.from('SFC5400\0'),
+    d003: () => Buffer.from('90010011\0'),
+  };
+  return {
+    frameLength,
+    powerCycle: () => controller.powerCycle(),
+    set: (name, value) => controller.set(name, value),
+    hear(frame) {
+      const request = unwrap(Buffer.from(frame, 'latin1'));
+      if (request?.[0] !== 0) return;
+      const command = request[1]!;
+      const isSetPoint = command === 0 && request.length === 8;
+      if (isSetPoint) controller.command(request.readFloatBE(4) / SENSIRION_FULL_SCALE);
+      const data = isSetPoint
+        ? Buffer.alloc(0)
+        : values[request.toString('hex', 1, 2) + request.toString('hex', 3)]?.();
+      const state = (data ? 0 : UNKNOWN_COMMAND) | (controller.status ? 0x80 : 0);
+      say(wrap([0, command, state, data?.length ?? 0, ...(data ?? [])]).toString('latin1'), 'measurement');
+    },
+  };
+}
