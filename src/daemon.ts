@@ -4,7 +4,8 @@ import { createInstruments } from '../drivers/instruments.js';
 import type { Logger } from './common/log.js';
 import type { MeterConfig } from './config/load.js';
 import { readSecret } from './config/secrets.js';
-import { type Command, createCommands, type Execute } from './control/commands.js';
+import type { Command } from './control/command.js';
+import { createCommands, type Execute } from './control/commands.js';
 import { isAnswering } from './control/socket-client.js';
 import { socketPath } from './control/socket-path.js';
 import { serveSocket } from './control/socket-server.js';
@@ -14,6 +15,8 @@ import { measure } from './meter/measure.js';
 import { Meter } from './meter/meter.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
+import { Bench } from './procedures/bench/bench.js';
+import { Sweeps } from './procedures/sweep/sweeps.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
 import { watchSystemClock } from './service/clock-sync.js';
 import { createNotifier } from './service/notify.js';
@@ -62,7 +65,9 @@ async function wire(
   const { outlets } = mqtt;
   meter.inputs = mqtt.inputs;
   const status = (): Status => statusOf(meter, outlets);
-  const execute = createCommands(meter, outlets, extra);
+  const bench = new Bench(meter);
+  const sweeps = new Sweeps(meter, bench);
+  const execute = createCommands(meter, outlets, bench, sweeps, extra);
 
   await folder.hold('the control socket', socketPath(config.stateDir), () =>
     serveSocket(config.stateDir, execute, stopping.signal),
@@ -84,6 +89,8 @@ async function wire(
   });
   defer(() => meter.announce('stop', 'qcfm is stopping'));
   defer(reportFaults(meter));
+  bench.recover();
+  sweeps.recover();
   defer(keepHouse(meter, outlets));
   defer(folder.watch(meter));
   const failed = new Promise<never>((_, reject) => {
@@ -96,8 +103,12 @@ async function wire(
   defer(() => systemd.stopping());
   defer(systemd.watchdog(() => meter.isPolling));
   defer(() => stopping.abort());
-  // A failure is announced as an event.
-  const reload = (): void => void execute('reload', {}, { signal: stopping.signal, progress: () => undefined });
+  defer(() => bench.close());
+  // A bad file is announced as an event, and a refusal would otherwise reach nobody.
+  const reload = (): void =>
+    void execute('reload', {}, { signal: stopping.signal, progress: () => undefined }).then((reply) => {
+      if (!reply.ok && reply.kind === 'refused') meter.announce('fault', reply.error, { source: 'config' });
+    });
   return { meter, execute, failed, status, reload };
 }
 

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../common/version.js';
+import { declareBenchCommands } from './bench/declare.js';
 import { declareCapillaryCommands } from './capillary/declare.js';
 import { declareMeterCommands } from './meter/declare.js';
 import { declareMetrologyCommands } from './metrology/declare.js';
@@ -14,6 +15,7 @@ export function program(): Command {
     .exitOverride();
   declareMeterCommands(qcfm);
   declareOperatingCommands(qcfm);
+  declareBenchCommands(qcfm);
   declareRecordCommands(qcfm);
   declareMetrologyCommands(qcfm);
   declareCapillaryCommands(qcfm);

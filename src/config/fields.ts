@@ -1,7 +1,7 @@
 // The building blocks of the config's schema.
 import { closest } from 'fastest-levenshtein';
 import * as z from 'zod';
-import { messageOf } from '../common/errors.js';
+import { InputError, messageOf } from '../common/errors.js';
 import { type Dimension, parseQuantity, unitsOf } from '../common/units/quantity.js';
 
 /** A mapping that refuses unknown keys, naming the nearest known one. */
@@ -20,6 +20,15 @@ export function block<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
 export const PARSING: z.core.ParseContext<z.core.$ZodIssue> = {
   error: (issue) => (issue.input === undefined ? 'is missing' : undefined),
 };
+
+/** For keys that come from a program and not from a file. `name` is what they are together. */
+export function parseKeys<T>(schema: z.ZodType<T>, keys: unknown, name?: string): T {
+  const result = schema.safeParse(keys, PARSING);
+  if (result.success) return result.data;
+  throw new InputError(
+    result.error.issues.map(({ path, message }) => [...(name ? [name] : []), ...path, message].join(': ')).join('; '),
+  );
+}
 
 type Typed = string | number;
 
@@ -71,6 +80,10 @@ export const text = parsed((typed) => {
   if (!String(typed).trim()) throw new Error('must not be empty');
   return String(typed).trim();
 }, 'text');
+
+export const line = z
+  .union([z.string(), z.number().transform(String)], { error: 'must be text' })
+  .pipe(z.string().regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters'));
 
 /** One of these words, in any letter case. */
 export function choice<const T extends string>(words: readonly T[]): z.ZodType<T, Typed> {

@@ -7,6 +7,7 @@ import { readTextFile } from '../common/text-file.js';
 import { findUnit, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Acquisition } from '../pipeline/acquisition/acquire.js';
 import type { Model } from '../pipeline/settings.js';
+import { type BenchSpecs, buildBench } from './devices.js';
 import { buildModel, type GasShelf } from './model.js';
 import { parseConfig } from './parse.js';
 import type { Complain, ConfigKeys } from './schema.js';
@@ -21,6 +22,7 @@ export interface Config {
   readonly model: Model;
   readonly gases: GasShelf;
   readonly sensors?: SensorSpecs;
+  readonly bench: BenchSpecs;
   /** Left out when the page is off. */
   readonly http?: HttpKeys;
   /** A path from the config, which is relative to the config's folder. */
@@ -73,10 +75,13 @@ export function loadConfig(file: string): Config {
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
   const http = keys.http === true ? { hosts: [] } : keys.http || undefined;
   checkService(keys, http, complain);
+  const { model, gases } = buildModel(keys, sensors?.calibrations ?? {}, complain);
   return {
     file,
     keys,
-    ...buildModel(keys, sensors?.calibrations ?? {}, complain),
+    model,
+    gases,
+    bench: buildBench(keys, model, sensors?.specs, path, complain),
     sensors: sensors?.specs,
     http,
     path,

@@ -96,6 +96,7 @@ export const modelKeys = {
     temperature_age: quantity('time', '0.5 s', '1 d').optional(),
     thermometer_difference: smallTemperature.prefault('0.1 K'),
     unsteady: ratio.prefault('0.01 %'),
+    purge_volumes: number(0, 1000).default(10),
   }).prefault({}),
   uncertainty: block({
     geometry: ratio,

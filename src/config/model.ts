@@ -1,11 +1,12 @@
 // From valid keys to the gas, element, limits and uncertainties of the model.
 import { InputError, messageOf } from '../common/errors.js';
 import { significant } from '../common/format.js';
+import { ifKnown } from '../common/known.js';
 import type { UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { type Material, type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
 import type { Element, ElementCalibration, Wall } from '../physics/flow/element.js';
-import type { Plumbing } from '../physics/flow/plumbing.js';
+import { otherSide, type Plumbing } from '../physics/flow/plumbing.js';
 import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
 import { customGas, type Gas } from '../physics/gas/gas.js';
 import { DEFAULT_SCALE, findGas, GAS_NAMES, sameGasName, type ViscosityScale } from '../physics/gas/gases.js';
@@ -151,6 +152,7 @@ function buildPlumbing({ plumbing }: ConfigKeys, context: UnitContext, complain:
   const volume =
     plumbing[`${side}_volume`] ??
     complain(['plumbing', `${side}_volume`], `is missing, and the device is ${side}; qcfm volume measures it`);
+  const other = plumbing[`${otherSide(side)}_volume`];
   const flow = (key: 'leak' | 'u_leak'): number =>
     at(['plumbing', key], complain, () => parseQuantity(plumbing[key] ?? '0 mol/s', 'flow', context));
   if (flow('u_leak') < 0) complain(['plumbing', 'u_leak'], 'cannot be negative');
@@ -158,6 +160,11 @@ function buildPlumbing({ plumbing }: ConfigKeys, context: UnitContext, complain:
     side,
     volume,
     uVolume: plumbing[`u_${side}_volume`] ?? DEFAULT_VOLUME_UNCERTAINTY * volume,
+    otherVolume: other,
+    uOtherVolume: ifKnown(
+      other,
+      (size) => plumbing[`u_${otherSide(side)}_volume`] ?? DEFAULT_VOLUME_UNCERTAINTY * size,
+    ),
     temperature: plumbing.temperature,
     uTemperature: plumbing.u_temperature,
     uTemperatureDrift: plumbing.u_temperature_drift,

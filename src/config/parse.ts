@@ -7,10 +7,11 @@ import { type Complain, type ConfigKeys, configSchema } from './schema.js';
 
 /** YAML would read 0100 as 100 and 7E2 as 700, so these keys keep their text as typed. */
 const VERBATIM =
-  /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field)$/;
+  /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field|label)$/;
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
-const MAY_BE_EMPTY = /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|plumbing)$/;
+const MAY_BE_EMPTY =
+  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|plumbing|devices|valves)$/;
 
 const isEmpty = (value: unknown): boolean => value === null || (isScalar(value) && value.value === null);
 
@@ -70,7 +71,20 @@ function bareRatios(value: unknown, path: readonly string[] = []): { path: reado
   return message && Math.abs(parseQuantity(value, 'ratio')) >= PLAINLY_A_FRACTION ? [{ path, message }] : [];
 }
 
-export function parseConfig(text: string, file: string): { keys: ConfigKeys; complain: Complain; warnings: string[] } {
+interface Parsed<Keys> {
+  readonly keys: Keys;
+  /** The same before the schema has read it. */
+  readonly plain: unknown;
+  readonly complain: Complain;
+  readonly warnings: string[];
+}
+
+export function parseConfig(text: string, file: string): Parsed<ConfigKeys> {
+  return parseYaml(text, file, configSchema, 'a config is a list of "key: value" lines, with at least gas and element');
+}
+
+/** Every error names its line. `whatItIs` is the message for a file that is no mapping at all. */
+export function parseYaml<Keys>(text: string, file: string, schema: z.ZodType<Keys>, whatItIs: string): Parsed<Keys> {
   const lineCounter = new LineCounter();
   const place = (offset: number): string => `${file}, line ${Math.max(lineCounter.linePos(offset).line, 1)}`;
   const fail = (offset: number, message: string): never => {
@@ -85,7 +99,7 @@ export function parseConfig(text: string, file: string): { keys: ConfigKeys; com
   });
   const [syntax] = document.errors;
   if (syntax) fail(syntax.pos[0], `not valid YAML: ${syntax.message.replace(/: .*/s, '')}`);
-  if (!isMap(document.contents)) fail(0, 'a config is a list of "key: value" lines, with at least gas and element');
+  if (!isMap(document.contents)) fail(0, whatItIs);
   tidy(document, fail);
 
   const describe = (path: readonly PropertyKey[], message: string): string =>
@@ -96,13 +110,14 @@ export function parseConfig(text: string, file: string): { keys: ConfigKeys; com
   } catch (error) {
     fail(0, `not valid YAML: ${messageOf(error).replace(/: .*/s, '')}`);
   }
-  const result = configSchema.safeParse(plain, PARSING);
+  const result = schema.safeParse(plain, PARSING);
   if (!result.success) {
     const issues = result.error.issues.flatMap(flatten);
     throw new InputError(issues.map(({ path, message }) => describe(path, message)).join('\n'));
   }
   return {
     keys: result.data,
+    plain,
     warnings: bareRatios(plain).map(({ path, message }) => describe(path, message)),
     complain: (path, message) => {
       throw new InputError(describe(path, message));

@@ -9,7 +9,7 @@ const port = text.refine(
   'must be a serial device or tcp://host:port',
 );
 
-const wiring = {
+export const wiring = {
   port,
   baud: number(50, 4_000_000, 'whole').optional(),
   framing: choice(FRAMINGS).optional(),

@@ -59,17 +59,20 @@ function buildCorrection(keys: CorrectionKeys | undefined): Correction | undefin
   return keys && { offset: keys.offset ?? 0, slope: keys.slope ?? 0, points: points?.sort(([a], [b]) => a - b) };
 }
 
+/** Where a port is, and what is equal for all links to it. */
+export function placeOfPort(port: string, resolvePath: (path: string) => string): { path: string; lineKey: string } {
+  const path = isTcp(port) || /^COM\d+$/i.test(port) ? port : resolvePath(port);
+  return { path, lineKey: existsSync(path) ? realpathSync(path) : path };
+}
+
 export function buildSensors(
   keys: SensorKeys,
   stream: boolean,
   resolvePath: (path: string) => string,
   complain: Complain,
 ): { specs: SensorSpecs; calibrations: Model['sensors'] } {
-  const portOf = (name: SensorName): string => {
-    const { port } = keys[name];
-    return isTcp(port) || /^COM\d+$/i.test(port) ? port : resolvePath(port);
-  };
-  const keyOf = (name: SensorName): string => (existsSync(portOf(name)) ? realpathSync(portOf(name)) : portOf(name));
+  const portOf = (name: SensorName): string => placeOfPort(keys[name].port, resolvePath).path;
+  const keyOf = (name: SensorName): string => placeOfPort(keys[name].port, resolvePath).lineKey;
 
   const wiring = (name: SensorName, defaults: Omit<LineSettings, 'port'>): Omit<GaugeSpec, 'driver' | 'address'> => {
     const own = keys[name];

@@ -2,17 +2,18 @@
 import * as z from 'zod';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
-import { block, choice, number, parsed, PARSING, quantity, text } from '../config/fields.js';
+import { line, number, parsed, text } from '../config/fields.js';
 import { amendPoint, voidPoint } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
 import { type Status, statusOf } from '../meter/status.js';
 import type { Outlets } from '../meter/views.js';
-import { SIDES } from '../physics/flow/plumbing.js';
 import type { Reading } from '../pipeline/reading.js';
+import type { Bench } from '../procedures/bench/bench.js';
 import type { Call } from '../procedures/call.js';
-import { takePoint } from '../procedures/point.js';
-import { takeTare } from '../procedures/tare.js';
+import type { Sweeps } from '../procedures/sweep/sweeps.js';
 import { NO_END } from '../store/format/tables.js';
+import { command, type Command } from './command.js';
+import { procedureCommands } from './procedure-commands.js';
 
 /** A request may be this many bytes. */
 export const REQUEST_LIMIT = 4096;
@@ -22,7 +23,6 @@ export type Reply =
   /** `invalid`: the request was wrong. `refused`: it was right, but could not be carried out. */
   | { readonly ok: false; readonly error: string; readonly kind: 'invalid' | 'refused' };
 
-export type Command = (args: unknown, call: Call) => object | Promise<object>;
 export type Execute = (name: string, args: unknown, call: Call) => Promise<Reply>;
 
 export type StatusResult = Status & { readonly latest?: Reading };
@@ -45,31 +45,6 @@ export interface ConfirmResult {
   readonly gas: string;
   readonly tares: Status['tares'];
   readonly time: string;
-}
-
-export function command<Shape extends z.ZodRawShape>(
-  shape: Shape,
-  run: (args: z.output<z.ZodObject<Shape>>, call: Call) => object | Promise<object>,
-): Command {
-  const schema = block(shape);
-  return (args, call) => {
-    const result = schema.safeParse(args, PARSING);
-    if (result.success) return run(result.data, call);
-    throw new InputError(result.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; '));
-  };
-}
-
-function oneAtATime(what: string, run: Command): Command {
-  let busy = false;
-  return async (args, call) => {
-    if (busy) throw new Refusal(`${what} is already being taken`);
-    busy = true;
-    try {
-      return await run(args, call);
-    } finally {
-      busy = false;
-    }
-  };
 }
 
 function total(meter: Meter, reset: boolean | undefined): TotalResult {
@@ -113,7 +88,7 @@ function resend(
 }
 
 /** The commands whose results rest on the config in force. */
-const MEASURING = ['point', 'volume', 'tare', 'amend'];
+const MEASURING = ['point', 'volume', 'tare', 'amend', 'purge', 'leak-check'];
 
 /** What the caller of a command that has succeeded should know. */
 function warningAfter(name: string, meter: Meter): string | undefined {
@@ -126,50 +101,31 @@ function warningAfter(name: string, meter: Meter): string | undefined {
 }
 
 /** `extra` adds commands, such as the demo's control of its simulated flow. */
-export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<Record<string, Command>> = {}): Execute {
+export function createCommands(
+  meter: Meter,
+  outlets: Outlets,
+  bench: Bench,
+  sweeps: Sweeps,
+  extra: Readonly<Record<string, Command>> = {},
+): Execute {
   const time = parsed((typed) => parseTime(String(typed)), 'a time').optional();
   const seq = number(0, NO_END, 'whole').optional();
   const point = number(1, NO_END, 'whole');
-  const wait = quantity('time', '0 s', '1 d').prefault('10 min');
-  const line = z.string().regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters');
-  const reason = line.trim().min(1, 'must not be empty');
+  const reason = line.pipe(z.string().trim().min(1, 'must not be empty'));
   const commands: Record<string, Command> = {
     status: command({}, (): StatusResult => {
       meter.configFile.compare();
       return { ...statusOf(meter, outlets), latest: meter.latest?.reading };
     }),
-    reload: command({}, () => meter.configFile.reload()),
+    reload: command({}, () => {
+      bench.refuseWhileDriven('a reload');
+      return meter.configFile.reload();
+    }),
     gas: command({ name: text }, ({ name }) => {
+      bench.refuseWhileDriven('a change of gas');
       meter.setGas(meter.config.gases.get(name));
       return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
     }),
-    tare: oneAtATime(
-      'a tare',
-      command({ readings: number(2, 10_000, 'whole').optional(), keep: z.boolean().optional() }, (args, call) =>
-        takeTare(meter, call, args),
-      ),
-    ),
-    point: oneAtATime(
-      'a point',
-      command(
-        {
-          duration: quantity('time', '0.1 s', '1 d').prefault('60 s'),
-          wait,
-          label: line.optional(),
-          reference: text.optional(),
-          device: text.optional(),
-        },
-        (args, call) => takePoint(meter, call, args),
-      ),
-    ),
-    volume: oneAtATime(
-      'a measurement of the volume',
-      command(
-        { duration: quantity('time', '1 s', '1 h').prefault('2 min'), wait, side: choice(SIDES).optional() },
-        // Its fit needs a library that the daemon has no other use for.
-        async (args, call) => (await import('../procedures/volume.js')).takeVolume(meter, call, args),
-      ),
-    ),
     amend: command(
       {
         point,
@@ -185,9 +141,15 @@ export function createCommands(meter: Meter, outlets: Outlets, extra: Readonly<R
     void: command({ point, reason, undo: z.boolean().default(false) }, (args) =>
       voidPoint(meter, args.point, args.reason, args.undo),
     ),
-    confirm: command({ clock: z.boolean().optional() }, ({ clock }) => confirm(meter, outlets, clock)),
+    confirm: command({ clock: z.boolean().optional(), safe: z.boolean().optional() }, ({ clock, safe }) => {
+      if (!safe) return confirm(meter, outlets, clock);
+      if (clock) throw new InputError('confirm one thing at a time');
+      const { gas, tares, time: now } = statusOf(meter, outlets);
+      return { confirmed: bench.vouch() ? ['safe'] : [], gas, tares, time: now } satisfies ConfirmResult;
+    }),
     total: command({ reset: z.boolean().optional() }, ({ reset }) => total(meter, reset)),
     resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(meter, outlets, range)),
+    ...procedureCommands(meter, bench, sweeps),
     ...extra,
   };
 

@@ -7,8 +7,19 @@ import { socketAddress } from './socket-path.js';
 
 export class NotRunning extends Refusal {}
 
-/** Commands that follow the readings send progress with each one, however slow the polling. The rest answer at once. */
-const SLOW_COMMANDS = ['tare', 'point', 'volume'];
+/** These wait for readings, instruments or the operator, each with its own deadline. The rest answer at once. */
+const SLOW_COMMANDS = [
+  'tare',
+  'point',
+  'volume',
+  'purge',
+  'leak-check',
+  'sweep',
+  'follow',
+  'cancel',
+  'devices',
+  'valve',
+];
 const DEADLINE_MS = 10_000;
 
 /** Runs a command in the daemon that owns `stateDir`. */

@@ -28,7 +28,7 @@ export function enteredFlow(
 }
 
 function pointOf(meter: Meter, number: number): AmendedPoint {
-  const point = meter.store.point(number);
+  const point = meter.store.ledger.points().find((one) => one.point === number);
   if (!point) throw new InputError(`there is no point ${number}`);
   return point;
 }
@@ -44,7 +44,7 @@ export function amendPoint(meter: Meter, number: number, entries: Entries): Amen
   const point = pointOf(meter, number);
   const { reason, origin } = entries;
   const given = SOURCES.filter((source) => entries[source] !== undefined);
-  const gas = meter.store.settingsById(point.settings_id)?.gas;
+  const gas = meter.store.ledger.settingsById(point.settings_id)?.gas;
   const context = { standard: meter.settings.standard, gas };
   const flows = SOURCES.map((source) => enteredFlow(source, entries[source], entries[`${source}_scatter`], context));
   if (!given.length) throw new InputError('give a reference or a device flow');

@@ -92,6 +92,7 @@ export class ConfigFile {
       keys: { ...loaded.keys, ...Object.fromEntries(NEED_RESTART.map((key) => [key, old.keys[key]])) },
       model: restart.includes('sensors') ? { ...loaded.model, sensors: old.model.sensors } : loaded.model,
       gases: loaded.gases,
+      bench: loaded.bench,
     });
     this.compare();
     const details = { settings_id: meter.settings.id, gas: meter.settings.gas.name };

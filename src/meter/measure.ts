@@ -5,6 +5,7 @@ import { align, type Moment } from '../pipeline/acquisition/align.js';
 import { compute } from '../pipeline/compute.js';
 import { integrate } from '../pipeline/total.js';
 import type { Meter } from './meter.js';
+import { isUnpurged } from './purging.js';
 
 /** All else that is known when a pair of pressures is complete. */
 function momentOf(meter: Meter, { p1, p2 }: PressurePair): Moment {
@@ -26,6 +27,12 @@ function momentOf(meter: Meter, { p1, p2 }: PressurePair): Moment {
     maxTemperatureAge: t1.maxAgeMs,
     resetTotal: meter.totalResetPending,
     unconfirmed: meter.continuity.doubt !== undefined,
+    unpurged: isUnpurged(
+      meter.store,
+      meter.store.last,
+      meter.settings.gas.name,
+      meter.config.keys.limits.purge_volumes,
+    ),
   };
 }
 

@@ -5,7 +5,7 @@ import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
 import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
-import type { Gas } from '../physics/gas/gas.js';
+import { type Gas, molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { periodOf } from '../pipeline/acquisition/acquire.js';
 import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
@@ -15,7 +15,7 @@ import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js'
 import type { Store } from '../store/store.js';
 import { ConfigFile } from './config-file.js';
 import { Continuity, type Retained } from './continuity.js';
-import type { FlowInputs, PageView, PublisherView, Recorded } from './views.js';
+import type { FlowInputs, PageView, PublisherView, Recorded, RunningProcedure } from './views.js';
 
 /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
 function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
@@ -42,6 +42,7 @@ export class Meter implements PublisherView, PageView {
   readonly configFile = new ConfigFile(this);
   latest?: Recorded;
   inputs: FlowInputs = {};
+  procedure?: RunningProcedure;
   /** Lasting trouble outside the instruments, store and broker, by its source. */
   readonly problems = new Map<string, string>();
 
@@ -76,6 +77,11 @@ export class Meter implements PublisherView, PageView {
 
   get gasNames(): readonly string[] {
     return this.config.gases.names;
+  }
+
+  /** What 1 sccm of the gas in force is, in mol/s. */
+  get molPerSccm(): number {
+    return molPerSecondPerSccmOf(this.settings.gas, this.settings.standard);
   }
 
   get totalSince(): string | undefined {

@@ -4,7 +4,7 @@ import { VERSION } from '../common/version.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { StoreHealth } from '../store/store.js';
 import type { Meter } from './meter.js';
-import type { BrokerHealth, Outlets } from './views.js';
+import type { BrokerHealth, Outlets, RunningProcedure } from './views.js';
 
 export interface TareStatus {
   readonly offset_pa: number;
@@ -30,6 +30,7 @@ export interface Status {
   readonly unconfirmed: readonly string[];
   /** The config file is not what is in force. */
   readonly config_differs: boolean;
+  readonly procedure?: RunningProcedure;
   readonly sensors: Readonly<Record<SensorName, Health>>;
   readonly tares: readonly TareStatus[];
   readonly backlog: number;
@@ -90,6 +91,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     store_id: store.id,
     unconfirmed: (['gas', 'tare', 'clock'] as const).filter((what) => inDoubt[what]),
     config_differs: meter.configFile.difference !== undefined,
+    procedure: meter.procedure,
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),

@@ -53,6 +53,23 @@ export interface PageView extends Watchable {
   readonly store: Pick<Store, 'withDisk' | 'noteFailure'>;
 }
 
+/** How far a procedure has got. */
+export interface Progress {
+  readonly text: string;
+  /** 0 to 1; left out while waiting. */
+  readonly fraction?: number;
+  /** It goes on when the operator has answered. */
+  readonly question?: { readonly id: number; readonly text: string };
+  /** The rest is of a sweep. `news` are its latest results and disturbances. */
+  readonly sweep?: number;
+  readonly step?: number;
+  readonly steps?: number;
+  readonly time_left_s?: number;
+  readonly news?: readonly string[];
+}
+
+export type RunningProcedure = Progress & { readonly name: string };
+
 export interface BrokerHealth {
   /** Without its user name and password. */
   readonly url: string;
@@ -84,6 +101,8 @@ export interface Outlets {
 export interface FlowInput {
   /** The newest value in mol/s, unless it is too old. */
   current(): number | undefined;
+  /** The same in the topic's own unit. */
+  asReceived(): number | undefined;
 }
 
 export type FlowInputs = Partial<Record<'reference' | 'device', FlowInput>>;

@@ -5,6 +5,7 @@ import { modelFails } from '../physics/fitting/reference-points.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
+import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
 import { flowAtDevice } from '../pipeline/points/point.js';
 import type { Model } from '../pipeline/settings.js';
 import type { AtZero, Compared, Comparison } from '../report/document.js';
@@ -17,9 +18,6 @@ export interface Metered extends Measurement {
   readonly lines: readonly BudgetLine[];
   readonly flowCase: FlowCase;
 }
-
-/** A flow within this many standard uncertainties of zero is no base for a relative error. */
-const AS_GOOD_AS_ZERO = 5;
 
 export function placeOf(
   { name, label, gas, p1, p2, temperature }: Measurement,

@@ -11,6 +11,7 @@ export * from './capillary/elasticity.js';
 export * from './flow/element.js';
 export * from './flow/flow.js';
 export { type Balance, type Instant, massBalance, type Plumbing, type Side } from './flow/plumbing.js';
+export * from './flow/leak.js';
 export { measureVolume, type VolumeProblem, type VolumeResult } from './fitting/volume.js';
 export * from './gas/gas.js';
 export { DEFAULT_SCALE, findGas, GAS_NAMES, type GasName, VISCOSITY_SCALES, type ViscosityScale } from './gas/gases.js';

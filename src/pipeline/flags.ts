@@ -37,6 +37,7 @@ export const FLAGS = {
     'good',
     'The tare was taken at a distant pressure. A new one at this pressure would lower the uncertainty.',
   ],
+  unpurged: ['good', 'The gas was changed, and not enough has flowed since to flush out the old one.'],
 } as const satisfies Record<string, readonly [Quality, string]>;
 
 export type Flag = keyof typeof FLAGS;

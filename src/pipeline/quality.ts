@@ -41,6 +41,7 @@ export function judge({ tared, flowCase, failure, unsteady, tareIsFar, results }
   if (sample.marks & MARK.gaugeAdjusted) flags |= BIT.gauge_adjusted;
   if (sample.marks & MARK.unpaired) flags |= BIT.unpaired;
   if (sample.marks & MARK.unconfirmed) flags |= BIT.unconfirmed;
+  if (sample.marks & MARK.unpurged) flags |= BIT.unpurged;
   if (sample.marks & MARK.clockWrong) flags |= BIT.clock_wrong;
   if (sample.marks & MARK.clockStep) flags |= BIT.clock_step;
   if (sample.marks & MARK.clockUnsynced) flags |= BIT.clock_unsynced;

@@ -19,6 +19,7 @@ export const MARK = {
   /** The gas and the tare in force may be out of date. */
   unconfirmed: 1024,
   clockWrong: 2048,
+  unpurged: 4096,
 } as const;
 
 /** The raw data of one reading. With its settings it decides every result but the running total. */

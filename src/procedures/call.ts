@@ -1,12 +1,16 @@
-export interface Progress {
-  readonly text: string;
-  /** 0 to 1; left out while waiting. */
-  readonly fraction?: number;
-}
+import { Refusal } from '../common/errors.js';
+import type { Progress } from '../meter/views.js';
+
+export type { Progress };
 
 /** One call of a command. */
 export interface Call {
   /** Aborts when the caller leaves or the daemon stops. */
   readonly signal: AbortSignal;
   progress(progress: Progress): void;
+}
+
+/** Why a call was ended. */
+export function reasonOf(signal: AbortSignal): Refusal {
+  return signal.reason instanceof Refusal ? signal.reason : new Refusal('cancelled before it was complete');
 }

@@ -39,7 +39,11 @@ export class PointWindow<Item extends { readonly entry: Evaluated }> {
   private wasFull = false;
   private items: { item: Item; from: number }[] = [];
 
-  constructor(private readonly times: PointTimes) {}
+  /** @param objection The caller's own reason to wait for a later span. */
+  constructor(
+    private readonly times: PointTimes,
+    private readonly objection?: (span: readonly Evaluated[]) => string | undefined,
+  ) {}
 
   /** Gives the point's items once they are complete. `obstacle` is the caller's own reason against this reading. */
   add(item: Item, obstacle?: string): Item[] | undefined {
@@ -88,9 +92,10 @@ export class PointWindow<Item extends { readonly entry: Evaluated }> {
     const found = judge(span) ?? (settings.plumbing ? undefined : judge(this.last(Math.min(seconds / 2, LOOK_BACK))));
     if (found?.isStep) throw voided('point', found.reason);
     if (!isFull) return undefined;
-    if (!found) return span;
+    const reason = found?.reason ?? this.objection?.(span.map(({ entry }) => entry));
+    if (reason === undefined) return span;
 
-    this.keepWaiting(found.reason, this.now - wanted, settings.plumbing ? undefined : REMEDY);
+    this.keepWaiting(reason, this.now - wanted, settings.plumbing ? undefined : REMEDY);
     this.items = this.items.slice(-this.last(Math.max(wanted, LOOK_BACK)).length);
     return undefined;
   }

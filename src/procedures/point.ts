@@ -23,7 +23,7 @@ interface Watched {
   readonly flows: readonly (number | undefined)[];
 }
 
-const MOST_READINGS = 100_000;
+export const MOST_READINGS = 100_000;
 
 async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
   const { settings, inputs, config } = meter;
@@ -57,11 +57,7 @@ export async function takePoint(meter: Meter, call: Call, options: PointOptions)
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
   }
   const averaged = await average(meter, call, options);
-  // After damage to the store, its points may have survived without the count.
-  const last = meter.store.get('last point') ?? meter.store.withDisk((disk) => disk.points().at(-1)?.point) ?? 0;
-  const point = { point: last + 1, label: options.label ?? '', ...averaged };
-  meter.store.set('last point', point.point);
-  meter.store.addPoint(point);
-  meter.announce('point', `point ${point.point} stored`, point);
+  const point = meter.store.ledger.addPoint({ label: options.label ?? '', ...averaged });
+  meter.announce('point', `point ${point.point} stored`, { ...point });
   return point;
 }

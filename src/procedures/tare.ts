@@ -1,13 +1,18 @@
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
-import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
-import { ASSUMED_VOLUME, conductanceAtRest } from '../physics/flow/plumbing.js';
+import { timeConstantAtRest } from '../physics/flow/plumbing.js';
 import { MARK } from '../pipeline/sample.js';
 import type { Settings, Tare } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { Call } from './call.js';
 import { watchReadings } from './watch.js';
+
+export interface TareOptions {
+  readonly readings?: number;
+  /** The tares at other pressures stay. */
+  readonly keep?: boolean;
+}
 
 export interface TareResult {
   readonly offset_pa: number;
@@ -38,9 +43,7 @@ const refusal = (reason: string): Refusal => new Refusal(`tare refused: ${reason
 function differenceLeft({ gas, element, plumbing }: Settings, samples: readonly Both[], drift: number): number {
   const last = samples.at(-1)!;
   const seconds = Math.abs(last.time - samples[0]!.time) / 1000;
-  const flow =
-    ((plumbing?.volume ?? ASSUMED_VOLUME) * Math.abs(drift)) / (seconds * GAS_CONSTANT * REFERENCE_TEMPERATURE);
-  return flow / conductanceAtRest(gas, element, last.p2, REFERENCE_TEMPERATURE);
+  return (Math.abs(drift) / seconds) * timeConstantAtRest(gas, element, plumbing, last.p2);
 }
 
 async function collect(meter: Meter, call: Call, count: number): Promise<Both[]> {
@@ -63,11 +66,7 @@ async function collect(meter: Meter, call: Call, count: number): Promise<Both[]>
   });
 }
 
-export async function takeTare(
-  meter: Meter,
-  call: Call,
-  options: { readings?: number; keep?: boolean },
-): Promise<TareResult> {
+export async function takeTare(meter: Meter, call: Call, options: TareOptions): Promise<TareResult> {
   const limits = meter.config.keys.tare;
   const samples = await collect(meter, call, options.readings ?? limits.readings);
   const differences = samples.map(({ p1, p2 }) => p1 - p2);

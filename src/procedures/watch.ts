@@ -1,15 +1,16 @@
-import { filter, firstValueFrom, fromEvent, map, merge, NEVER, type Observable, timeout } from 'rxjs';
+import { filter, firstValueFrom, fromEvent, map, merge, NEVER, type Observable, of, timeout } from 'rxjs';
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
 import type { Recorded } from '../meter/views.js';
 import { BIT, explainFlags, flagNames } from '../pipeline/flags.js';
+import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
 import { type Evaluated, MARK } from '../pipeline/sample.js';
-import type { Call } from './call.js';
+import { type Call, reasonOf } from './call.js';
 
 export const voided = (what: string, reason: string): Refusal => new Refusal(`${what} void: ${reason}`);
 
 export const reasonsIn = ({ flags }: Evaluated): string =>
-  explainFlags(flagNames(flags & ~(BIT.uncalibrated | BIT.tare_far))).join(' ');
+  explainFlags(flagNames(flags & ~(BIT.uncalibrated | BIT.tare_far | BIT.unpurged))).join(' ');
 
 /** Why a reading cannot be used in an average or a balance, however steady the flow. */
 export function faultIn(entry: Evaluated): string | undefined {
@@ -42,6 +43,29 @@ export function watchReadings<T>(
     timeout({ each: meter.patienceMs, with: refuse('no readings are coming') }),
     map(step),
   );
-  const cancelled = fromEvent(call.signal, 'abort').pipe(map(refuse('cancelled before it was complete')));
+  const { signal } = call;
+  const aborted: Observable<unknown> = signal.aborted ? of(undefined) : fromEvent(signal, 'abort');
+  const cancelled = aborted.pipe(
+    map((): never => {
+      throw reasonOf(signal);
+    }),
+  );
   return firstValueFrom(merge(results, interruptions, cancelled).pipe(filter((result) => result !== undefined)));
+}
+
+/** Waits for so many seconds of readings, and so many readings. Gives the seconds that have passed. */
+export function letPass(meter: Meter, call: Call, seconds: number, text: string, readings = 3): Promise<number> {
+  let passed = 0;
+  let count = 0;
+  return watchReadings(meter, call, ({ entry }) => {
+    passed += entry.sample.step / 1000;
+    call.progress({ text });
+    return ++count >= readings && passed >= seconds ? passed : undefined;
+  });
+}
+
+export function showsNoFlow({ live }: Meter): boolean {
+  const { results, flags = 0 } = live?.entry ?? {};
+  // Without a tare, the gauges' offset reads as a small flow, and their accuracy is its uncertainty.
+  return results !== undefined && !(flags & BIT.unsteady) && Math.abs(results.flow) <= AS_GOOD_AS_ZERO * results.uFlow;
 }

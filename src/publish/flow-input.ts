@@ -1,3 +1,4 @@
+import { ifKnown } from '../common/known.js';
 import { findUnit } from '../common/units/quantity.js';
 import type { FlowInputKeys } from '../config/service-schema.js';
 import type { FlowInput, PublisherView } from '../meter/views.js';
@@ -15,8 +16,13 @@ export class TopicFlow implements FlowInput {
   ) {}
 
   current(): number | undefined {
-    if (!this.newest || performance.now() - this.newest.at > this.keys.max_age * 1000) return undefined;
-    return findUnit(this.keys.unit, 'flow')!(this.newest.value, this.meter.settings);
+    return ifKnown(this.asReceived(), (value) => findUnit(this.keys.unit, 'flow')!(value, this.meter.settings));
+  }
+
+  asReceived(): number | undefined {
+    return this.newest && performance.now() - this.newest.at <= this.keys.max_age * 1000
+      ? this.newest.value
+      : undefined;
   }
 
   receive(payload: Buffer): void {

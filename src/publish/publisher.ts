@@ -279,7 +279,8 @@ export class Publisher implements Delivery {
     // A reading or two in flight is no news.
     const backlog = status.backlog > 2 && [status.backlog, status.delivered_seq];
     const sensors = Object.values(status.sensors).map(({ state }) => state);
-    const text = JSON.stringify([status.problems, status.settings_id, sensors, backlog]);
+    const { name, step, question } = status.procedure ?? {};
+    const text = JSON.stringify([status.problems, status.settings_id, sensors, backlog, name, step, question]);
     if (text === this.lastStatus.text && performance.now() - this.lastStatus.at < STATUS_HEARTBEAT_MS) return;
     this.lastStatus = { text, at: performance.now() };
     this.retain('status', this.topic('status'), JSON.stringify(status));

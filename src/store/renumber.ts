@@ -43,6 +43,7 @@ export function renumberEventsAndPoints(tables: Tables, move: Move): void {
   const events = tables.events(move.after.event, NO_END, NO_END);
   const points = tables.points().filter(({ point }) => point > move.after.point);
   tables.deleteAfter(move.after.event, move.after.point);
+  tables.moveReplies(move.after.point, move.pointShift);
   for (const event of events) tables.addEvent(moved(event, move));
   for (const point of points) tables.addPoint(moved(point, move));
 }

@@ -74,6 +74,16 @@ export interface HostProgress {
   readonly beforeOutage?: number;
 }
 
+/** What a procedure has touched, and has not yet put back. It is noted before anything moves. */
+export interface Unsafe {
+  /** Names of devices: one whose set point may not be zero, and one whose auto-tare was turned off. */
+  readonly controller?: string;
+  readonly autoTare?: string;
+  readonly valves?: boolean;
+  /** The operator was asked to let gas flow. */
+  readonly byHand?: boolean;
+}
+
 export type FeedName = 'readings' | 'influx' | 'events' | 'sparkplug';
 
 export type StoreState = {
@@ -94,6 +104,9 @@ export type StoreState = {
   /** The total starts again with the first reading after `afterSeq`. */
   total: { readonly afterSeq: number; readonly since: string };
   'last point': number;
+  /** After a change of gas. */
+  'volumes to purge': number;
+  unsafe: Unsafe;
   /** Readings that the size limit removed before they were delivered. */
   dropped: number;
 

@@ -2,16 +2,14 @@ import { join } from 'node:path';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { identityOf, lookAt } from '../common/file-identity.js';
 import type { MeterEvent } from '../pipeline/event.js';
-import { amended, type AmendedPoint } from '../pipeline/points/amendments.js';
-import type { Point } from '../pipeline/points/point.js';
 import type { Entry } from '../pipeline/sample.js';
-import type { Settings } from '../pipeline/settings.js';
 import { Disk, type Repair } from './disk/disk.js';
 import { tryReading } from './disk/salvage.js';
 import { markPath, RESERVE, SeqMark } from './disk/seq-mark.js';
 import { isDamage, openForWriting } from './format/file.js';
 import { NO_END, Tables } from './format/tables.js';
 import { announcedLosses, findHoles, unannounced } from './holes.js';
+import { Ledger } from './ledger.js';
 import { renumberEventsAndPoints } from './renumber.js';
 import type { Position, StateKeeper, StateKey, StoreState, Unchecked } from './state.js';
 
@@ -55,6 +53,7 @@ export type Origin = 'as left' | 'copied' | 'behind';
 /** The daemon's store. Whatever the disk does, its methods do not throw: the measurement goes on. */
 export class Store implements StateKeeper {
   readonly origin: Origin;
+  readonly ledger: Ledger;
   last?: Entry;
   lastSeq = 0;
   lastEventSeq = 0;
@@ -82,6 +81,13 @@ export class Store implements StateKeeper {
       set: (key, value, when) => this.set(key, value, when),
       highestSeq: () => this.lastSeq || (this.mark.found?.reserved ?? 0),
       repaired: (repair) => this.repaired(repair),
+    });
+    this.ledger = new Ledger({
+      get: (key) => this.get(key),
+      set: (key, value, when) => this.set(key, value, when),
+      recent: this.disk.recent,
+      write: (work) => this.write(work),
+      everywhere: (query) => [...(this.withDisk(query) ?? []), ...(this.spill ? query(this.spill) : [])],
     });
     const file = tryReading(() => lookAt(this.path));
     try {
@@ -180,11 +186,6 @@ export class Store implements StateKeeper {
     this.updateMark();
   }
 
-  addPoint(point: Point): void {
-    this.write((tables) => tables.addPoint(point));
-    this.disk.recent.addPoint(point);
-  }
-
   /** Up to `limit` readings with after < seq ≤ until; `undefined` while the first of them are still being copied. */
   readings(after: number, until: number, limit: number): Entry[] | undefined {
     const { last } = this;
@@ -198,22 +199,6 @@ export class Store implements StateKeeper {
 
   events(after: number, until: number, limit: number): MeterEvent[] {
     return this.read((tables) => tables.events(after, until, limit));
-  }
-
-  point(number: number): AmendedPoint | undefined {
-    const all = <T>(query: (tables: Tables) => T[]): T[] => [
-      ...(this.withDisk(query) ?? []),
-      ...(this.spill ? query(this.spill) : []),
-    ];
-    const points = all((tables) => tables.points()).filter(({ point }) => point === number);
-    return amended(
-      points,
-      all((tables) => tables.amendments()),
-    )[0];
-  }
-
-  settingsById(id: string): Settings | undefined {
-    return this.withDisk((disk) => disk.settingsById(id)) ?? this.spill?.settingsById(id);
   }
 
   /** The first and last `seq` held with from ≤ time ≤ to. */
@@ -393,6 +378,7 @@ export class Store implements StateKeeper {
       if (!isLast) return;
       for (const event of spill.events(0, NO_END, NO_END)) disk.addEvent(event);
       for (const point of spill.points()) disk.addPoint(point);
+      for (const record of spill.allRecords()) disk.putRecord(record);
       for (const [key, value] of this.state) disk.setState(key, value);
     });
     if (!isLast) return true;

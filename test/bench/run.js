@@ -7,8 +7,9 @@ import { latency, rate } from './live.js';
 import { model } from './model.js';
 import { installPeer } from './peer.js';
 import { record } from './record.js';
+import { sweep } from './sweep.js';
 
-const SECTIONS = { model, latency, rate, record, endurance };
+const SECTIONS = { model, sweep, latency, rate, record, endurance };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -29,7 +30,7 @@ console.log(
   `${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n\n| Figure | Measured | Target | |\n|---|---|---|---|`,
 );
 await scene(async (here) => {
-  const url = chosen.some((name) => name !== 'model') && (await mosquitto(here));
+  const url = chosen.some((name) => name !== 'model' && name !== 'sweep') && (await mosquitto(here));
   for (const name of chosen)
     await SECTIONS[name]({ ...values, rounds: Number(values.rounds), seconds: Number(values.seconds), url });
 });

@@ -1,18 +1,19 @@
 // The whole chain in simulated time: the process, imperfect instruments, the pipeline and the real procedures.
+// It takes the built product, so that the benchmarks can use it too.
+import { join } from 'node:path';
 import { map, Subject } from 'rxjs';
-import { loadConfig } from '../../src/config/load.js';
-import { align } from '../../src/pipeline/acquisition/align.js';
-import { evaluate } from '../../src/pipeline/compute.js';
-import { sealSettings } from '../../src/pipeline/settings.js';
-import { takePoint } from '../../src/procedures/point.js';
-import { takeTare } from '../../src/procedures/tare.js';
-import { takeVolume } from '../../src/procedures/volume.js';
-import { Process } from '../../src/simulator/process.js';
-import { seededRandom } from '../../src/simulator/random.js';
-import { ELEMENT_CONFIG } from './basics.js';
-import { START } from './entries.js';
+import { loadConfig } from '../../dist/src/config/load.js';
+import { align } from '../../dist/src/pipeline/acquisition/align.js';
+import { evaluate } from '../../dist/src/pipeline/compute.js';
+import { sealSettings } from '../../dist/src/pipeline/settings.js';
+import { takePoint } from '../../dist/src/procedures/point.js';
+import { takeTare } from '../../dist/src/procedures/tare.js';
+import { takeVolume } from '../../dist/src/procedures/volume.js';
+import { Process } from '../../dist/src/simulator/process.js';
+import { seededRandom } from '../../dist/src/simulator/random.js';
 
-const CONFIG = loadConfig(ELEMENT_CONFIG);
+const CONFIG = loadConfig(join(import.meta.dirname, '../../config/element.yaml'));
+const START = Date.parse('2026-01-01T00:00:00Z');
 const CALL = { signal: new AbortController().signal, progress: () => undefined };
 export const PLUMBING = {
   side: 'upstream',
@@ -37,7 +38,6 @@ export function virtualBench({
   let now = 0;
   let seq = 0;
   const process = new Process({ upstreamVolume: 10e-6, downstreamVolume: 10e-6, ...truth }, () => now);
-  const state = new Map();
   const seal = (more) => (meter.settings = sealSettings({ ...meter.settings, ...more }));
   const meter = {
     config: CONFIG,
@@ -50,14 +50,14 @@ export function virtualBench({
     setTares: (tares) => seal({ tares: tares.toSorted((a, b) => a.pressure - b.pressure) }),
     announce: () => undefined,
     continuity: { settle: () => undefined },
-    store: { get: (key) => state.get(key), set: (key, value) => state.set(key, value), withDisk() {}, addPoint() {} },
+    store: { ledger: { addPoint: (point) => point } },
   };
   seal({});
   const moments = new Subject();
   moments
     .pipe(
       align(undefined),
-      map((sample) => ({ entry: evaluate({ sample, settings: meter.settings }) })),
+      map((sample) => (meter.live = { entry: evaluate({ sample, settings: meter.settings }) })),
     )
     .subscribe(meter.readings);
 
@@ -89,6 +89,7 @@ export function virtualBench({
     process,
     meter,
     seal,
+    read,
     seconds: () => now / 1000,
     /** Lets time pass, with readings only at its end. */
     pass(seconds) {

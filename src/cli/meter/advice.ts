@@ -1,5 +1,5 @@
 import type { GaugeSpec, ThermometerSpec } from '../../../drivers/instruments.js';
-import { isTcp } from '../../../drivers/line/transport.js';
+import { isTcp, type PortSettings } from '../../../drivers/line/transport.js';
 import type { Health } from '../../../drivers/sensor.js';
 
 function portAdvice(port: string, message: string): string {
@@ -13,15 +13,23 @@ function portAdvice(port: string, message: string): string {
 }
 
 /** What to try about a sensor's fault. */
-export function sensorAdvice(spec: GaugeSpec | ThermometerSpec, { fault, message = '' }: Health): string {
-  const { port, baud, framing } = spec.line;
-  const line = `baud (now ${baud}) and framing (now ${framing})${isTcp(port) ? ', as set in the device server,' : ''}`;
+export function sensorAdvice(spec: GaugeSpec | ThermometerSpec, health: Health): string {
   const particular =
     spec.driver === 'digiquartz'
       ? ` Check the gauge's address (now ${spec.address}).`
       : spec.driver === 'hp-34401a'
         ? ' This meter leaves the factory set to GPIB: choose RS-232 in its I/O menu. It needs DTR on its DSR pin, and may be set to 7E2.'
         : '';
+  return lineAdvice(spec.line, health, particular);
+}
+
+/** `particular` is what else to check when the instrument is silent. */
+export function lineAdvice(
+  { port, baud, framing }: PortSettings,
+  { fault, message = '' }: Pick<Health, 'fault' | 'message'>,
+  particular: string,
+): string {
+  const line = `baud (now ${baud}) and framing (now ${framing})${isTcp(port) ? ', as set in the device server,' : ''}`;
   switch (fault) {
     case 'port':
       return portAdvice(port, message);

@@ -16,6 +16,7 @@ import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
 import { brokerAdvice, sensorAdvice } from './advice.js';
+import { checkDevices } from './check-devices.js';
 import { type TraceOption, withTrace } from './trace.js';
 
 /** `value` is in Pa or K. */
@@ -124,6 +125,8 @@ export async function run(options: Common & TraceOption): Promise<void> {
       failed(name, finding.message ?? 'no reading yet', tip);
     }
   }
+  const { rows: deviceRows, ok: devicesAreOk, ...bench } = await checkDevices(config, daemon);
+  rows.push(...deviceRows);
   if (!broker || (broker.connected && !broker.message))
     rows.push(['broker', 'ok', broker?.url ?? 'embedded; it starts with the daemon']);
   else failed('broker', `${broker.url}: ${broker.message ?? 'connecting'}`, brokerAdvice(broker.message ?? ''));
@@ -131,10 +134,10 @@ export async function run(options: Common & TraceOption): Promise<void> {
 
   const slowest = Math.max(sensors.p1.reply_ms ?? 0, sensors.p2.reply_ms ?? 0);
   const slow = !config.keys.stream && slowest > config.keys.poll_interval * 1000;
-  const ok = Object.keys(advice).length === 0 && others.length === 0;
+  const ok = Object.keys(advice).length === 0 && others.length === 0 && devicesAreOk;
   print(
     options,
-    { ok, daemon_running: daemon, sensors, broker, problems: others, advice },
+    { ok, daemon_running: daemon, sensors, ...bench, broker, problems: others, advice },
     daemon && 'A daemon is running, so no port was opened. This is what it reports.',
     table(rows),
     slow && `The gauges take ${slowest} ms, which is longer than poll_interval, so polls will be skipped.`,

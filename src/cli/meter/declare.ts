@@ -23,6 +23,11 @@ export function declareMeterCommands(qcfm: Command): void {
     .addOption(new Option('--wiring <kind>', 'how the gauges are wired').choices(['separate', 'loop', 'rs485']))
     .option('--integration <time>', "the gauges' integration time (default: 666 ms)", quantityOf('time'))
     .option('--set <switch>', 'set a switch at the start, as in "flow 10 umol/s" or "p1 unplug"', repeated(String))
+    .option(
+      '--controller <model>',
+      'add a flow controller: alicat, alicat-8v, alicat-5v, alicat-gp, bronkhorst or sensirion',
+    )
+    .option('--valves', 'add a relay board for the inlet, the outlet and the bypass')
     .option('--seed <n>', 'seed of the noise', numberFrom(0, 2 ** 32, 'whole'))
     .option('--tcp', 'use loopback TCP in place of pseudo-terminals')
     .action(lazily(() => import('./simulate.js')));

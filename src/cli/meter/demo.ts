@@ -3,12 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
+import { Refusal } from '../../common/errors.js';
 import { inCelsius, inKilopascals, micro, roundTogether } from '../../common/format.js';
 import { createLogger } from '../../common/log.js';
 import { openOutlet } from '../../common/outlet.js';
 import { text } from '../../config/fields.js';
 import { loadMeterConfig } from '../../config/load.js';
-import { command } from '../../control/commands.js';
+import { command } from '../../control/command.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { TareResult } from '../../procedures/tare.js';
@@ -18,6 +19,12 @@ import { untilStopped } from './signals.js';
 
 const FLOWS_UMOL_S = [10, 1, 20, 35, 5];
 const READINGS_PER_FLOW = 12;
+const PLAN = {
+  device: 'mfc',
+  set_points: ['10 %', '25 %', '50 %', '75 %', '100 %'],
+  average: '3 s',
+  tolerance: { reading: '0.8 %', full_scale: '0.2 %' },
+};
 
 const stdout = openOutlet(1);
 const say = (line: string): void => stdout.write(line + '\n');
@@ -64,12 +71,15 @@ async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => b
 export async function run(options: { duration?: number; tcp?: boolean }): Promise<void> {
   const stopped = untilStopped();
   const folder = mkdtempSync(join(tmpdir(), 'qcfm-demo-'));
-  const bench = await startBench({ folder, tcp: options.tcp, integrationMs: 200 });
+  const bench = await startBench({ folder, tcp: options.tcp, integrationMs: 200, controller: 'alicat' });
   let daemon: Daemon | undefined;
   try {
     const file = join(folder, 'qcfm.yaml');
     writeFileSync(file, stringify(benchConfig(bench, { poll_interval: '500 ms', plumbing: plumbingKeys(bench) })));
+    const plan = join(folder, 'plan.yaml');
+    writeFileSync(plan, stringify(PLAN));
     const simulate = command({ flow: text }, async ({ flow }) => {
+      if (daemon?.meter.procedure?.name === 'sweep') throw new Refusal('a sweep has the flow');
       await flipSwitch(bench, `flow ${flow}`);
       say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
       return { flow_mol_s: bench.process.truth.flow };
@@ -85,6 +95,8 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
   Broker         ${broker}
   Subscribe      mosquitto_sub -h 127.0.0.1 -p ${new URL(broker).port} -t 'qcfm/demo/#' -v
   Commands       npx qcfm status --config ${file}
+  Calibrate its flow controller
+                 npx qcfm sweep --config ${file} ${plan}
 `);
     // A user's command ends the stepping, which would otherwise spoil a tare or a point.
     let manual = false;

@@ -6,11 +6,12 @@ import { stringify } from 'yaml';
 import { THERMOMETER_DRIVER_NAMES, type ThermometerDriverName } from '../../../drivers/temperature/registry.js';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { benchConfig, type BenchOptions, plumbingKeys, startBench } from '../../simulator/bench.js';
+import { CONTROLLERS } from '../../simulator/flow/controllers.js';
 import { flipSwitch, SWITCH_HELP } from '../../simulator/switches.js';
 import { warn, writeOutput } from '../output.js';
 import { untilStopped } from './signals.js';
 
-interface Options extends Pick<BenchOptions, 'wiring' | 'seed' | 'tcp'> {
+interface Options extends Pick<BenchOptions, 'wiring' | 'seed' | 'tcp' | 'controller' | 'valves'> {
   readonly dir?: string;
   readonly thermometer: ThermometerDriverName;
   readonly integration?: number;
@@ -22,6 +23,9 @@ const HEADING = '# Written by qcfm simulate, which replaces it at each start.\n'
 export async function run(options: Options): Promise<void> {
   if (!THERMOMETER_DRIVER_NAMES.includes(options.thermometer)) {
     throw new InputError(`--thermometer must be one of ${THERMOMETER_DRIVER_NAMES.join(', ')}`);
+  }
+  if (options.controller && !Object.hasOwn(CONTROLLERS, options.controller)) {
+    throw new InputError(`--controller must be one of ${Object.keys(CONTROLLERS).join(', ')}`);
   }
   const stopped = untilStopped();
   const folder = options.dir ? resolve(options.dir) : mkdtempSync(join(tmpdir(), 'qcfm-bench-'));

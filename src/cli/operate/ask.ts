@@ -1,21 +1,36 @@
+import { duration } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
+import type { Progress } from '../../procedures/call.js';
 import type { Common } from '../options.js';
 import { progressLine, warn } from '../output.js';
+import { Dialogue } from './dialogue.js';
 
-/** Runs a command in the daemon of this config, showing its progress. */
+export const withTimeLeft = ({ text, time_left_s: left }: Progress): string =>
+  left === undefined ? text : `${duration(left)} left; ${text}`;
+
+/** Runs a command in the daemon of this config, showing its progress and putting its questions to the user. */
 export async function ask<T>(options: Common, command: string, args: object = {}): Promise<T> {
-  const progress = progressLine(options.json ? undefined : 'also off a terminal');
+  const stateDir = stateDirOf(loadConfig(options.config));
+  const line = progressLine(options.json ? undefined : 'also off a terminal');
+  const dialogue = new Dialogue(stateDir);
+  const told = new Set<string>();
+  const show = (progress: Progress): void => {
+    const news = progress.news?.filter((item) => !told.has(item)) ?? [];
+    if (news.length > 0 || progress.question) line.clear();
+    for (const item of news) {
+      told.add(item);
+      if (!options.json) process.stderr.write(`${item}\n`);
+    }
+    dialogue.show(progress.question);
+    if (!progress.question) line.show({ ...progress, text: withTimeLeft(progress) });
+  };
   try {
-    const result = await callDaemon<T & { warning?: string }>(
-      stateDirOf(loadConfig(options.config)),
-      command,
-      args,
-      progress.show,
-    );
+    const result = await callDaemon<T & { warning?: string }>(stateDir, command, args, show);
     if (result.warning) warn(result.warning);
     return result;
   } finally {
-    progress.clear();
+    line.clear();
+    dialogue.close();
   }
 }

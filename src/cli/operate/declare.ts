@@ -11,6 +11,12 @@ export function declareOperatingCommands(qcfm: Command): void {
   control('tare', 'at zero flow, take P1 − P2 as the offset')
     .option('--readings <n>', 'how many readings to average (default: tare.readings)', numberFrom(2, 10_000, 'whole'))
     .option('--keep', 'keep the tares at other line pressures, and interpolate')
+    .option(
+      '--valves',
+      'stop the flow and join the gauges first, asking for valves that have no relay (default: if any has)',
+    )
+    .option('--no-valves', 'take the bench as it is')
+    .option('--controller <name>', "put this device's set point to zero first")
     .action(lazily(() => import('./tare.js')));
   control('gas', 'change the gas')
     .argument('<name>', 'formula or name')
@@ -49,6 +55,7 @@ export function declareOperatingCommands(qcfm: Command): void {
   control('reload', 'put the edited config into force').action(lazily(() => import('./reload.js')));
   control('confirm', 'vouch for the gas and the tare in force, after a store was restored')
     .option('--clock', "vouch for the computer's clock instead")
+    .option('--safe', 'vouch instead that no gas flows, where qcfm could not make the bench safe')
     .action(lazily(() => import('./confirm.js')));
   control('total', 'show the integrated flow')
     .option('--reset', 'start it again from zero')

@@ -6,7 +6,7 @@ import { explainFlags } from '../../pipeline/flags.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
-import { ask } from './ask.js';
+import { ask, withTimeLeft } from './ask.js';
 
 const kilopascals = (pascals?: number): string => (pascals === undefined ? 'none' : inKilopascals(pascals, 4));
 const celsius = (kelvin?: number): string => (kelvin === undefined ? 'none' : inCelsius(kelvin));
@@ -38,10 +38,11 @@ function readingRows(reading: Reading | undefined): Row[] {
 
 export async function run(options: Common): Promise<void> {
   const status = await ask<StatusResult>(options, 'status');
-  const { broker, store, tares, latest } = status;
+  const { broker, store, tares, latest, procedure } = status;
   const rows = [
     [status.id, status.state],
     ...status.problems.map((problem) => ['', problem]),
+    ...(procedure ? [[procedure.name, procedure.question?.text ?? withTimeLeft(procedure)]] : []),
     ['gas', status.gas],
     ...readingRows(latest),
     ...(tares.length ? [] : [['tare', 'none']]),

@@ -95,6 +95,8 @@ export const DIMENSIONS = {
     listed: { '%': 1e-2, ppm: 1e-6 },
     also: { percent: 1e-2, ...withSuffixes({ '%': 1e-2 }, 'of reading', 'rdg', 'of rdg', 'rd', 'rel') },
   },
+  voltage: { listed: { V: 1, mV: 1e-3 }, also: { volt: 1, volts: 1 } },
+  current: { listed: { mA: 1e-3 } },
   resistance: { listed: { ohm: 1, ohms: 1, kohm: 1e3 } },
   resistivity: { listed: { 'ohm m': 1, 'ohm cm': 1e-2, 'uohm cm': 1e-8 } },
   size: { listed: { kB: 1e3, MB: 1e6, GB: 1e9, TB: 1e12, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30 } },

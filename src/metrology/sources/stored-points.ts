@@ -8,6 +8,7 @@ import { type Corrections, differences } from '../../config/revise.js';
 import { evaluate } from '../../pipeline/compute.js';
 import { explainFlags, flagNames } from '../../pipeline/flags.js';
 import { amended, type AmendedPoint } from '../../pipeline/points/amendments.js';
+import { judged } from '../../pipeline/points/conformity.js';
 import { entered, type Entered, type Point, SOURCES } from '../../pipeline/points/point.js';
 import { summarise } from '../../pipeline/points/summary.js';
 import type { Settings } from '../../pipeline/settings.js';
@@ -44,6 +45,7 @@ function checkTopicUnits(points: readonly AmendedPoint[], { keys, model }: Confi
   for (const source of SOURCES) {
     const unit = ifKnown(keys[`${source}_flow`], (input) => explicitUnit(input.unit, model));
     const isFromTopic = (point: AmendedPoint): boolean =>
+      point.sweep === undefined &&
       point[`u_${source}_flow_mol_s`] !== undefined &&
       !point.amendments?.some((one) => one[`${source}_flow_mol_s`] !== undefined);
     const others = points.filter((point) => unit && isFromTopic(point) && (point[`${source}_unit`] ?? unit) !== unit);
@@ -121,7 +123,9 @@ export function reprocessedPoints(
       );
       return [];
     }
-    return [{ point: { ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say) }, settings }];
+    return [
+      { point: judged({ ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say) }), settings },
+    ];
   });
   if (uncorrected.length) {
     say(

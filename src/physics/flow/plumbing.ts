@@ -1,5 +1,5 @@
 // The gas between a device and the capillary. While its amount changes, the two do not carry the same flow.
-import { GAS_CONSTANT } from '../constants.js';
+import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../constants.js';
 import { mean, median, sum, trend } from '../fitting/statistics.js';
 import { compressibility, type Gas, gasAt } from '../gas/gas.js';
 import type { Element } from './element.js';
@@ -14,6 +14,9 @@ export interface Plumbing {
   /** With the share of the capillary's own volume that belongs to this end. */
   readonly volume: number;
   readonly uVolume: number;
+  /** On the capillary's other side, where that is stated. */
+  readonly otherVolume?: number;
+  readonly uOtherVolume?: number;
   /** Of the gas in that volume; by default the capillary's. */
   readonly temperature?: number;
   readonly uTemperature: number;
@@ -55,6 +58,8 @@ export function conductanceAtRest(gas: Gas, element: Element, pressure: number, 
   const { radius, length, count = 1 } = element;
   return (count * Math.PI * radius ** 4 * pressure) / (8 * gas.viscosity * length * GAS_CONSTANT * temperature);
 }
+
+export const otherSide = (side: Side): Side => (side === 'upstream' ? 'downstream' : 'upstream');
 
 export const pressureOn = (side: Side, { p1, p2 }: Conditions): number => (side === 'upstream' ? p1 : p2);
 
@@ -105,7 +110,7 @@ function offLine(times: readonly number[], values: readonly number[]): number[] 
 }
 
 /** The root mean square distance of the values from their least-squares line. */
-function scatterAboutLine(times: readonly number[], values: readonly number[]): number {
+export function scatterAboutLine(times: readonly number[], values: readonly number[]): number {
   return Math.sqrt(sum(offLine(times, values).map((miss) => miss ** 2)) / Math.max(values.length - 2, 1));
 }
 
@@ -148,8 +153,7 @@ export function massBalance(instants: readonly Instant[], gas: Gas, element: Ele
   const held = volume * mean(densities(instants, gas, side, plumbing.temperature));
   const moved = (end: Side): number =>
     (pressureOn(end, last) - pressureOn(end, first)) / (GAS_CONSTANT * temperature * span);
-  const farEnd = side === 'upstream' ? 'downstream' : 'upstream';
-  const share = Math.hypot(CAPILLARY_SHARE.varies * moved(side), CAPILLARY_SHARE.farEnd * moved(farEnd));
+  const share = Math.hypot(CAPILLARY_SHARE.varies * moved(side), CAPILLARY_SHARE.farEnd * moved(otherSide(side)));
   return {
     device: capillary + storage + leak,
     capillary,
@@ -168,6 +172,31 @@ export function massBalance(instants: readonly Instant[], gas: Gas, element: Ele
 
 /** The most that tubing, fittings and a gauge usually hold, m³. */
 export const ASSUMED_VOLUME = 50e-6;
+
+/** As stated, or else the most that it is likely to be. */
+export function volumeOn(side: Side, plumbing: Plumbing | undefined): number {
+  return (plumbing?.side === side ? plumbing.volume : plumbing?.otherVolume) ?? ASSUMED_VOLUME;
+}
+
+/** In s, of the device's side emptying through the capillary at this pressure. */
+export function timeConstantAtRest(
+  gas: Gas,
+  element: Element,
+  plumbing: Plumbing | undefined,
+  pressure: number,
+): number {
+  const conductance = conductanceAtRest(gas, element, pressure, REFERENCE_TEMPERATURE);
+  return (plumbing?.volume ?? ASSUMED_VOLUME) / (GAS_CONSTANT * REFERENCE_TEMPERATURE * conductance);
+}
+
+/** All that makes the storage uncertain in proportion to its size, as a volume. */
+export function volumeUncertainty(
+  { volume, uVolume, uTemperature }: Plumbing,
+  element: Element,
+  temperature: number,
+): number {
+  return Math.hypot(uVolume, (volume * uTemperature) / temperature, capillaryVolume(element) * CAPILLARY_SHARE.varies);
+}
 
 /** How fast a pressure drifts, Pa/s. */
 export interface Drift {

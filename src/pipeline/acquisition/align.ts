@@ -20,6 +20,7 @@ export interface Moment extends PressurePair {
   readonly maxTemperatureAge: number;
   readonly resetTotal: boolean;
   readonly unconfirmed: boolean;
+  readonly unpurged: boolean;
 }
 
 const SKEW_MS = 50;
@@ -69,6 +70,7 @@ export function align(lastTime: number | undefined): OperatorFunction<Moment, Sa
             (clock.doubtful ? MARK.clockUnsynced : 0) |
             (clock.wrong ? MARK.clockWrong : 0) |
             (moment.unconfirmed ? MARK.unconfirmed : 0) |
+            (moment.unpurged ? MARK.unpurged : 0) |
             (gap ? MARK.gap : 0) |
             (p1?.suspect || p2?.suspect ? MARK.suspect : 0) |
             (p1?.adjusted || p2?.adjusted ? MARK.gaugeAdjusted : 0) |

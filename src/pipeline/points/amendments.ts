@@ -1,5 +1,6 @@
 // What is added to a point after it was taken. The point itself never changes: each addition is an `amend` event.
 import type { MeterEvent } from '../event.js';
+import { judged } from './conformity.js';
 import { entered, type Entered, type Point, SOURCES } from './point.js';
 
 export interface Amendment extends Entered {
@@ -28,7 +29,7 @@ function withAmendment(point: AmendedPoint, amendment: AmendEvent): AmendedPoint
     if (flow === undefined) continue;
     result = { ...result, ...entered(source, flow, amendment[`u_${source}_flow_mol_s`], amendment[`${source}_unit`]) };
   }
-  return result;
+  return judged(result);
 }
 
 /** The points as they stand after their amendments. */
@@ -42,7 +43,10 @@ export function amended(points: readonly Point[], amendments: readonly AmendEven
 }
 
 /** The columns of an export. Programs count on their places, so it grows only at its end. */
-export const POINT_COLUMNS: readonly Exclude<keyof AmendedPoint, 'amendments'>[] = [
+export const POINT_COLUMNS: readonly Exclude<
+  keyof AmendedPoint,
+  'amendments' | 'device_identity' | 'plan' | 'tolerance' | 'remarks'
+>[] = [
   'point',
   'label',
   'time',
@@ -77,4 +81,13 @@ export const POINT_COLUMNS: readonly Exclude<keyof AmendedPoint, 'amendments'>[]
   'void',
   'reference_unit',
   'device_unit',
+  'sweep',
+  'step',
+  'cycle',
+  'direction',
+  'set_point_mol_s',
+  'error',
+  'u_error',
+  'error_full_scale',
+  'verdict',
 ];

@@ -1,5 +1,7 @@
+import type { OfSweep } from './sweep.js';
+
 /** An average over a time of steady flow at the device, as it is stored, listed and exported. */
-export interface Point extends Entered {
+export interface Point extends Entered, Partial<OfSweep> {
   readonly point: number;
   readonly label: string;
   readonly time: string;
@@ -51,7 +53,7 @@ export function entered(source: Source, flow: number, u: number | undefined, uni
 }
 
 /** What follows from a point's readings alone. */
-export type Summary = Omit<Point, 'point' | 'label' | keyof Entered>;
+export type Summary = Omit<Point, 'point' | 'label' | keyof Entered | keyof OfSweep>;
 
 /** The flow that a reference or a device is compared with. */
 export function flowAtDevice(point: Summary): { flow: number; u: number } {

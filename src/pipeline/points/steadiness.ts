@@ -4,8 +4,6 @@ import { GAS_CONSTANT } from '../../physics/constants.js';
 import { mean } from '../../physics/fitting/statistics.js';
 import {
   ASSUMED_VOLUME,
-  CAPILLARY_SHARE,
-  capillaryVolume,
   conductanceAtRest,
   densities,
   driftOf,
@@ -16,6 +14,7 @@ import {
   SIDES,
   unknownStorage,
   volumeMisfit,
+  volumeUncertainty,
 } from '../../physics/flow/plumbing.js';
 import { SMALLEST_DIFFERENCE_PA } from '../quality.js';
 import type { Evaluated } from '../sample.js';
@@ -85,11 +84,7 @@ function uneven(instants: readonly Instant[], settings: Settings, plumbing: Plum
     times,
     instants.map(({ flow }) => flow),
   );
-  const uVolume = Math.hypot(
-    plumbing.uVolume,
-    (plumbing.volume * plumbing.uTemperature) / temperature,
-    capillaryVolume(element) * CAPILLARY_SHARE.varies,
-  );
+  const uVolume = volumeUncertainty(plumbing, element, temperature);
   const count = Math.min(BLOCKS, last >> 1);
   let worst = { excess: 0, difference: 0 };
   for (let block = 0; block < count; block++) {

@@ -61,6 +61,9 @@ export function verify(
   };
   damage.push(...(attempt('the file', () => tables.structuralFaults()) ?? []));
   attempt('the points', () => tables.points());
+  attempt('the sweeps', () => {
+    for (const record of tables.allRecords()) void record;
+  });
   attempt('the state', () => tables.state());
   const first = attempt('the first reading', () => tables.firstSeq()) ?? 1;
   const last = attempt('the last reading', () => tables.lastSeq()) ?? reached ?? 0;

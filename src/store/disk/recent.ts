@@ -1,13 +1,17 @@
 import type { MeterEvent } from '../../pipeline/event.js';
 import type { Point } from '../../pipeline/points/point.js';
 import type { Entry } from '../../pipeline/sample.js';
+import type { KeptRecord } from '../format/records.js';
 import type { Tables } from '../format/tables.js';
 
 /** More than the journal holds between two checkpoints. */
 const KEPT = 2000;
 
-function keep<T>(items: T[], item: T): void {
-  if (items.push(item) > KEPT) items.shift();
+/** These are large, and few. */
+const KEPT_RECORDS = 50;
+
+function keep<T>(items: T[], item: T, most = KEPT): void {
+  if (items.push(item) > most) items.shift();
 }
 
 /** The newest records, kept in memory to be written again if the file loses them. */
@@ -15,6 +19,7 @@ export class Recent {
   private entries: Entry[] = [];
   private events: MeterEvent[] = [];
   private points: Point[] = [];
+  private records: KeptRecord[] = [];
 
   addEntry(entry: Entry): void {
     keep(this.entries, entry);
@@ -28,7 +33,12 @@ export class Recent {
     keep(this.points, point);
   }
 
+  addRecord(record: KeptRecord): void {
+    keep(this.records, record, KEPT_RECORDS);
+  }
+
   clear(): void {
+    this.records = [];
     this.entries = [];
     this.events = [];
     this.points = [];
@@ -43,5 +53,6 @@ export class Recent {
     for (const entry of this.entries) tables.append(entry, 'REPLACE');
     for (const event of this.events) tables.addEvent(event);
     for (const point of this.points) tables.addPoint(point);
+    for (const record of this.records) tables.putRecord(record);
   }
 }

@@ -28,6 +28,7 @@ export function copySmallTables(old: Tables, fresh: Tables): void {
   fresh.transaction(() => {
     for (const [key, value] of tryReading(() => old.state()) ?? []) fresh.setState(key, value);
     for (const point of tryReading(() => old.points()) ?? []) fresh.addPoint(point);
+    for (const record of tryReading(() => [...old.allRecords()]) ?? []) fresh.putRecord(record);
     const last = tryReading(() => old.lastEventSeq()) ?? 0;
     for (let after = 0; after < last;) {
       const events = tryReading(() => old.events(after, NO_END, EVENTS_A_PAGE));

@@ -16,6 +16,7 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE events (seq INTEGER PRIMARY KEY, after_seq INTEGER NOT NULL, json TEXT NOT NULL);
    CREATE TABLE points (point INTEGER PRIMARY KEY, json TEXT NOT NULL);
    CREATE TABLE state (key TEXT PRIMARY KEY, json TEXT NOT NULL);`,
+  `CREATE TABLE records (kind TEXT NOT NULL, number INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (kind, number));`,
 ];
 
 /** "qcfm" */
@@ -95,11 +96,10 @@ export function openForWriting(path: string, migrations: readonly string[] = MIG
   });
 }
 
+/** An older format is read as it is: it only lacks what was added later. */
 export function openForReading(path: string): Connection {
   return open(path, { readonly: true, fileMustExist: true }, MIGRATIONS.length, (_, version) => {
     if (version === 0) throw new Refusal(`${path} is not a qcfm store`);
-    if (version < MIGRATIONS.length)
-      throw new Refusal(`${path} has the older format ${version}; start the daemon once to migrate it`);
   });
 }
 

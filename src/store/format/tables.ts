@@ -9,6 +9,7 @@ import { applyTare } from '../../pipeline/tare.js';
 import type { Renumbering } from '../state.js';
 import { BLOCK_SIZE, joinSpans, type Span, spanOf } from './extremes.js';
 import { type Connection, DamagedStore, pack, unpack } from './file.js';
+import type { KeptRecord, RecordKinds } from './records.js';
 import { packResults, unpackResults } from './results.js';
 
 /** What to do when the number is taken. */
@@ -244,6 +245,34 @@ export class Tables {
       .map(fromJson<Point>);
   }
 
+  putRecord({ kind, number, content }: KeptRecord): void {
+    this.sql('INSERT OR REPLACE INTO records VALUES (?, ?, ?)').run(kind, number, JSON.stringify(content));
+  }
+
+  /** By their numbers; with `number`, only that one. */
+  records<Kind extends keyof RecordKinds>(kind: Kind, number?: number): RecordKinds[Kind][] {
+    if (!this.hasRecords()) return [];
+    const query = this.sql('SELECT json FROM records WHERE kind = ? AND number BETWEEN ? AND ? ORDER BY number');
+    return query
+      .pluck()
+      .all(kind, number ?? 0, number ?? NO_END)
+      .map(fromJson<RecordKinds[Kind]>);
+  }
+
+  /** Those of every kind, one at a time. */
+  *allRecords(): Generator<KeptRecord> {
+    const keys = this.hasRecords() ? this.sql('SELECT kind, number FROM records').all() : [];
+    for (const { kind, number } of keys as KeptRecord[])
+      yield { kind, number, content: this.records(kind, number)[0] } as KeptRecord;
+  }
+
+  /** The replies of the points after `point` move up with them. */
+  moveReplies(point: number, shift: number): void {
+    // By way of negative numbers, so that no two collide on the way.
+    this.sql(`UPDATE records SET number = -(number + ?) WHERE kind = 'replies' AND number > ?`).run(shift, point);
+    this.sql(`UPDATE records SET number = -number WHERE kind = 'replies' AND number < 0`).run();
+  }
+
   amendments(): AmendEvent[] {
     return this.sql(`SELECT json FROM events WHERE ${IS_AMENDMENT} ORDER BY seq`)
       .pluck()
@@ -282,6 +311,11 @@ export class Tables {
     this.sql('DELETE FROM blocks WHERE block < ?').run(Math.floor((seq + 1) / BLOCK_SIZE));
     this.sql(`DELETE FROM events WHERE after_seq < ? AND seq < ? AND NOT (${IS_AMENDMENT})`).run(seq, deliveredEvent);
     this.db.pragma('incremental_vacuum(256)');
+  }
+
+  /** Format 1 has no such table. */
+  private hasRecords(): boolean {
+    return this.number('PRAGMA user_version') > 1;
   }
 
   private rawEntryOf(row: readonly [...RawRow, ...unknown[]]): RawEntry {

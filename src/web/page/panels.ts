@@ -89,9 +89,10 @@ function budgetRows(snapshot: Snapshot | undefined): string[][] {
   ]);
 }
 
-function healthRows({ sensors, broker, backlog, tares, store, dropped }: Status): string[][] {
+function healthRows({ procedure, sensors, broker, backlog, tares, store, dropped }: Status): string[][] {
   const lost = dropped + store.unstored + store.missing;
   return [
+    ...(procedure ? [['Running', procedure.name, procedure.question?.text ?? procedure.text]] : []),
     ...Object.entries(sensors).map(([name, { state, message, serial_number: serial, crystal_k: crystal }]) => [
       name.toUpperCase(),
       { ok: '✓ ok', connecting: '… connecting', lost: '✕ lost' }[state],

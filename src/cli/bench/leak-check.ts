@@ -1,0 +1,35 @@
+import { Refusal } from '../../common/errors.js';
+import { duration as timeSpan, inKilopascals, micro, plusMinus } from '../../common/format.js';
+import type { LeakCheck } from '../../pipeline/points/sweep.js';
+import { ask } from '../operate/ask.js';
+import type { Common } from '../options.js';
+import { budgetTable, print, table } from '../output.js';
+
+type Options = Common &
+  Partial<Record<'controller' | 'pressure' | 'duration' | 'limit', string>> & { gasFactor?: number };
+
+export async function run(options: Options): Promise<void> {
+  const { controller, gasFactor, pressure, duration, limit } = options;
+  const check = await ask<LeakCheck>(options, 'leak-check', {
+    controller,
+    gas_factor: gasFactor,
+    pressure,
+    duration,
+    limit,
+  });
+  const rows = [
+    ['leak', `${plusMinus(check.leak_mol_s * 1e6, check.u_leak_mol_s * 1e6, 'µmol/s')} (k = 1), outward`],
+    ['', plusMinus(check.leak_sccm, check.u_leak_sccm, 'sccm')],
+    [
+      'of',
+      check.of === 'both sides'
+        ? 'both sides of the capillary'
+        : `the ${check.of} side alone, since the config has no volume for the other`,
+    ],
+    ['at', `${inKilopascals(check.pressure_pa, 1)}, over ${timeSpan(check.duration_s)}`],
+  ];
+  const lines = check.budget.map((line) => ({ ...line, u: line.u_mol_s }));
+  print(options, check, table(rows), budgetTable(lines, 0, 'µmol/s'));
+  if (check.passed === false)
+    throw new Refusal(`the leak is above the limit of ${micro(check.limit_mol_s ?? 0, 3)} µmol/s`);
+}

@@ -1,0 +1,49 @@
+// The part of `qcfm check` that tries the flow devices and the valves.
+import type { LineSettings } from '../../../drivers/line/line.js';
+import { messageOf, Refusal } from '../../common/errors.js';
+import { significant } from '../../common/format.js';
+import { VALVE_NAMES } from '../../config/device-schema.js';
+import type { MeterConfig } from '../../config/load.js';
+import { callDaemon } from '../../control/socket-client.js';
+import { type DeviceFinding, survey, type Survey } from '../../procedures/bench/survey.js';
+import { describeDevice } from '../bench/sweep-tables.js';
+import { type Row, warn } from '../output.js';
+import { lineAdvice } from './advice.js';
+
+export interface CheckedDevices extends Partial<Survey> {
+  readonly rows: readonly Row[];
+  readonly ok: boolean;
+}
+
+function rowsOf(name: string, finding: DeviceFinding, line: LineSettings | undefined, found: string): Row[] {
+  const { state, fault, message = '', notes = [] } = finding;
+  if (state === 'ok') return [[name, 'ok', found], ...notes.map((note) => ['', '', `${note}.`])];
+  const advice = line && fault !== 'refused' && lineAdvice(line, { fault, message }, ' Check the address.');
+  return [[name, 'FAILED', message], ...(advice ? [['', '', advice]] : [])];
+}
+
+/** A running daemon is asked to do it, since it may have the ports. */
+export async function checkDevices(config: MeterConfig, isRunning: boolean): Promise<CheckedDevices> {
+  const { devices, valves } = config.bench;
+  if (devices.size === 0 && Object.keys(valves).length === 0) return { rows: [], ok: true };
+  let found: Survey;
+  try {
+    found = isRunning
+      ? await callDaemon<Survey>(config.stateDir, 'devices', {})
+      : await survey(config, config.model.gas, (port, traffic) => warn(`${port} ${traffic}`));
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { rows: [['devices', 'not tried', messageOf(error)]], ok: true };
+  }
+  const rows = [
+    ...Object.entries(found.devices).flatMap(([name, finding]) => {
+      const reads = finding.flow === undefined ? '' : `; it reads ${significant(finding.flow)}`;
+      return rowsOf(name, finding, devices.get(name)?.remote?.line, describeDevice(finding) + reads);
+    }),
+    ...VALVE_NAMES.flatMap((name) => {
+      const finding = found.valves[name];
+      return finding ? rowsOf(name, finding, valves[name]?.line, `the valve is ${finding.position}`) : [];
+    }),
+  ];
+  return { ...found, rows, ok: rows.every(([, state]) => state !== 'FAILED') };
+}

@@ -1,0 +1,77 @@
+// A sweep's plan.
+import * as z from 'zod';
+import { readTextFile } from '../common/text-file.js';
+import { findFlowUnit } from '../common/units/flow-units.js';
+import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import { DECISION_RULES } from '../pipeline/points/conformity.js';
+import { block, choice, line, number, parsed, quantity, text } from './fields.js';
+import { parseYaml } from './parse.js';
+
+export const PREPARATIONS = ['purge', 'leak-check', 'tare'] as const;
+export type Preparation = (typeof PREPARATIONS)[number];
+
+const SIZE_LIMIT = 2 ** 16;
+
+/** Its size is known only once the device has been asked for its full scale and its standard conditions. */
+export const flowOrPart = parsed((typed) => {
+  const { value, unit } = splitQuantity(typed, 'flow');
+  if (value < 0) throw new Error(`"${typed}" is negative`);
+  if (unit === '' && value === 0) return '0 %';
+  if (unit !== '%' && !findFlowUnit(unit)) parseQuantity(typed, 'flow');
+  return String(typed).trim();
+}, 'a flow, or a percentage of the full scale');
+
+/** A tolerance that is a hundred times too wide passes everything, so here a bare ratio is refused. */
+const percentage = (least: string, most: string): z.ZodType<number, string | number> =>
+  parsed((typed) => {
+    const { value, unit } = splitQuantity(typed, 'ratio');
+    if (unit === '' && value !== 0) throw new Error(`"${typed}" needs a unit: % or ppm`);
+    return typed;
+  }, 'a percentage').pipe(quantity('ratio', least, most));
+
+const name = text.transform((typed) => typed.toLowerCase());
+const factor = number(0.05, 20).optional();
+const listOf = <T, Typed>(item: z.ZodType<T, Typed>, example: string): z.ZodArray<z.ZodType<T, Typed>> =>
+  z.array(item, { error: (issue) => (issue.input === undefined ? undefined : `must be a list, as in ${example}`) });
+
+export const planSchema = block({
+  device: name,
+  controller: name.optional(),
+  set_points: listOf(flowOrPart, '[25 %, 12 sccm]').min(1, 'must not be empty').max(100, 'may have 100 set points'),
+  average: quantity('time', '0.1 s', '1 h').prefault('60 s'),
+  direction: choice(['up', 'down', 'up-down']).default('up'),
+  cycles: number(1, 20, 'whole').default(1),
+  before: listOf(choice(PREPARATIONS), '[purge, tare]').max(10, 'may have 10 steps').default([]),
+  tolerance: block({
+    reading: percentage('0 %', '100 %').default(0),
+    full_scale: percentage('0 %', '100 %').default(0),
+    combine: choice(['sum', 'larger']).default('sum'),
+  })
+    .refine((tolerance) => tolerance.reading + tolerance.full_scale > 0, 'needs reading or full_scale')
+    .optional(),
+  decision_rule: choice(DECISION_RULES).optional(),
+  label: line.optional(),
+  gas_factor: factor,
+  controller_gas_factor: factor,
+  auto_tare: choice(['keep', 'off']).default('keep'),
+  line_pressure: quantity('pressure', '1 Pa', '10 MPa').optional(),
+  storage_error: percentage('0.001 %', '5 %').optional(),
+  leak_limit: percentage('0 %', '100 %').prefault('0.1 %'),
+  wait: quantity('time', '1 s', '1 d').prefault('30 min'),
+  retries: number(0, 10, 'whole').default(2),
+}).refine((plan) => plan.tolerance !== undefined || plan.decision_rule === undefined, {
+  path: ['decision_rule'],
+  error: 'needs a tolerance',
+});
+
+export type Plan = z.output<typeof planSchema>;
+
+/** The plan as it is written, once it has been found valid. */
+export function loadPlan(file: string): unknown {
+  return parseYaml(
+    readTextFile(file, SIZE_LIMIT),
+    file,
+    planSchema,
+    'a plan is a list of "key: value" lines, with at least device and set_points',
+  ).plain;
+}

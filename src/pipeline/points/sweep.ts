@@ -1,0 +1,91 @@
+// A sweep as the record holds it.
+import type { Conformity, DecisionRule, Tolerance } from './conformity.js';
+
+/** What a device said of itself, and what the config and the plan add. */
+export interface DeviceIdentity {
+  readonly name: string;
+  readonly driver: string;
+  readonly model?: string;
+  readonly serial_number?: string;
+  readonly firmware?: string;
+  readonly gas?: string;
+  /** With its standard conditions written out. */
+  readonly unit: string;
+  /** In that unit. */
+  readonly full_scale: number;
+  /** Of the gas that flows, so with any `gas_factor`. */
+  readonly full_scale_mol_s: number;
+  readonly resolution_mol_s?: number;
+  readonly gas_factor?: number;
+  readonly auto_tare?: boolean;
+  readonly zero_band?: number;
+}
+
+export interface Step {
+  /** From 1, through all cycles. */
+  readonly step: number;
+  readonly cycle: number;
+  /** How the flow came to the set point. */
+  readonly direction: 'up' | 'down';
+  /** As the plan has it. */
+  readonly set_point: string;
+  readonly set_point_mol_s: number;
+}
+
+/** What a point of a sweep has beside the rest. */
+export interface OfSweep extends Step, Conformity {
+  readonly sweep: number;
+  readonly device_identity: DeviceIdentity;
+  /** As it was written. */
+  readonly plan: unknown;
+  readonly tolerance?: Tolerance;
+  readonly decision_rule?: DecisionRule;
+  readonly attempts: number;
+  /** A leak that the sweep found and the config does not state, counted as an uncertainty. */
+  readonly u_leak_mol_s?: number;
+  readonly remarks: readonly string[];
+}
+
+/** One of a device's replies during a point, or what the operator typed. */
+export interface DeviceReply {
+  readonly time: string;
+  /** In the device's unit. */
+  readonly value: number;
+  readonly raw: string;
+}
+
+export interface LeakCheck {
+  readonly leak_mol_s: number;
+  readonly u_leak_mol_s: number;
+  readonly leak_sccm: number;
+  readonly u_leak_sccm: number;
+  /** Whose leak it is: that of both sides of the capillary, or only the device's. */
+  readonly of: 'both sides' | 'upstream' | 'downstream';
+  readonly pressure_pa: number;
+  readonly duration_s: number;
+  readonly first_seq: number;
+  readonly last_seq: number;
+  readonly time: string;
+  readonly budget: readonly { readonly input: string; readonly u_mol_s: number; readonly share: number }[];
+  /** It fails when it passes the limit by two standard uncertainties. */
+  readonly limit_mol_s?: number;
+  readonly passed?: boolean;
+}
+
+export interface Sweep {
+  readonly sweep: number;
+  /** `stopped` is by a fault, and `interrupted` by the end of the daemon. */
+  readonly state: 'running' | 'complete' | 'cancelled' | 'stopped' | 'interrupted';
+  readonly reason?: string;
+  readonly started: string;
+  readonly resumed?: readonly string[];
+  readonly ended?: string;
+  readonly plan: unknown;
+  readonly gas: string;
+  readonly device_identity: DeviceIdentity;
+  /** Left out where the device itself or the operator sets the flow. */
+  readonly controller_identity?: DeviceIdentity;
+  readonly steps: readonly Step[];
+  readonly leak_checks: readonly LeakCheck[];
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,152 @@
+// Fills the bench, seals it, and measures how fast it loses gas.
+import { Refusal } from '../common/errors.js';
+import { duration, inKilopascals, plusMinus } from '../common/format.js';
+import type { Meter } from '../meter/meter.js';
+import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
+import { mean } from '../physics/fitting/statistics.js';
+import { measureLeak } from '../physics/flow/leak.js';
+import { type Plumbing, pressureOn } from '../physics/flow/plumbing.js';
+import { instantsOf } from '../pipeline/points/steadiness.js';
+import type { LeakCheck } from '../pipeline/points/sweep.js';
+import type { Evaluated } from '../pipeline/sample.js';
+import type { Settings } from '../pipeline/settings.js';
+import { fullScaleOf, stoppingTime } from './bench/guard.js';
+import type { Rig } from './bench/rig.js';
+import { disturbances, faultIn, letPass, showsNoFlow, voided, watchReadings } from './watch.js';
+
+export interface LeakOptions {
+  /** Pa, and s. */
+  readonly pressure: number;
+  readonly duration: number;
+  /** mol/s */
+  readonly limit?: number;
+}
+
+export const USUAL_LEAK_CHECK = { pressure: 200e3, duration: 60 };
+/** Seconds for the compressed gas to cool. */
+const COOLING = 10;
+/** Both gauges see the pressure, and may have this part of their full scale. */
+const USABLE = 0.9;
+/** The most that the pressure may rise in the time that a stop takes, as a part of that full scale. */
+const RISE = 0.04;
+/** Closer than this to the room's pressure, nothing drives a leak. */
+const NEAR_THE_ROOM = 10e3;
+const FEWEST_READINGS = 5;
+const FILLING_PATIENCE_S = 600;
+
+/** About how many seconds a check takes. Filling takes longest from the room's pressure to the highest. */
+export function leakCheckTime(periodMs: number, { duration: watching }: LeakOptions): number {
+  return stoppingTime(periodMs / 1000) / RISE / 2 + COOLING + watching;
+}
+
+export const highestLeakPressure = (settings: Settings): number =>
+  USABLE * Math.min(fullScaleOf(settings, 'p1'), fullScaleOf(settings, 'p2'));
+
+/** Refuses, before anything moves, a check that could not be done. */
+export function checkLeakOptions(settings: Settings, pressure: number): Plumbing {
+  const most = highestLeakPressure(settings);
+  if (pressure > most)
+    throw new Refusal(
+      `a leak check at ${inKilopascals(pressure, 0)} is too near the gauges' full scale; ${inKilopascals(most, 0)} is the most`,
+    );
+  if (!settings.plumbing)
+    throw new Refusal('a leak check needs the volume: measure it with qcfm volume, and state it under plumbing');
+  return settings.plumbing;
+}
+
+async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number): Promise<void> {
+  const { controller, call } = rig;
+  // No gas may be flowing in when the outlet closes.
+  if (controller ?? !showsNoFlow(meter)) await rig.askForFlow(0);
+  if (!controller && plumbing.side === 'upstream') {
+    rig.flowByHand(undefined);
+    const task = `Fill the bench slowly to about ${inKilopascals(pressure, 0)}, and shut the flow off.`;
+    return rig.setValves({ outlet: 'closed', bypass: 'open', inlet: 'open' }, task);
+  }
+  await rig.setValves({ outlet: 'closed', bypass: 'open', inlet: 'open' });
+  // With the controller downstream, the regulator has filled it.
+  if (!controller || plumbing.side === 'downstream') return void (await letPass(meter, call, 2, 'filling'));
+
+  const rate = (RISE * highestLeakPressure(meter.settings)) / stoppingTime(meter.periodMs / 1000);
+  const volume = plumbing.volume + (rig.valves.has('bypass') ? (plumbing.otherVolume ?? 0) : 0);
+  const { full_scale_mol_s: fullScale } = controller.identity;
+  // Below a hundredth of its range, a controller may stay shut.
+  await rig.setFlow(
+    Math.min(Math.max((rate * volume) / (GAS_CONSTANT * REFERENCE_TEMPERATURE), fullScale / 100), fullScale),
+  );
+  rig.guard.expected = undefined;
+  let seconds = 0;
+  await watchReadings(meter, call, ({ entry: { sample } }) => {
+    const { p1 = 0 } = sample;
+    seconds += sample.step / 1000;
+    call.progress({ text: `filling, ${inKilopascals(p1, 0)} of ${inKilopascals(pressure, 0)}` });
+    if (seconds > FILLING_PATIENCE_S)
+      throw new Refusal(
+        `the bench filled only to ${inKilopascals(p1, 0)} in ${duration(seconds)}: it is open, or the supply is too low`,
+      );
+    return p1 >= pressure || undefined;
+  });
+  await rig.setFlow(0);
+}
+
+function follow(meter: Meter, { call }: Rig, wanted: number): Promise<Evaluated[]> {
+  const entries: Evaluated[] = [];
+  let seconds = 0;
+  const step = ({ entry }: { entry: Evaluated }): Evaluated[] | undefined => {
+    const fault = faultIn(entry);
+    if (fault) throw voided('leak check', fault);
+    seconds += entries.length ? entry.sample.step / 1000 : 0;
+    entries.push(entry);
+    call.progress({
+      text: `watching for a leak, ${duration(seconds)} of ${duration(wanted)}`,
+      fraction: seconds / wanted,
+    });
+    return seconds >= wanted && entries.length >= FEWEST_READINGS ? entries : undefined;
+  };
+  return watchReadings(meter, call, step, disturbances(meter, 'leak check'));
+}
+
+/** It leaves the inlet shut and the outlet open. */
+export async function checkLeak(meter: Meter, rig: Rig, options: LeakOptions): Promise<LeakCheck> {
+  const { settings } = meter;
+  const plumbing = checkLeakOptions(settings, options.pressure);
+  await fill(meter, rig, plumbing, options.pressure);
+  await rig.setValves({ inlet: 'closed', bypass: 'closed' });
+  rig.flowIsShut();
+  await letPass(meter, rig.call, COOLING, 'letting the gas cool');
+  const entries = await follow(meter, rig, options.duration);
+
+  const instants = instantsOf(entries);
+  const pressure = mean(instants.map((instant) => pressureOn(plumbing.side, instant)));
+  if (Math.abs(pressure - ATMOSPHERE) < NEAR_THE_ROOM) {
+    throw new Refusal(
+      `the sealed bench was at ${inKilopascals(pressure, 0)}, too near the room's pressure to show a leak: it was not filled, or it is open`,
+    );
+  }
+  const uFlow = mean(entries.map(({ results }) => results?.uFlow ?? NaN));
+  const { leak, u, budget, of } = measureLeak(instants, settings.gas, settings.element, plumbing, uFlow);
+  const { limit } = options;
+  const result: LeakCheck = {
+    leak_mol_s: leak,
+    u_leak_mol_s: u,
+    leak_sccm: leak / meter.molPerSccm,
+    u_leak_sccm: u / meter.molPerSccm,
+    of,
+    pressure_pa: pressure,
+    duration_s: instants.at(-1)!.time,
+    first_seq: entries[0]!.sample.seq,
+    last_seq: entries.at(-1)!.sample.seq,
+    time: new Date(entries[0]!.sample.time).toISOString(),
+    budget: budget.map((line) => ({ input: line.input, u_mol_s: line.u, share: line.share })),
+    limit_mol_s: limit,
+    passed: limit === undefined ? undefined : Math.abs(leak) - 2 * u <= limit,
+  };
+  const verdict = result.passed === false ? ', which is above the limit' : '';
+  meter.announce(
+    'leak',
+    `the leak is ${plusMinus(leak * 1e9, u * 1e9, 'nmol/s')} at ${inKilopascals(pressure, 0)}${verdict}`,
+    { ...result },
+  );
+  await rig.setValves({ outlet: 'open' });
+  return result;
+}

@@ -1,0 +1,234 @@
+// One step of a sweep: bring the flow to the set point, and average the meter and the device over one span.
+import type { Indication } from '../../../drivers/flow/flow-driver.js';
+import { messageOf, Refusal } from '../../common/errors.js';
+import { micro, percent, significant } from '../../common/format.js';
+import type { Meter } from '../../meter/meter.js';
+import { mean, uncertaintyOfMean } from '../../physics/fitting/statistics.js';
+import { massBalance } from '../../physics/flow/plumbing.js';
+import { entered, type Entered, flowAtDevice, type Summary } from '../../pipeline/points/point.js';
+import { instantsOf } from '../../pipeline/points/steadiness.js';
+import { summarise } from '../../pipeline/points/summary.js';
+import type { DeviceReply, Step } from '../../pipeline/points/sweep.js';
+import type { Evaluated } from '../../pipeline/sample.js';
+import { type Device, named, typedIndication } from '../bench/device.js';
+import { FLOWING, type Rig } from '../bench/rig.js';
+import { PointWindow } from '../point-window.js';
+import { disturbances, letPass, voided, watchReadings } from '../watch.js';
+import type { Prepared } from './forecast.js';
+import { detourFor } from './steps.js';
+
+/** Taking the point again would not help. */
+export class Hopeless extends Refusal {}
+
+export interface Measured {
+  readonly summary: Summary & Entered;
+  readonly replies: readonly DeviceReply[];
+  /** The device's status words. */
+  readonly notes: readonly string[];
+}
+
+type Shown = Indication & { readonly time: string };
+
+/** A reading, and what the device showed just after it. */
+interface Watched {
+  readonly entry: Evaluated;
+  shown?: Shown;
+}
+
+/** A controller has arrived within these parts of its set point and its full scale. One that does not come nearer in so many seconds never will. */
+const ARRIVAL = { reading: 0.02, fullScale: 0.005, seconds: 15, nearer: 0.9 };
+const DETOUR_S = 5;
+const FEWEST_REPLIES = 2;
+/** The meter must see at least this part of a set point. */
+const LEAST_SEEN = 0.2;
+
+async function indicationOf(meter: Meter, { session, identity }: Device): Promise<Shown> {
+  const time = new Date().toISOString();
+  if (session) return { ...(await named(identity.name, session.read())), time };
+  const value = meter.inputs.device?.asReceived();
+  if (value === undefined) throw new Refusal(`the topic of ${identity.name} is silent`);
+  return { value, raw: String(value), time };
+}
+
+/** Why a controller's reply shows that it is not doing what it was told. */
+function strayFrom({ controller, commanded }: Rig, { setPoint, trouble }: Indication): string | undefined {
+  if (!controller) return undefined;
+  const { name, full_scale: fullScale, resolution_mol_s: resolution = 0 } = controller.identity;
+  const asked = commanded?.setPoint;
+  const hasChanged =
+    setPoint !== undefined &&
+    asked !== undefined &&
+    Math.abs(setPoint - asked) > resolution / controller.perUnit + 1e-4 * fullScale;
+  return trouble
+    ? `${name}: ${trouble}`
+    : hasChanged
+      ? `the set point of ${name} changed to ${significant(setPoint)}`
+      : undefined;
+}
+
+async function arrive(meter: Meter, rig: Rig, controller: Device, flow: number): Promise<void> {
+  const { name, full_scale: fullScale, unit } = controller.identity;
+  const target = flow / controller.perUnit;
+  const near = ARRIVAL.reading * target + ARRIVAL.fullScale * fullScale;
+  for (let waited = 0, gapBefore = Infinity; ;) {
+    waited += await letPass(meter, rig.call, 0, `waiting for ${name} to reach its set point`, 1);
+    const shown = await indicationOf(meter, controller);
+    const gap = Math.abs(shown.value - target);
+    const stray = strayFrom(rig, shown);
+    // At zero, what it still shows is the very error that is to be measured.
+    if (!stray && (gap <= near || flow === 0)) return;
+    if (waited < ARRIVAL.seconds) continue;
+    if (gap > ARRIVAL.nearer * gapBefore) {
+      throw new Refusal(
+        stray ??
+          `${name} stays at ${significant(shown.value, 4)} of ${significant(target, 4)} ${unit}; check the supply's pressure and the valves`,
+      );
+    }
+    gapBefore = gap;
+    waited = 0;
+  }
+}
+
+/** Gives the indication, if the operator has typed it while setting the flow. */
+async function reach(
+  meter: Meter,
+  rig: Rig,
+  { device, steps }: Prepared,
+  step: Step,
+  isAgain: boolean,
+): Promise<DeviceReply | undefined> {
+  const { controller, call } = rig;
+  const flow = step.set_point_mol_s;
+  await rig.setValves(FLOWING);
+  if (!controller) {
+    rig.flowByHand(flow);
+    const { name, unit } = device.identity;
+    const task = `Set the flow to ${step.set_point} (${significant(flow / device.perUnit, 4)} ${unit}), coming from ${step.direction === 'up' ? 'below' : 'above'}.`;
+    if (device.spec.keys.driver !== 'manual') return rig.operator.tell(call, task).then(() => undefined);
+    return rig.operator.ask(
+      call,
+      `${task} Then type what ${name} shows, or press Enter to type it after the point.`,
+      (answer) => (answer ? replyOf(device, answer) : undefined),
+    );
+  }
+
+  const { session, identity } = controller;
+  const hindrance = isAgain && session && (await named(identity.name, session.hindrance()));
+  if (hindrance) throw new Hopeless(`${identity.name}: ${hindrance}`);
+  const isAstray = isAgain && strayFrom(rig, await indicationOf(meter, controller)) !== undefined;
+  if (isAstray) rig.commanded = undefined;
+  const detour = isAgain && rig.commanded?.flow === flow ? undefined : detourFor(step, steps, rig.commanded?.flow);
+  if (detour !== undefined) {
+    await rig.setFlow(detour);
+    await letPass(meter, call, DETOUR_S, `coming to the set point from ${step.direction === 'up' ? 'below' : 'above'}`);
+  }
+  await rig.setFlow(flow);
+  await arrive(meter, rig, controller, flow);
+  return undefined;
+}
+
+const replyOf = (device: Device, typed: string): DeviceReply => ({
+  time: new Date().toISOString(),
+  value: typedIndication(device, typed),
+  raw: typed,
+});
+
+/** A span whose storage is not yet known well enough says so. */
+function storageTest({ plan, smallest }: Prepared, flow: number): (span: readonly Evaluated[]) => string | undefined {
+  return (span) => {
+    const { plumbing, gas, element, limits } = span[0]!.settings;
+    if (!plumbing) return undefined;
+    const { volume, temperature, capillary } = massBalance(instantsOf(span), gas, element, plumbing).terms;
+    const error = Math.hypot(volume, temperature, capillary) / Math.max(flow, smallest);
+    return error > (plan.storage_error ?? limits.unsteady)
+      ? `The gas in the tubing is still worth ${percent(error, 3)}.`
+      : undefined;
+  };
+}
+
+/** The device is asked once after each reading, so its replies lie between the span's first reading and its last. */
+async function average(meter: Meter, rig: Rig, prepared: Prepared, flow: number): Promise<Watched[]> {
+  const { device, plan } = prepared;
+  const { controller, call } = rig;
+  const isManual = device.spec.keys.driver === 'manual';
+  const window = new PointWindow<Watched>({ duration: plan.average, wait: plan.wait }, storageTest(prepared, flow));
+  let polling: Promise<void> | undefined;
+  let failure: string | undefined;
+  const poll = async (watched: Watched): Promise<void> => {
+    const shown = isManual ? undefined : await indicationOf(meter, device);
+    const ofController = controller === device ? shown : controller && (await indicationOf(meter, controller));
+    watched.shown = shown;
+    const otherGas =
+      shown?.gas !== undefined && shown.gas !== device.identity.gas ? `it changed to ${shown.gas}` : undefined;
+    const trouble = shown?.trouble ?? otherGas;
+    failure ??= trouble ? `${device.identity.name}: ${trouble}` : ofController && strayFrom(rig, ofController);
+  };
+  const step = ({ entry }: { entry: Evaluated }): Watched[] | undefined => {
+    if (failure) throw voided('point', failure);
+    const watched: Watched = { entry };
+    const span = window.add(watched);
+    call.progress(window.progress);
+    if (!span) {
+      polling ??= poll(watched)
+        .catch((error: unknown) => void (failure ??= messageOf(error)))
+        .finally(() => (polling = undefined));
+    }
+    return span;
+  };
+  const span = await watchReadings(meter, call, step, disturbances(meter, 'point'));
+  await polling;
+  if (failure) throw voided('point', failure);
+  return span;
+}
+
+/** Its unit, its gas or the device itself may have been changed on the bench. */
+async function checkUnchanged(rig: Rig, { identity, session }: Device): Promise<void> {
+  if (!session) return;
+  const now = (await rig.open(identity.name, identity.gas_factor)).identity;
+  const changed = (['serial_number', 'unit', 'full_scale', 'gas'] as const).find((key) => now[key] !== identity[key]);
+  if (changed)
+    throw new Hopeless(
+      `the ${changed.replace('_', ' ')} of ${identity.name} changed from ${identity[changed]} to ${now[changed]}`,
+    );
+}
+
+export async function measureStep(
+  meter: Meter,
+  rig: Rig,
+  prepared: Prepared,
+  step: Step,
+  isAgain: boolean,
+): Promise<Measured> {
+  const { device } = prepared;
+  const { name, unit } = device.identity;
+  const asked = step.set_point_mol_s;
+  const typed = await reach(meter, rig, prepared, step, isAgain);
+  const span = await average(meter, rig, prepared, asked);
+  const summary = summarise(span.map(({ entry }) => entry));
+  const astray = await rig.valves.astray(FLOWING);
+  if (astray) throw voided('point', astray);
+  const { flow } = flowAtDevice(summary);
+  if (flow < LEAST_SEEN * asked && asked > 0) {
+    throw new Hopeless(
+      `the meter sees ${micro(flow, 3)} µmol/s of the set point's ${micro(asked, 3)}; check the valves, the bypass and the tubing`,
+    );
+  }
+
+  const shown = span.flatMap((watched) => watched.shown ?? []);
+  let replies: DeviceReply[] = shown.map(({ time, value, raw }) => ({ time, value, raw }));
+  if (device.spec.keys.driver === 'manual') {
+    replies = [
+      typed ?? (await rig.operator.ask(rig.call, `What does ${name} show?`, (answer) => replyOf(device, answer))),
+    ];
+  } else if (replies.length < FEWEST_REPLIES)
+    throw new Hopeless(`${name} gave only ${replies.length} replies during the point; choose a longer average`);
+  await checkUnchanged(rig, device);
+
+  const flows = replies.map(({ value }) => value * device.perUnit);
+  const scatter = flows.length > 1 ? uncertaintyOfMean(flows).u : undefined;
+  return {
+    summary: { ...summary, ...entered('device', mean(flows), scatter, unit) },
+    replies,
+    notes: [...new Set(shown.flatMap(({ notes = [] }) => notes))],
+  };
+}

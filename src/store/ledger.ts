@@ -1,0 +1,66 @@
+// The results that the daemon adds to the record beside its readings: points, sweeps and devices' replies.
+import { amended, type AmendedPoint } from '../pipeline/points/amendments.js';
+import type { Point } from '../pipeline/points/point.js';
+import type { DeviceReply, Sweep } from '../pipeline/points/sweep.js';
+import type { Settings } from '../pipeline/settings.js';
+import type { Recent } from './disk/recent.js';
+import type { KeptRecord } from './format/records.js';
+import type { Tables } from './format/tables.js';
+import type { StateKeeper } from './state.js';
+
+/** The store's file, and its memory while the disk fails. */
+export interface Shelves extends StateKeeper {
+  readonly recent: Recent;
+  write(work: (tables: Tables) => void): void;
+  /** What the file gives, and then what the memory does. */
+  everywhere<T>(query: (tables: Tables) => T[]): T[];
+}
+
+export class Ledger {
+  constructor(private readonly shelves: Shelves) {}
+
+  /** Gives the point its number. It is stored with its device's replies, or not at all. */
+  addPoint(unnumbered: Omit<Point, 'point'>, replies?: readonly DeviceReply[]): Point {
+    const { shelves } = this;
+    // After damage to the store, its points may have survived without the count.
+    const last = shelves.get('last point') ?? this.points().at(-1)?.point ?? 0;
+    const point = { point: last + 1, ...unnumbered };
+    const record = replies && ({ kind: 'replies', number: point.point, content: replies } as const);
+    shelves.set('last point', point.point);
+    shelves.write((tables) => {
+      tables.addPoint(point);
+      if (record) tables.putRecord(record);
+    });
+    shelves.recent.addPoint(point);
+    if (record) shelves.recent.addRecord(record);
+    return point;
+  }
+
+  points(): AmendedPoint[] {
+    const { shelves } = this;
+    return amended(
+      shelves.everywhere((tables) => tables.points()),
+      shelves.everywhere((tables) => tables.amendments()),
+    );
+  }
+
+  settingsById(id: string): Settings | undefined {
+    return this.shelves.everywhere((tables) => [tables.settingsById(id)]).find(Boolean);
+  }
+
+  sweeps(): Sweep[] {
+    const all = this.shelves.everywhere((tables) => tables.records('sweep'));
+    return [...new Map(all.map((sweep) => [sweep.sweep, sweep])).values()];
+  }
+
+  nextSweep(): number {
+    const numbers = [...this.sweeps(), ...this.points()].map(({ sweep = 0 }) => sweep);
+    return numbers.reduce((highest, number) => Math.max(highest, number), 0) + 1;
+  }
+
+  putSweep(sweep: Sweep): void {
+    const record: KeptRecord = { kind: 'sweep', number: sweep.sweep, content: sweep };
+    this.shelves.write((tables) => tables.putRecord(record));
+    this.shelves.recent.addRecord(record);
+  }
+}
