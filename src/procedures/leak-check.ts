@@ -5,7 +5,7 @@ import type { Meter } from '../meter/meter.js';
 import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { mean } from '../physics/fitting/statistics.js';
 import { measureLeak } from '../physics/flow/leak.js';
-import { type Plumbing, pressureOn } from '../physics/flow/plumbing.js';
+import { type Plumbing, pressureOn, timeConstantAtRest } from '../physics/flow/plumbing.js';
 import { instantsOf } from '../pipeline/points/steadiness.js';
 import type { LeakCheck } from '../pipeline/points/sweep.js';
 import type { Evaluated } from '../pipeline/sample.js';
@@ -31,6 +31,7 @@ const USABLE = 0.9;
 const RISE = 0.04;
 /** Closer than this to the room's pressure, nothing drives a leak. */
 const NEAR_THE_ROOM = 10e3;
+const LEVEL = { pascals: 100, timeConstants: 10 };
 const FEWEST_READINGS = 5;
 const FILLING_PATIENCE_S = 600;
 
@@ -89,6 +90,27 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
   await rig.setFlow(0);
 }
 
+/** While gas crosses the capillary, the volumes' uncertainties would hide a leak. */
+function untilLevel(meter: Meter, { call }: Rig, plumbing: Plumbing): Promise<true> {
+  const { gas, element } = meter.settings;
+  let seconds = 0;
+  return watchReadings(meter, call, ({ entry }) => {
+    const { p1, p2 } = entry.corrected;
+    if (p1 === undefined || p2 === undefined) throw voided('leak check', 'a gauge gives no reading');
+    seconds += entry.sample.step / 1000;
+    call.progress({ text: `waiting for the pressures to meet, ${duration(seconds)}` });
+    const patience = LEVEL.timeConstants * timeConstantAtRest(gas, element, plumbing, p2);
+    return Math.abs(p1 - p2) < LEVEL.pascals || seconds > patience || undefined;
+  });
+}
+
+/** Between a leak within the limit and one clearly above it, there is no verdict. */
+function isWithin(leak: number, u: number, limit: number | undefined): boolean | undefined {
+  if (limit === undefined) return undefined;
+  if (Math.abs(leak) - 2 * u > limit) return false;
+  return Math.abs(leak) <= limit ? true : undefined;
+}
+
 function follow(meter: Meter, { call }: Rig, wanted: number): Promise<Evaluated[]> {
   const entries: Evaluated[] = [];
   let seconds = 0;
@@ -113,6 +135,7 @@ export async function checkLeak(meter: Meter, rig: Rig, options: LeakOptions): P
   await fill(meter, rig, plumbing, options.pressure);
   await rig.setValves({ inlet: 'closed', bypass: 'closed' });
   rig.flowIsShut();
+  await untilLevel(meter, rig, plumbing);
   await letPass(meter, rig.call, COOLING, 'letting the gas cool');
   const entries = await follow(meter, rig, options.duration);
 
@@ -139,7 +162,7 @@ export async function checkLeak(meter: Meter, rig: Rig, options: LeakOptions): P
     time: new Date(entries[0]!.sample.time).toISOString(),
     budget: budget.map((line) => ({ input: line.input, u_mol_s: line.u, share: line.share })),
     limit_mol_s: limit,
-    passed: limit === undefined ? undefined : Math.abs(leak) - 2 * u <= limit,
+    passed: isWithin(leak, u, limit),
   };
   const verdict = result.passed === false ? ', which is above the limit' : '';
   meter.announce(

@@ -3,12 +3,14 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { stringify } from 'yaml';
+import { FLOW_DRIVER_NAMES } from '../../drivers/flow/registry.js';
 import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
 import { InputError } from '../../src/common/errors.js';
 import { roundTogether } from '../../src/common/format.js';
 import { parseTime } from '../../src/common/time.js';
 import { parseQuantity } from '../../src/common/units/quantity.js';
 import { loadConfig, loadMeterConfig } from '../../src/config/load.js';
+import { loadPlan } from '../../src/config/plan.js';
 import { jsonSchema } from '../../src/config/schema.js';
 import { ELEMENT, expectNear, ROOT, test } from '../support/basics.js';
 
@@ -87,7 +89,34 @@ test('every shipped config loads, with one sample for each driver, and the schem
   expect(shipped('schema.json'), 'run: npm run schema').toBe(jsonSchema());
 });
 
+test('each driver of a device or a valve has a sample block that loads', ({ scene }) => {
+  const drivers = readdirSync(join(ROOT, 'config/devices')).flatMap((name) => {
+    const { devices, valves } = loadConfig(scene.write(name, BASE + shipped(`devices/${name}`))).keys;
+    return Object.values({ ...devices, ...valves }).map(({ driver }) => driver);
+  });
+  expect(new Set(drivers)).toEqual(new Set([...FLOW_DRIVER_NAMES, 'manual', 'mqtt', 'modbus']));
+});
+
 test.for([
+  ['device: mfc', /set_points: is missing/],
+  ['device: mfc\nset_points: [10 %, 12]', /line 2: set_points.*needs a unit/],
+  ['device: mfc\nset_points: [-1 sccm]', /negative/],
+  ['device: mfc\nset_points: [1 %]\ntolerance: { reading: 1 }', /line 3: tolerance.reading: "1" needs a unit/],
+  ['device: mfc\nset_points: [1 %]\ndecision_rule: simple', /line 3: decision_rule: needs a tolerance/],
+  ['device: mfc\nset_points: [1 %]\nport: /dev/null', /line 3: .*unknown key "port"/],
+])('a bad plan is refused with its line: %s', ([text, message], { scene }) => {
+  expect(() => loadPlan(scene.write('plan.yaml', text))).toThrow(message);
+});
+
+test.for([
+  [`${BASE}devices: { a: { driver: alicat } }`, /line 6: devices.a.port: is missing/],
+  [`${BASE}devices: { a: { driver: alicat, port: x, address: 7 } }`, /must be a letter/],
+  [`${BASE}devices: { a: { driver: manual } }`, /devices.a.full_scale: is missing/],
+  [`${BASE}devices: { a: { driver: alicat, port: x }, b: { driver: alicat, port: x } }`, /same port and address/],
+  [
+    `${BASE}valves: { inlet: { driver: modbus, port: x, coil: 0 }, outlet: { driver: modbus, port: x, coil: 0 } }`,
+    /same port and coil/,
+  ],
   [BASE.replace('radius: 156', 'raduis: 156'), /line 3: element.raduis: unknown key "raduis"; did you mean "radius"/],
   [BASE.replace('6.4 m', '6.4'), /line 4: element.length: "6.4" needs a unit/],
   [BASE.replace('N2', 'N3'), /line 1: gas: unknown gas "N3"; the known gases are He, N2/],

@@ -25,3 +25,19 @@ export async function instrument(scene, settings, script) {
   });
   return { line, heard, say };
 }
+
+/** For a binary protocol: `answer` gets each piece that arrives, in hex, and gives the reply in hex or nothing. */
+export async function binaryInstrument(scene, settings, answer) {
+  scene.needs('script');
+  const heard = [];
+  const endpoint = await openPseudoTerminal(join(scene.dir, `port${Math.random()}`), (bytes) => {
+    heard.push(Buffer.from(bytes, 'latin1').toString('hex').toUpperCase());
+    endpoint.write(Buffer.from(answer(heard.at(-1))?.replaceAll(' ', '') ?? '', 'hex'));
+  });
+  const line = new Line({ ...settings, port: endpoint.port });
+  scene.defer(async () => {
+    await line.close();
+    endpoint.close();
+  });
+  return { line, heard };
+}

@@ -90,6 +90,7 @@ export function virtualSweeps({ errors, fullScale = 35e-6, valves = Object.keys(
     ...virtual,
     controller,
     run,
+    command: (name, args = {}) => commands[name](args, CALL),
     async sweep(plan, meanwhile) {
       const forecast = await run('sweep', { plan: { device: 'mfc', ...plan } });
       return { forecast, ...(await run('follow', {}, meanwhile)) };

@@ -86,7 +86,7 @@ export function sweepTables(sweep: Sweep, points: readonly AmendedPoint[]): stri
   const taken = points.filter((point) => point.void === undefined).length;
   const leaks = sweep.leak_checks.map((check) => [
     'leak',
-    `${plusMinus(check.leak_mol_s / size, check.u_leak_mol_s / size, name)} at ${inKilopascals(check.pressure_pa, 0)}, ${check.passed ? 'passed' : 'FAILED'}`,
+    `${plusMinus(check.leak_mol_s / size, check.u_leak_mol_s / size, name)} at ${inKilopascals(check.pressure_pa, 0)}, ${check.passed === undefined ? 'undecided' : check.passed ? 'passed' : 'FAILED'}`,
   ]);
   const rule = points[0]?.decision_rule;
   const facts = [

@@ -67,8 +67,8 @@ export interface LeakCheck {
   readonly last_seq: number;
   readonly time: string;
   readonly budget: readonly { readonly input: string; readonly u_mol_s: number; readonly share: number }[];
-  /** It fails when it passes the limit by two standard uncertainties. */
   readonly limit_mol_s?: number;
+  /** Left out for a leak that is above the limit by less than two standard uncertainties. */
   readonly passed?: boolean;
 }
 

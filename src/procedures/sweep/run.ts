@@ -143,7 +143,8 @@ export class SweepRun {
     } else {
       const check = await checkLeak(meter, rig, leak);
       const found = `the leak is ${plusMinus(check.leak_mol_s * 1e9, check.u_leak_mol_s * 1e9, 'nmol/s')}`;
-      const warnings = check.passed ? [] : [`The leak check failed: ${found}.`];
+      const outcome = check.passed === false ? 'failed' : 'is undecided';
+      const warnings = check.passed ? [] : [`The leak check ${outcome}: ${found}.`];
       this.update({ leak_checks: [...this.sweep.leak_checks, check], warnings: [...this.sweep.warnings, ...warnings] });
       this.tell(warnings[0] ?? found);
     }

@@ -1,5 +1,5 @@
 // The daemon's sweeps: starting one, following it, and what becomes of it. It does not belong to whoever started it.
-import { Subject } from 'rxjs';
+import { firstValueFrom, fromEvent, merge, Subject } from 'rxjs';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { parseKeys } from '../../config/fields.js';
@@ -126,7 +126,7 @@ export class Sweeps {
     if (active && (number ?? active.sweep) === active.sweep) {
       if (meter.procedure) call.progress(meter.procedure);
       const following = this.progress.subscribe((progress) => call.progress(progress));
-      await Promise.race([active.done, new Promise((resolve) => call.signal.addEventListener('abort', resolve))]);
+      await firstValueFrom(merge(active.done, fromEvent(call.signal, 'abort')));
       following.unsubscribe();
     }
     return this.resultOf(number ?? active?.sweep);

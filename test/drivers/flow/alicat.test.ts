@@ -1,0 +1,145 @@
+// The tables and frames are those captured from real devices and published with alicatlib.
+import { describe, expect } from 'vitest';
+import { alicat } from '../../../drivers/flow/alicat.js';
+import { parseColumns, parseFrame } from '../../../drivers/flow/alicat-frames.js';
+import { exchangesOn } from '../../../drivers/flow/flow-driver.js';
+import { seededRandom } from '../../../src/simulator/random.js';
+import { test } from '../../support/basics.js';
+import { instrument } from '../../support/scripted.js';
+
+const NUMBERED = `D00 ID_ NAME______________________ TYPE_______ WIDTH NOTES___________________
+D01 700 Unit ID                    string          1
+D02 002 Abs Press                  s decimal     7/2 010 02 PSIA
+D03 003 Flow Temp                  s decimal     7/2 002 02 \`C
+D04 004 Volu Flow                  s decimal     7/2 012 02 CCM
+D05 005 Mass Flow                  s decimal     7/2 012 02 SCCM
+D06 037 Mass Flow Setpt            s decimal     7/2 012 02 SCCM
+D07 703 Gas                        string          6
+D08 701 *Error                     string          3 ADC
+D09 702 *Status                    string          3 OPL`.split('\n');
+const NAMED = ` D00 NAME_______ TYPE_____ MinVal_  MaxVal_  UNITS__
+ D01 Unit ID     char         A         Z         na
+ D02 Pressure    signed    +000.00  +160.00     PSIA
+ D03 Temperature signed    -010.00  +050.00        C
+ D04 Volumetric  signed    +0000.0  +0500.0      CCM
+ D05 Mass        signed    +0000.0  +0500.0     SCCM
+ D06 SetPoint    signed    +0000.0  +0500.0     SCCM
+ D07 Gas         string        Air       D2       na
+ D08 Error       string         na      ADC       na
+ D09 Status      string         na      LCK       na`.split('\n');
+const FRAME = '+014.62 +022.95 +071.50 +078.90 +078.94     N2';
+
+const lines = (...rows) => rows.map((row) => `A ${row}\r`).join('');
+const facts = (firmware, model = 'MC-500SCCM-D') =>
+  lines(
+    ' M00 ALICAT SCIENTIFIC',
+    ` M04 Model Number ${model}`,
+    ' M05 Serial Number 521641',
+    ` M09 Software Revision ${firmware}`,
+  );
+const NEW = {
+  'A??M*': facts('10v20.0-R24'),
+  'A??D*': lines(...NUMBERED),
+  A: lines(FRAME),
+  'AFPF 5': lines('+500.00 12 SCCM'),
+  'ADCFRT S': lines('25.00 2 `C'),
+  'ADCFRP S': lines('14.69595 10 PSIA'),
+  AZCA: lines('1 1.2'),
+  ADCZ: lines('0 0.25'),
+  ALV: 'A 37\r\0',
+  ALSS: lines('S'),
+};
+const OLD_FRAME = lines('+014.52 +021.50 +0000.1 +0000.2 0116.3      N2');
+const OLD = { 'A??M*': facts('5v12.0-R22'), 'A??D*': lines(...NAMED), A: OLD_FRAME, AR122: lines('  122 = 4') };
+
+async function open(scene, script) {
+  const { line, heard } = await instrument(scene, alicat.line, script);
+  return { session: await alicat.connect(exchangesOn(line), 'a', 3000), heard };
+}
+
+describe.concurrent('an Alicat', () => {
+  test('of new firmware tells all about itself, and its requested set point counts during a ramp', async ({
+    scene,
+  }) => {
+    const { session } = await open(scene, { ...NEW, 'ALS 100.000': lines('+078.94 +100.00 12 SCCM') });
+    expect(session.identity).toEqual({
+      model: 'MC-500SCCM-D',
+      serial_number: '521641',
+      firmware: '10v20.0-R24',
+      gas: 'N2',
+      unit: 'SCCM',
+      full_scale: 500,
+      resolution: 0.01,
+      is_controller: true,
+      standard: '25 C, 14.69595 PSIA',
+      auto_tare: true,
+      zero_band: 0.0025,
+    });
+    expect(await session.read()).toMatchObject({ value: 78.9, setPoint: 78.94, raw: `A ${FRAME}` });
+    expect(await session.hindrance()).toBeUndefined();
+    expect(await session.setFlow(100)).toBe(100);
+  });
+
+  test('of old firmware gets no command that would lock its panel', async ({ scene }) => {
+    const { session, heard } = await open(scene, { ...OLD, 'AS 116.30': OLD_FRAME, 'AS 50.00': OLD_FRAME });
+    expect(session.identity).toMatchObject({ full_scale: 500, resolution: 0.1 });
+    expect(session.identity.standard).toBeUndefined();
+    expect(await session.hindrance()).toBeUndefined();
+    expect(await session.setFlow(116.3)).toBe(116.3);
+    await expect(session.setFlow(50)).rejects.toThrow('ignores its set point');
+    expect(heard.filter((command) => /^A(L|D|F|Z)/.test(command))).toEqual([]);
+  });
+
+  test('of the GP line gets its set point as a count', async ({ scene }) => {
+    const gp = lines('M0 Alicat', 'M4 \bMdl MC-500SCCM-D', 'M5 Serial No. 56\b', 'M8 Software GP07R100');
+    const half = lines('+014.52 +021.50 +0000.1 +0000.2 0250.0      N2');
+    const { session } = await open(scene, { ...OLD, 'A??M*': gp, A32000: half });
+    expect(session.identity).toMatchObject({ model: 'MC-500SCCM-D', serial_number: '56' });
+    expect(await session.setFlow(250)).toBe(250);
+  });
+
+  test.for([
+    [{ ALSS: lines('A') }, 'analogue input'],
+    [{ ALV: lines('34') }, 'absolute pressure'],
+    [{ A: lines(`${FRAME} LCK HLD`) }, 'valve is held'],
+  ])('says why it would not follow: %o', async ([change, reason], { scene }) => {
+    const { session } = await open(scene, { ...NEW, ...change });
+    expect(await session.hindrance()).toContain(reason);
+  });
+
+  test.for([
+    [{ 'A??M*': facts('2v05', 'BC-100') }, 'BASIS'],
+    [{ 'A??M*': ` ${FRAME}\r` }, 'streaming'],
+    [{ 'A??D*': lines(...NUMBERED.toSpliced(4, 1)) }, 'row 4'],
+  ])('is refused: %o', async ([change, reason], { scene }) => {
+    await expect(open(scene, { ...NEW, ...change })).rejects.toThrow(reason);
+  });
+
+  test('whose flow has lost a digit gives no value', async ({ scene }) => {
+    const script = { ...NEW };
+    const { session } = await open(scene, script);
+    script.A = lines(FRAME.replace('+078.90', '+08.90'));
+    await expect(session.read()).rejects.toMatchObject({ kind: 'garbled' });
+  });
+});
+
+test("a meter's totaliser is not taken for a set point, nor a status word for the gas", () => {
+  const table = NUMBERED.with(6, 'D06 009 Mass Total                 s decimal     7/2 006 02 Scm3');
+  expect(parseFrame(parseColumns(table), '+014.62 +022.95 +000.00 -000.00 +912.00   C-25 LCK P2O', '')).toMatchObject({
+    value: 0,
+    setPoint: undefined,
+    gas: 'C-25',
+    trouble: undefined,
+    notes: ['LCK', 'P2O'],
+  });
+});
+
+test('a frame that has lost whole cells gives nothing', () => {
+  const { uniform } = seededRandom(3);
+  const columns = parseColumns(NUMBERED);
+  for (let i = 0; i < 200; i++) {
+    const cells = `${FRAME}${uniform() < 0.5 ? ' LCK' : ''}`.split(/ +/);
+    cells.splice(Math.floor(uniform() * 5), 1 + Math.floor(uniform() * 2));
+    expect(parseFrame(columns, cells.join(' '), ''), cells.join(' ')).toBeUndefined();
+  }
+});

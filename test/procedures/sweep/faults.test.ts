@@ -1,0 +1,119 @@
+import { describe, expect } from 'vitest';
+import { MAIN, start, test, until } from '../../support/basics.js';
+import { expectAllArrive } from '../../support/rig.js';
+import { expectUsualError, PLAN, sweepRig } from '../../support/sweeps.js';
+
+const TWO = { set_points: ['20 %', '40 %'], average: '3 s' };
+/** The simulator's usual volume would fill between two readings. */
+const LARGER = { bench: { truth: { upstreamVolume: 1e-6 } }, keys: { plumbing: { upstream_volume: '1 cm3' } } };
+const isLoud = ({ state, problems }) => state === 'degraded' && problems.join().includes('THE BENCH MAY NOT BE SAFE');
+
+async function inSecondPoint(scene, options, plan = {}) {
+  const it = await sweepRig(scene, options);
+  await it.begin({ ...TWO, ...plan });
+  await it.averaging(2);
+  return it;
+}
+
+describe.concurrent('in mid-sweep', () => {
+  test.for([
+    ['mfc set SETPOINT=10'],
+    ['mfc garble'],
+    ['relays power-cycle'],
+    ['mfc set STATUS=ADC', 'mfc set STATUS=none'],
+    ['p1 unplug', 'p1 clear'],
+  ])('"%s" has the point taken again', async ([fault, mend], { scene }) => {
+    const it = await inSecondPoint(scene, {}, { retries: 5 });
+    await it.flip(fault);
+    if (mend) {
+      await it.status(({ procedure }) => /again|stopped/.test(procedure.text));
+      if (fault === 'p1 unplug') it.expectSafe();
+      await it.flip(mend);
+    }
+    const { state, reason, points } = await it.end();
+    expect({ state, reason }).toEqual({ state: 'complete' });
+    expect(points[1].attempts).toBeGreaterThan(1);
+    expectUsualError(points[1]);
+    it.expectSafe();
+  });
+
+  test.for([
+    ['blockage 100 %', 'full scale'],
+    ['p2 unplug', 'gauge P2 is lost'],
+    ['mfc set GAS=Ar', 'Ar'],
+  ])('"%s" stops it', async ([fault, reason], { scene }) => {
+    const it = await inSecondPoint(scene, fault.startsWith('blockage') ? LARGER : {}, {
+      retries: 1,
+      storage_error: '5 %',
+    });
+    await it.flip(fault);
+    const { code, stdout } = await it.cli('sweep', '--follow', '--json');
+    expect(JSON.parse(stdout)).toMatchObject({
+      state: 'stopped',
+      reason: expect.stringContaining(reason),
+      points: { length: 1 },
+    });
+    expect(code).toBe(1);
+    expect(it.bench.process.peak).toBeLessThan(310e3);
+    it.expectSafe();
+  });
+
+  test.for([
+    ['mfc silence', 'mfc clear'],
+    ['mfc set SOURCE=analog', 'mfc set SOURCE=serial'],
+  ])('"%s" shuts the inlet, and is said loudly until the set point is zero', async ([fault, mend], { scene }) => {
+    const it = await inSecondPoint(scene, {}, { retries: 0 });
+    await it.flip(fault);
+    expect((await it.end()).unsafe).toContain('could not be put to zero');
+    expect(it.bench.process.valves.inlet).toBe(false);
+    await it.status(isLoud);
+    await expect(it.begin()).rejects.toThrow('MAY NOT BE SAFE');
+    await it.flip(mend);
+    await it.status(({ state }) => state === 'online');
+    it.expectSafe();
+  });
+
+  test.for(['SIGTERM', 'SIGKILL'])(
+    '%s leaves the bench safe, and the sweep can be resumed',
+    async (signal, { scene }) => {
+      const it = await inSecondPoint(scene);
+      await it.daemon.stop(signal);
+      if (signal === 'SIGTERM') it.expectSafe();
+      else expect(it.bench.controller.setPoint).toBeGreaterThan(0);
+      it.start();
+      await it.status(({ state }) => state === 'online');
+      it.expectSafe();
+      expect(await it.end()).toMatchObject({ state: 'interrupted', points: { length: 1 } });
+      await it.next((r) => r.quality !== 'bad');
+      const { points } = await it.json('sweep', '--resume');
+      expect(points.map(({ step }) => step)).toEqual([1, 2]);
+      points.forEach(expectUsualError);
+      await expectAllArrive(it);
+    },
+  );
+
+  test('closing the terminal changes nothing, and the total goes on', async ({ scene }) => {
+    const it = await sweepRig(scene);
+    const terminal = start(process.execPath, [
+      MAIN,
+      'sweep',
+      '--config',
+      it.config,
+      scene.write('plan.yaml', { ...PLAN, ...TWO }),
+    ]);
+    await until(() => terminal.stderr.includes('left; step 1'));
+    await terminal.stop('SIGHUP');
+    expect(await it.end()).toMatchObject({ state: 'complete', points: { length: 2 } });
+    expect((await it.next()).total_mol).toBeGreaterThan(3 * (6e-6 + 13e-6));
+  });
+
+  test('a flow that was set by hand is said loudly after a cancel, until it is vouched for', async ({ scene }) => {
+    const it = await sweepRig(scene, { bench: { valves: false } });
+    await it.begin({ controller: 'manual', average: '1 min' });
+    await it.answer(() => it.flip('flow 10 sccm'));
+    await it.call('cancel');
+    await it.status(isLoud);
+    await it.json('confirm', '--safe');
+    await it.status(({ state }) => state === 'online');
+  });
+});
