@@ -11,6 +11,7 @@ export interface Retained {
   readonly seq?: number;
   readonly event?: number;
   readonly point?: number;
+  readonly sweep?: number;
   readonly gas?: string;
   /** The last reading's time, unless its clock was in doubt. */
   readonly time?: number;
@@ -81,6 +82,7 @@ export class Continuity {
     const unchecked = store.get('unchecked');
     if (!unchecked) return false;
     const { seq = 0, event = 0, point = 0 } = retained;
+    store.ledger.passSweep(retained.sweep);
     const ours = store.get('store ids') ?? [];
     const isAnotherStore = retained.storeIds.some((id) => !ours.includes(id));
     const isBehind = isAnotherStore || seq > unchecked.seq || event > unchecked.event;

@@ -295,6 +295,7 @@ export class Publisher implements Delivery {
       seq: store.lastSeq,
       event_seq: store.lastEventSeq,
       point: store.get('last point'),
+      sweep: store.get('last sweep'),
     };
     const meta = { id: meter, version, ...position, settings_id: id, units: FIELD_UNITS, instruments, settings };
     this.retain('meta', this.topic('meta'), JSON.stringify(meta));

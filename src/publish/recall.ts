@@ -39,6 +39,7 @@ function summarise({ latest, meta, status }: Heard): Recollection {
     seq,
     event: count(meta?.event_seq),
     point: count(meta?.point),
+    sweep: count(meta?.sweep),
     gas: word(latest?.gas),
     time: String(latest?.flags).includes('clock_') ? undefined : count(Date.parse(String(latest?.time))),
     delivered: wasCatchingUp ? (count(status?.delivered_seq) ?? seq) : seq,

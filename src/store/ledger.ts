@@ -55,10 +55,16 @@ export class Ledger {
 
   nextSweep(): number {
     const numbers = [...this.sweeps(), ...this.points()].map(({ sweep = 0 }) => sweep);
-    return numbers.reduce((highest, number) => Math.max(highest, number), 0) + 1;
+    return numbers.reduce((highest, number) => Math.max(highest, number), this.shelves.get('last sweep') ?? 0) + 1;
+  }
+
+  /** No later sweep gets this number, even if the store has lost the one that had it. */
+  passSweep(number = 0): void {
+    if (number > (this.shelves.get('last sweep') ?? 0)) this.shelves.set('last sweep', number);
   }
 
   putSweep(sweep: Sweep): void {
+    this.passSweep(sweep.sweep);
     const record: KeptRecord = { kind: 'sweep', number: sweep.sweep, content: sweep };
     this.shelves.write((tables) => tables.putRecord(record));
     this.shelves.recent.addRecord(record);

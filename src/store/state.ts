@@ -104,6 +104,7 @@ export type StoreState = {
   /** The total starts again with the first reading after `afterSeq`. */
   total: { readonly afterSeq: number; readonly since: string };
   'last point': number;
+  'last sweep': number;
   /** After a change of gas. */
   'volumes to purge': number;
   unsafe: Unsafe;

@@ -111,6 +111,7 @@ export class Store implements StateKeeper {
     }
     this.lastEventSeq = Math.max(this.lastEventSeq, mark?.lastEvent ?? 0);
     if ((mark?.lastPoint ?? 0) > (this.get('last point') ?? 0)) this.set('last point', mark?.lastPoint);
+    this.ledger.passSweep(mark?.lastSweep);
 
     const isAnotherFile = mark?.file !== undefined && mark.file !== identityOf(file);
     const wasChanged = mark?.changed !== undefined && mark.changed !== file?.ctimeMs;
@@ -400,6 +401,7 @@ export class Store implements StateKeeper {
       last: this.lastSeq,
       lastEvent: this.lastEventSeq,
       lastPoint: this.get('last point'),
+      lastSweep: this.get('last sweep'),
       unstored: this.spill !== undefined,
       file: this.disk.identity,
     });

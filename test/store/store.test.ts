@@ -74,6 +74,28 @@ test('a store of format 1 opens whole, and recomputes to the same bits', async (
   expect((await qcfm('points', '--config', config)).stdout).toContain('fixture');
 });
 
+test('a store of format 1 is read as it is, and takes sweeps once it is migrated', async ({ scene }) => {
+  copyFileSync(join(ROOT, 'test/fixtures/store-v1.db'), storePath(scene.dir));
+  const config = scene.write('qcfm.yaml', { gas: 'N2', element: ELEMENT, state_dir: '.' });
+  expect((await qcfm('export', '--config', config, '--format', 'jsonl')).stdout).toBe(fixture('store-v1.jsonl'));
+  expect((await qcfm('sweeps', '--config', config)).stdout).toContain('No sweeps');
+  const [store, close] = open(scene);
+  store.ledger.putSweep({ sweep: store.ledger.nextSweep() });
+  close();
+  expect(open(scene)[0].ledger.sweeps()).toEqual([{ sweep: 1 }]);
+});
+
+test('a store of format 2 opens whole, with its sweep and the replies', async ({ scene }) => {
+  copyFileSync(join(ROOT, 'test/fixtures/store-v2.db'), storePath(scene.dir));
+  open(scene)[1]();
+  const config = scene.write('qcfm.yaml', { gas: 'N2', element: ELEMENT, state_dir: '.' });
+  const json = async (...args) => JSON.parse((await qcfm(...args, '--config', config, '--json')).stdout);
+  expect(await json('sweeps', '1')).toMatchObject(JSON.parse(fixture('store-v2.json')));
+  const { replies } = await json('sweeps', '1', '--replies');
+  expect(new Set(replies.map(({ point }) => point))).toEqual(new Set([1, 2]));
+  expect(await json('verify')).toMatchObject({ ok: true });
+});
+
 test('a migration keeps the readings, and one that fails changes nothing', ({ scene }) => {
   const path = storePath(scene.dir);
   fill(scene.dir, series(3));

@@ -6,6 +6,7 @@ export interface Progress {
   readonly last: number;
   readonly lastEvent: number;
   readonly lastPoint?: number;
+  readonly lastSweep?: number;
   /** Readings have been published that the store does not hold. */
   readonly unstored: boolean;
   /** The identity of the store's file. */
