@@ -21,7 +21,16 @@ const ALLOWED = {
   service: ['common'],
   tools: ['physics', 'config'],
 };
-const NODE_GLOBALS = ['process', 'console', 'performance', 'fetch', 'setInterval', 'clearInterval', 'gc'];
+const NODE_GLOBALS = [
+  'AbortController',
+  'process',
+  'console',
+  'performance',
+  'fetch',
+  'setInterval',
+  'clearInterval',
+  'gc',
+];
 const LAYERS = [...Object.keys(ALLOWED), 'drivers', 'cli', 'daemon'];
 const forbid = (files, ...patterns) => ({
   files,

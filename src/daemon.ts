@@ -13,6 +13,7 @@ import { reportFaults } from './meter/faults.js';
 import { keepHouse } from './meter/housekeeping.js';
 import { measure } from './meter/measure.js';
 import { Meter } from './meter/meter.js';
+import { reportOverload } from './meter/overload.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
 import { Bench } from './procedures/bench/bench.js';
@@ -89,6 +90,7 @@ async function wire(
   });
   defer(() => meter.announce('stop', 'qcfm is stopping'));
   defer(reportFaults(meter));
+  defer(reportOverload(meter));
   bench.recover();
   sweeps.recover();
   defer(keepHouse(meter, outlets));

@@ -84,7 +84,7 @@ test('the manual has every config key, field and flag, and its links lead somewh
       const target = file ? join(dirname(page), file) : page;
       expect(existsSync(join(ROOT, target)), `${page}: ${link}`).toBe(true);
       if (anchor)
-        expect(read(target), `${page}: ${link}`).toMatch(new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'));
+        expect(read(target), `${page}: ${link}`).toMatch(new RegExp(`^#+ ${anchor.replaceAll('-', ',? ')}$`, 'im'));
     }
   }
 });

@@ -33,6 +33,21 @@ function tidy(document: Document, fail: (offset: number, message: string) => nev
   });
 }
 
+/** Within brackets a comma parts two values, so [0,5 sccm] would be read as 0 and 5 sccm. */
+function refuseDecimalCommas(document: Document, text: string, fail: (offset: number, message: string) => never): void {
+  visit(document, {
+    Scalar(_, { value, range }) {
+      if (typeof value !== 'number' || !range) return;
+      const [typed] = /^[+-]?\d+,\d+/.exec(text.slice(range[0])) ?? [];
+      if (typed)
+        fail(
+          range[0],
+          `within brackets, "${typed}" could be one number or two; write a point, or a space after the comma`,
+        );
+    },
+  });
+}
+
 /** Where the deepest part of `path` that exists stands in the text. */
 function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   let node: unknown = document.contents;
@@ -100,6 +115,7 @@ export function parseYaml<Keys>(text: string, file: string, schema: z.ZodType<Ke
   const [syntax] = document.errors;
   if (syntax) fail(syntax.pos[0], `not valid YAML: ${syntax.message.replace(/: .*/s, '')}`);
   if (!isMap(document.contents)) fail(0, whatItIs);
+  refuseDecimalCommas(document, text, fail);
   tidy(document, fail);
 
   const describe = (path: readonly PropertyKey[], message: string): string =>

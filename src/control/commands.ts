@@ -1,6 +1,8 @@
 // The commands of a running meter, defined once for the command line, MQTT and the page.
 import * as z from 'zod';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
+import { micro } from '../common/format.js';
+import { ifKnown } from '../common/known.js';
 import { parseTime } from '../common/time.js';
 import { line, number, parsed, text } from '../config/fields.js';
 import { amendPoint, voidPoint } from '../meter/amend.js';
@@ -11,6 +13,7 @@ import type { Reading } from '../pipeline/reading.js';
 import type { Bench } from '../procedures/bench/bench.js';
 import type { Call } from '../procedures/call.js';
 import type { Sweeps } from '../procedures/sweep/sweeps.js';
+import { showsNoFlow } from '../procedures/watch.js';
 import { NO_END } from '../store/format/tables.js';
 import { command, type Command } from './command.js';
 import { procedureCommands } from './procedure-commands.js';
@@ -145,7 +148,13 @@ export function createCommands(
       if (!safe) return confirm(meter, outlets, clock);
       if (clock) throw new InputError('confirm one thing at a time');
       const { gas, tares, time: now } = statusOf(meter, outlets);
-      return { confirmed: bench.vouch() ? ['safe'] : [], gas, tares, time: now } satisfies ConfirmResult;
+      const result: ConfirmResult = { confirmed: bench.vouch() ? ['safe'] : [], gas, tares, time: now };
+      const flow = showsNoFlow(meter) ? undefined : meter.live?.entry.results?.flow;
+      const warning = ifKnown(
+        flow,
+        (seen) => `the meter still sees ${micro(seen, 3)} µmol/s; make sure that this dies away`,
+      );
+      return { ...result, warning };
     }),
     total: command({ reset: z.boolean().optional() }, ({ reset }) => total(meter, reset)),
     resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(meter, outlets, range)),

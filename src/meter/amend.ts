@@ -6,6 +6,8 @@ import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import type { AmendedPoint, Amendment } from '../pipeline/points/amendments.js';
 import { entered, type Entered, type Source, SOURCES } from '../pipeline/points/point.js';
+import type { DeviceIdentity } from '../pipeline/points/sweep.js';
+import { indicatedFlow, plausible } from './indication.js';
 import type { Meter } from './meter.js';
 
 export type Entries = Partial<Record<Source | `${Source}_scatter`, string>> & Pick<Amendment, 'reason' | 'origin'>;
@@ -27,6 +29,18 @@ export function enteredFlow(
   return entered(source, flow, u, explicitUnit(splitQuantity(typed, 'flow').unit, context));
 }
 
+/** The same, of the device of a sweep: as it would have been typed during the sweep. */
+function enteredIndication(
+  device: DeviceIdentity,
+  typed: string,
+  scatter: string | undefined,
+  context: UnitContext,
+): Entered {
+  const u = ifKnown(scatter, (text) => indicatedFlow(device, text, context));
+  if (u !== undefined && u < 0) throw new InputError("the device's scatter cannot be negative");
+  return entered('device', plausible(device, typed, indicatedFlow(device, typed, context)), u, device.unit);
+}
+
 function pointOf(meter: Meter, number: number): AmendedPoint {
   const point = meter.store.ledger.points().find((one) => one.point === number);
   if (!point) throw new InputError(`there is no point ${number}`);
@@ -46,7 +60,11 @@ export function amendPoint(meter: Meter, number: number, entries: Entries): Amen
   const given = SOURCES.filter((source) => entries[source] !== undefined);
   const gas = meter.store.ledger.settingsById(point.settings_id)?.gas;
   const context = { standard: meter.settings.standard, gas };
-  const flows = SOURCES.map((source) => enteredFlow(source, entries[source], entries[`${source}_scatter`], context));
+  const flows = SOURCES.map((source) =>
+    source === 'device' && point.device_identity && entries.device !== undefined
+      ? enteredIndication(point.device_identity, entries.device, entries.device_scatter, context)
+      : enteredFlow(source, entries[source], entries[`${source}_scatter`], context),
+  );
   if (!given.length) throw new InputError('give a reference or a device flow');
   const replaced = given.find((source) => point[`${source}_flow_mol_s`] !== undefined);
   if (replaced && !reason)
@@ -62,7 +80,15 @@ export function amendPoint(meter: Meter, number: number, entries: Entries): Amen
 }
 
 export function voidPoint(meter: Meter, number: number, reason: string, undo: boolean): AmendedPoint {
-  const isVoid = pointOf(meter, number).void !== undefined;
+  const { void: why, sweep, step } = pointOf(meter, number);
+  const isVoid = why !== undefined;
   if (isVoid !== undo) throw new Refusal(`point ${number} is ${isVoid ? 'void already' : 'not void'}`);
+  const retaken = meter.store.ledger
+    .points()
+    .find((one) => one.sweep === sweep && one.step === step && one.void === undefined);
+  if (undo && sweep !== undefined && retaken)
+    throw new Refusal(
+      `point ${retaken.point} has taken the place of point ${number} in sweep ${sweep}; void that first`,
+    );
   return record(meter, { point: number, void: !undo, reason }, undo ? 'valid again' : 'void');
 }

@@ -7,6 +7,7 @@ import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } 
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
 import { flowAtDevice } from '../pipeline/points/point.js';
+import { nameOfDevice } from '../pipeline/points/sweep.js';
 import type { Model } from '../pipeline/settings.js';
 import type { AtZero, Compared, Comparison } from '../report/document.js';
 import type { Measurement } from './sources/measurement.js';
@@ -63,12 +64,25 @@ interface Pairing {
   readonly others: readonly number[];
 }
 
+function remarkOn({ flags, stored }: Metered): string | undefined {
+  const { device_identity: device, sweep, set_point: setPoint, direction, verdict, remarks = [] } = stored?.point ?? {};
+  if (!device) return flags;
+  const place = [
+    `sweep ${sweep} of ${nameOfDevice(device)}`,
+    `${setPoint} ${direction}`,
+    device.gas_factor && `times ${device.gas_factor}`,
+    verdict,
+  ];
+  return [place.filter(Boolean).join(', '), flags, ...remarks].filter(Boolean).join('; ');
+}
+
 function rowsOf(pairings: readonly Pairing[], { standard: conditions }: Model): { rows: Compared[]; zeros: AtZero[] } {
   const rows: Compared[] = [];
   const zeros: AtZero[] = [];
   for (const { point, tested, standard, others } of pairings) {
-    const u = Math.hypot(point.u, ...others);
-    const row = { ...placeOf(point, point.flowCase), tested, standard, remark: point.flags };
+    const stored = point.stored?.point;
+    const u = Math.hypot(point.u, stored?.u_leak_mol_s ?? 0, ...others);
+    const row = { ...placeOf(point, point.flowCase), tested, standard, remark: remarkOn(point) };
     const isRelative = Math.abs(standard) > AS_GOOD_AS_ZERO * point.u;
     if (isRelative) rows.push({ ...row, u: u / Math.abs(standard) });
     else zeros.push({ ...row, uError: u, perSccm: molPerSecondPerSccmOf(point.gas, conditions) });

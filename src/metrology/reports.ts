@@ -5,6 +5,7 @@ import { micro, percent, plusMinus } from '../common/format.js';
 import type { Config } from '../config/load.js';
 import { mean } from '../physics/fitting/statistics.js';
 import { solveFlow } from '../physics/flow/flow.js';
+import { nameOfDevice } from '../pipeline/points/sweep.js';
 import type { Settings } from '../pipeline/settings.js';
 import { type Compared, type Comparison, deviationOf, enOf, type Report } from '../report/document.js';
 import { settingsFacts, softwareCorrections } from '../report/facts.js';
@@ -212,6 +213,9 @@ export function comparisonReport(
     if (options.uReference !== undefined && points.every(({ reference }) => reference === undefined)) {
       note('no point has a reference flow, so --u-reference changes nothing');
     }
+    const devices = new Set(points.flatMap(({ stored }) => stored?.point.device_identity ?? []).map(nameOfDevice));
+    if (devices.size > 1)
+      note(`these points are of several devices, ${[...devices].join(' and ')}; choose one's with --points`);
     for (const { tested, standard, rows } of comparisons) {
       const deviation = mean(rows.map(deviationOf));
       // A device's own error of a percent or two would pass for the smallest mix-up.

@@ -33,7 +33,8 @@ const RISE = 0.04;
 const NEAR_THE_ROOM = 10e3;
 const LEVEL = { pascals: 100, timeConstants: 10 };
 const FEWEST_READINGS = 5;
-const FILLING_PATIENCE_S = 600;
+/** Filling has stalled when so many seconds bring less than this. */
+const STALLED = { seconds: 20, pascals: 200 };
 
 /** About how many seconds a check takes. Filling takes longest from the room's pressure to the highest. */
 export function leakCheckTime(periodMs: number, { duration: watching }: LeakOptions): number {
@@ -76,14 +77,16 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
     Math.min(Math.max((rate * volume) / (GAS_CONSTANT * REFERENCE_TEMPERATURE), fullScale / 100), fullScale),
   );
   rig.guard.expected = undefined;
+  let reached = 0;
   let seconds = 0;
   await watchReadings(meter, call, ({ entry: { sample } }) => {
     const { p1 = 0 } = sample;
-    seconds += sample.step / 1000;
+    if (p1 > reached + STALLED.pascals) [reached, seconds] = [p1, 0];
+    else seconds += sample.step / 1000;
     call.progress({ text: `filling, ${inKilopascals(p1, 0)} of ${inKilopascals(pressure, 0)}` });
-    if (seconds > FILLING_PATIENCE_S)
+    if (seconds > STALLED.seconds)
       throw new Refusal(
-        `the bench filled only to ${inKilopascals(p1, 0)} in ${duration(seconds)}: it is open, or the supply is too low`,
+        `the bench fills no further than ${inKilopascals(reached, 0)} of ${inKilopascals(pressure, 0)}; check the supply's pressure and the valves`,
       );
     return p1 >= pressure || undefined;
   });

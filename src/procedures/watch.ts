@@ -69,3 +69,20 @@ export function showsNoFlow({ live }: Meter): boolean {
   // Without a tare, the gauges' offset reads as a small flow, and their accuracy is its uncertainty.
   return results !== undefined && !(flags & BIT.unsteady) && Math.abs(results.flow) <= AS_GOOD_AS_ZERO * results.uFlow;
 }
+
+/** A flow that has been shut off falls by at least this part within so many seconds and readings. */
+const DECAY = { part: 1e-3, seconds: 2, readings: 4 };
+
+/** The flow in mol/s, if it is clearly above zero and is not dying away. */
+export function lastingFlow(meter: Meter, call: Call): Promise<number | false> {
+  let first: number | undefined;
+  let seconds = 0;
+  let count = 0;
+  return watchReadings(meter, call, ({ entry: { sample, results } }) => {
+    if (!results || results.flow <= AS_GOOD_AS_ZERO * results.uFlow) return false;
+    first ??= results.flow;
+    seconds += sample.step / 1000;
+    if (results.flow < (1 - DECAY.part) * first) return false;
+    return ++count >= DECAY.readings && seconds >= DECAY.seconds ? results.flow : undefined;
+  });
+}

@@ -131,7 +131,7 @@ function atZero({ tested, standard, zeros = [] }: Comparison): Markup | false {
   return (
     zeros.length > 0 &&
     markup`<h2>The ${tested} at zero flow</h2>
-<p>The ${standard}'s flow cannot be told from zero here, so the error is given as a flow, and is in no plot or mean.</p>${grid(header, cells, 2, 5)}`
+<p>The ${standard}'s flow cannot be told from zero here, so the error is given as a flow, and is in no plot or mean. The sccm are at the meter's standard conditions.</p>${grid(header, cells, 2, 5)}`
   );
 }
 
@@ -149,7 +149,7 @@ function comparison(one: Comparison): Markup {
     ...[row.standard, row.tested].map((flow) => (flow * 1e6).toPrecision(6)),
     ...roundTogether(deviationOf(row) * 100, row.u * 200),
     enOf(row).toFixed(2).replace('-0.00', '0.00'),
-    [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark?.replaceAll(',', ', ')].filter(Boolean).join(', '),
+    [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark?.replace(/,(?! )/g, ', ')].filter(Boolean).join(', '),
   ]);
   const header = [
     'point',

@@ -101,6 +101,7 @@ test.for([
   ['device: mfc', /set_points: is missing/],
   ['device: mfc\nset_points: [10 %, 12]', /line 2: set_points.*needs a unit/],
   ['device: mfc\nset_points: [-1 sccm]', /negative/],
+  ['device: mfc\nset_points: [0,5 sccm]', /line 2: within brackets, "0,5" could be one number or two/],
   ['device: mfc\nset_points: [1 %]\ntolerance: { reading: 1 }', /line 3: tolerance.reading: "1" needs a unit/],
   ['device: mfc\nset_points: [1 %]\ndecision_rule: simple', /line 3: decision_rule: needs a tolerance/],
   ['device: mfc\nset_points: [1 %]\nport: /dev/null', /line 3: .*unknown key "port"/],

@@ -61,6 +61,7 @@ export function virtualSweeps({ errors, fullScale = 35e-6, valves = Object.keys(
       ledger: {
         addPoint: (point) => points[points.push({ point: points.length + 1, ...point }) - 1],
         points: () => points,
+        settingsById: () => meter.settings,
         sweeps: () => [...stored.values()],
         nextSweep: () => stored.size + 1,
         putSweep: (sweep) => stored.set(sweep.sweep, sweep),

@@ -32,6 +32,9 @@ export function declareBenchCommands(qcfm: Command): void {
   control('sweeps', 'list the stored sweeps, or show one')
     .argument('[sweep]', 'its number', numberFrom(1, Number.MAX_SAFE_INTEGER, 'whole'))
     .option('--replies', "print the device's raw replies at that sweep's points, as CSV")
+    .addOption(
+      new Option('--reprocess', "compute its points again, with the config's calibration").conflicts('replies'),
+    )
     .action(lazily(() => import('./sweeps.js')));
   control('cancel', 'stop the procedure that is running, and make the bench safe').action(
     lazily(() => import('./cancel.js')),

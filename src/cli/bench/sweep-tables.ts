@@ -1,5 +1,6 @@
 // Sweeps and their forecasts for a person. Flows are in the device's own unit.
 import { duration, inKilopascals, percent, plusMinus, significant } from '../../common/format.js';
+import { unitNameOf } from '../../meter/indication.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import { flowAtDevice } from '../../pipeline/points/point.js';
 import type { DeviceIdentity, Sweep } from '../../pipeline/points/sweep.js';
@@ -41,7 +42,7 @@ function unitOf({ unit, full_scale: fullScale, full_scale_mol_s: moles, gas_fact
 } {
   // A mass of the device's own gas is no unit for another.
   if (factor !== 1 && !unit.includes('@')) return { name: 'µmol/s', size: 1e-6 };
-  return { name: unit.replace(/ @ .*/, ''), size: moles / fullScale / factor };
+  return { name: unitNameOf({ unit }), size: moles / fullScale / factor };
 }
 
 export function forecastTables(forecast: Forecast): string[] {
@@ -88,6 +89,7 @@ export function sweepTables(sweep: Sweep, points: readonly AmendedPoint[]): stri
     'leak',
     `${plusMinus(check.leak_mol_s / size, check.u_leak_mol_s / size, name)} at ${inKilopascals(check.pressure_pa, 0)}, ${check.passed === undefined ? 'undecided' : check.passed ? 'passed' : 'FAILED'}`,
   ]);
+  const { gas_factor: factor } = sweep.device_identity;
   const rule = points[0]?.decision_rule;
   const facts = [
     [`sweep ${sweep.sweep}`, `${sweep.state}, ${taken} of ${sweep.steps.length} points, started ${sweep.started}`],
@@ -95,12 +97,13 @@ export function sweepTables(sweep: Sweep, points: readonly AmendedPoint[]): stri
     ...deviceRows(sweep),
     ...leaks,
     ...(rule ? [['decision rule', rule]] : []),
+    ...sweep.warnings.map((warning) => ['warning', warning]),
   ];
   const header = [
     'point',
     'set point',
     `standard (${name})`,
-    `device (${name})`,
+    `device${factor === undefined ? '' : ` × ${factor}`} (${name})`,
     'error (%, k = 1)',
     'of full scale (%)',
     'verdict',

@@ -1,7 +1,8 @@
 import { csvRow } from '../../common/csv.js';
 import { InputError } from '../../common/errors.js';
 import { stateDirOf } from '../../config/load.js';
-import { recordedPoints, selectPoints } from '../../metrology/sources/stored-points.js';
+import { recordedPoints, reprocessedPoints, selectPoints } from '../../metrology/sources/stored-points.js';
+import { nameOfDevice } from '../../pipeline/points/sweep.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
 import { readConfig } from '../config.js';
@@ -9,16 +10,16 @@ import { type Common, refuseOptions } from '../options.js';
 import { print, table, warn } from '../output.js';
 import { sweepTables } from './sweep-tables.js';
 
-type Options = Common & { readonly replies?: boolean };
+type Options = Common & { readonly replies?: boolean; readonly reprocess?: boolean };
 
 function list(tables: Tables, options: Options): void {
-  refuseOptions(options, ['replies'], "goes with a sweep's number");
+  refuseOptions(options, ['replies', 'reprocess'], "goes with a sweep's number");
   const sweeps = tables.records('sweep');
   const points = selectPoints(tables, undefined).filter((point) => point.void === undefined);
   const rows = sweeps.map(({ sweep, started, device_identity: device, gas, state, steps }) => [
     sweep,
     started,
-    [device.name, device.serial_number].filter(Boolean).join(', '),
+    nameOfDevice(device),
     gas,
     `${points.filter((point) => point.sweep === sweep).length} of ${steps.length}`,
     state,
@@ -38,14 +39,17 @@ export async function run(number: number | undefined, options: Options): Promise
     if (!sweep) throw new InputError(`there is no sweep ${number}`);
     const points = selectPoints(tables, undefined).filter((point) => point.sweep === number);
     if (!options.replies) {
-      recordedPoints(tables, points, config, warn);
-      return print(options, { ...sweep, points }, ...sweepTables(sweep, points), sweep.warnings.join('\n'));
+      const settled = options.reprocess
+        ? reprocessedPoints(tables, points, config, {}, warn)
+        : recordedPoints(tables, points, config, warn);
+      const shown = settled.map(({ point }) => point);
+      return print(options, { ...sweep, points: shown }, ...sweepTables(sweep, shown));
     }
-    const replies = points.flatMap(({ point, device_unit: unit }) =>
+    const replies = points.flatMap(({ point, device_identity: device }) =>
       tables
         .records('replies', point)
         .flat()
-        .map((reply) => ({ point, ...reply, unit })),
+        .map((reply) => ({ point, ...reply, unit: device?.unit })),
     );
     const rows = replies.map(({ point, time, value, unit, raw }) => [point, time, value, unit, raw]);
     print(options, { replies }, [['point', 'time', 'value', 'unit', 'raw'], ...rows].map(csvRow).join('').trimEnd());

@@ -6,6 +6,7 @@ import { VALVE_NAMES } from '../../config/device-schema.js';
 import type { MeterConfig } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
 import { type DeviceFinding, survey, type Survey } from '../../procedures/bench/survey.js';
+import { withArchive } from '../../store/archive/archive.js';
 import { describeDevice } from '../bench/sweep-tables.js';
 import { type Row, warn } from '../output.js';
 import { lineAdvice } from './advice.js';
@@ -22,10 +23,24 @@ function rowsOf(name: string, finding: DeviceFinding, line: LineSettings | undef
   return [[name, 'FAILED', message], ...(advice ? [['', '', advice]] : [])];
 }
 
+/** What a daemon that was killed in a procedure has left behind, if anything. */
+async function leftUnsafe({ stateDir }: MeterConfig): Promise<Row[]> {
+  const state = await withArchive(stateDir, (tables) => tables.state()).catch(() => []);
+  if (!state.some(([key, value]) => key === 'unsafe' && value)) return [];
+  return [
+    [
+      'bench',
+      'FAILED',
+      'THE BENCH MAY NOT BE SAFE: the daemon ended while a procedure had the flow. Start it, and it stops the flow',
+    ],
+  ];
+}
+
 /** A running daemon is asked to do it, since it may have the ports. */
 export async function checkDevices(config: MeterConfig, isRunning: boolean): Promise<CheckedDevices> {
   const { devices, valves } = config.bench;
-  if (devices.size === 0 && Object.keys(valves).length === 0) return { rows: [], ok: true };
+  const unsafe = isRunning ? [] : await leftUnsafe(config);
+  if (devices.size === 0 && Object.keys(valves).length === 0) return { rows: unsafe, ok: unsafe.length === 0 };
   let found: Survey;
   try {
     found = isRunning
@@ -36,6 +51,7 @@ export async function checkDevices(config: MeterConfig, isRunning: boolean): Pro
     return { rows: [['devices', 'not tried', messageOf(error)]], ok: true };
   }
   const rows = [
+    ...unsafe,
     ...Object.entries(found.devices).flatMap(([name, finding]) => {
       const reads = finding.flow === undefined ? '' : `; it reads ${significant(finding.flow)}`;
       return rowsOf(name, finding, devices.get(name)?.remote?.line, describeDevice(finding) + reads);

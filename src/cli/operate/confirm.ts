@@ -11,7 +11,7 @@ export async function run(options: Common & { clock?: boolean; safe?: boolean })
     gas: result.gas,
     tare: tares.join('; ') || 'none',
     clock: result.time,
-    safe: 'no gas flows',
+    safe: 'the gas has been shut off',
   };
   const rows = result.confirmed.map((what): Row => [what, values[what] ?? '']);
   print(options, result, rows.length ? `Confirmed:\n${table(rows)}` : 'That was not in doubt.');

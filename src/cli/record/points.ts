@@ -24,7 +24,7 @@ function rowOf(point: AmendedPoint): Row {
     point.gas,
     plusMinus(flow * 1e6, u * 1e6),
     ...[point.reference_flow_mol_s, point.device_flow_mol_s].map((other) => (other === undefined ? '' : micro(other))),
-    [point.void !== undefined && 'VOID', point.flags].filter(Boolean).join(' '),
+    [point.void !== undefined && 'VOID', point.flags, point.remarks?.join('; ')].filter(Boolean).join(' '),
     point.label,
   ];
 }
@@ -42,7 +42,12 @@ export async function run(options: Options): Promise<void> {
   });
   const points = settled.map(({ point }) => point);
   if (options.csv) {
-    const rows = [POINT_COLUMNS, ...points.map((point) => POINT_COLUMNS.map((column) => point[column]))];
+    const rows = [
+      POINT_COLUMNS,
+      ...points.map((point) =>
+        POINT_COLUMNS.map((column) => (column === 'remarks' ? point.remarks?.join('; ') : point[column])),
+      ),
+    ];
     return void process.stdout.write(rows.map(csvRow).join(''));
   }
   const header = ['point', 'time', 'gas', 'flow at the device (µmol/s)', 'reference', 'device', 'flags', 'label'];

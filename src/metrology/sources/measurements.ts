@@ -5,6 +5,7 @@ import type { Corrections } from '../../config/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
 import { explainFlags } from '../../pipeline/flags.js';
+import { uIndication } from '../../pipeline/points/conformity.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
 import { describeReading, firstFew, type TableReading } from '../../tables/reading.js';
@@ -46,7 +47,7 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
     reference: point.reference_flow_mol_s,
     uReference: point.u_reference_flow_mol_s,
     device: point.device_flow_mol_s,
-    uDevice: point.u_device_flow_mol_s,
+    uDevice: uIndication(point),
     uMeter: point.u_mean_mol_s,
     plumbing: point.plumbing_mol_s,
     uPlumbing: point.u_plumbing_mol_s,

@@ -8,7 +8,7 @@ import { type Corrections, differences } from '../../config/revise.js';
 import { evaluate } from '../../pipeline/compute.js';
 import { explainFlags, flagNames } from '../../pipeline/flags.js';
 import { amended, type AmendedPoint } from '../../pipeline/points/amendments.js';
-import { judged } from '../../pipeline/points/conformity.js';
+import { judged, unstatedLeak } from '../../pipeline/points/conformity.js';
 import { entered, type Entered, type Point, SOURCES } from '../../pipeline/points/point.js';
 import { summarise } from '../../pipeline/points/summary.js';
 import type { Settings } from '../../pipeline/settings.js';
@@ -123,9 +123,9 @@ export function reprocessedPoints(
       );
       return [];
     }
-    return [
-      { point: judged({ ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say) }), settings },
-    ];
+    const leak = point.leak_check && { u_leak_mol_s: unstatedLeak(point.leak_check, settings) };
+    const again = { ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say), ...leak };
+    return [{ point: judged(again), settings }];
   });
   if (uncorrected.length) {
     say(

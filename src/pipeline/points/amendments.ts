@@ -45,7 +45,7 @@ export function amended(points: readonly Point[], amendments: readonly AmendEven
 /** The columns of an export. Programs count on their places, so it grows only at its end. */
 export const POINT_COLUMNS: readonly Exclude<
   keyof AmendedPoint,
-  'amendments' | 'device_identity' | 'plan' | 'tolerance' | 'remarks'
+  'amendments' | 'device_identity' | 'plan' | 'tolerance' | 'leak_check'
 >[] = [
   'point',
   'label',
@@ -90,4 +90,6 @@ export const POINT_COLUMNS: readonly Exclude<
   'u_error',
   'error_full_scale',
   'verdict',
+  'u_leak_mol_s',
+  'remarks',
 ];

@@ -1,4 +1,5 @@
 // A device's error at a point of a sweep, and the verdict on it. The rules are those of ILAC-G8:09/2019, with w = U at k = 2.
+import type { Settings } from '../settings.js';
 import { flowAtDevice, type Point } from './point.js';
 
 export const DECISION_RULES = ['guard-band', 'simple', 'non-binary'] as const;
@@ -35,6 +36,20 @@ export function verdictOn(error: number, expanded: number, tolerance: number, ru
   return size <= tolerance ? 'conditional-pass' : 'conditional-fail';
 }
 
+/** How far a leak check's result is from the leak that the flow at the device allows for, if that is beyond doubt. */
+export function unstatedLeak(check: Point['leak_check'], { plumbing }: Pick<Settings, 'plumbing'>): number | undefined {
+  const unstated = Math.abs((check?.leak_mol_s ?? 0) - (plumbing?.leak ?? 0));
+  return check && unstated > 2 * check.u_leak_mol_s ? unstated : undefined;
+}
+
+/** The standard uncertainty of the device's value, from its scatter and its resolution, in mol/s. */
+export function uIndication({
+  u_device_flow_mol_s: scatter,
+  device_identity: device,
+}: Omit<Point, 'point'>): number | undefined {
+  return device ? Math.hypot(scatter ?? 0, (device.resolution_mol_s ?? 0) / Math.sqrt(12)) : scatter;
+}
+
 /** The point with its error and verdict as its flows now stand. One that is of no sweep stays as it is. */
 export function judged<P extends Omit<Point, 'point'>>(point: P): P {
   const {
@@ -46,7 +61,7 @@ export function judged<P extends Omit<Point, 'point'>>(point: P): P {
   if (!device || indicated === undefined) return point;
   const { flow, u } = flowAtDevice(point);
   const uFlow = Math.hypot(u, point.u_leak_mol_s ?? 0);
-  const uDevice = Math.hypot(point.u_device_flow_mol_s ?? 0, (device.resolution_mol_s ?? 0) / Math.sqrt(12));
+  const uDevice = uIndication(point) ?? 0;
   const error = indicated - flow;
   const uError = Math.hypot(uFlow, uDevice);
   const isZero = point.set_point_mol_s === 0 || Math.abs(flow) <= AS_GOOD_AS_ZERO * u;

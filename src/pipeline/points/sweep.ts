@@ -21,6 +21,9 @@ export interface DeviceIdentity {
   readonly zero_band?: number;
 }
 
+export const nameOfDevice = ({ name, serial_number: serial }: DeviceIdentity): string =>
+  serial ? `${name} (${serial})` : name;
+
 export interface Step {
   /** From 1, through all cycles. */
   readonly step: number;
@@ -41,7 +44,8 @@ export interface OfSweep extends Step, Conformity {
   readonly tolerance?: Tolerance;
   readonly decision_rule?: DecisionRule;
   readonly attempts: number;
-  /** A leak that the sweep found and the config does not state, counted as an uncertainty. */
+  /** The sweep's last leak check, and what of that the config does not state, counted as an uncertainty. */
+  readonly leak_check?: Pick<LeakCheck, 'leak_mol_s' | 'u_leak_mol_s'>;
   readonly u_leak_mol_s?: number;
   readonly remarks: readonly string[];
 }

@@ -15,6 +15,7 @@ import {
 import { findUnit, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
 import type { DeviceSpec } from '../../config/devices.js';
 import type { Config } from '../../config/load.js';
+import { indicatedFlow, plausible, unitNameOf } from '../../meter/indication.js';
 import { ATMOSPHERE, type StandardConditions } from '../../physics/constants.js';
 import type { Gas } from '../../physics/gas/gas.js';
 import { sameGasName } from '../../physics/gas/gases.js';
@@ -187,23 +188,19 @@ export function flowFor({ identity, context }: Device, typed: string): number {
 }
 
 /** What the operator has read off a device, in its own unit. */
-export function typedIndication({ spec, identity, perUnit, context }: Device, typed: string): number {
+export function typedIndication({ spec: { signal }, identity, perUnit, context }: Device, typed: string): number {
   const { value, unit } = splitQuantity(typed, 'flow');
-  const { signal } = spec;
-  const fullScale = identity.full_scale;
-  const volts = signal && findUnit(unit, signal.kind)?.(value, {});
-  let indication: number;
-  if (unit === '%') indication = (value / 100) * fullScale;
-  else if (signal && volts !== undefined)
-    indication = ((volts - signal.zero) / (signal.fullScale - signal.zero)) * fullScale;
-  else if (!findUnit(unit, 'flow')) {
+  const level = signal && findUnit(unit, signal.kind)?.(value, {});
+  if (level === undefined && unit !== '%' && !findUnit(unit, 'flow')) {
     const others = signal
       ? `, % or ${signal.kind === 'voltage' ? 'V' : 'mA'}`
       : ' or %. Volts need the key signal in the config';
-    throw new InputError(`type it with its unit: ${identity.unit.replace(/ @ .*/, '')}${others}`);
-  } else if (identity.unit.toLowerCase().replace(/ @ .*/, '') === unit.toLowerCase()) indication = value;
-  else indication = (parseQuantity(typed, 'flow', context) * (identity.gas_factor ?? 1)) / perUnit;
-  if (Math.abs(indication) > 1.5 * fullScale)
-    throw new InputError(`"${typed}" is far beyond the full scale, ${fullScale} ${identity.unit}`);
-  return indication;
+    throw new InputError(`type it with its unit: ${unitNameOf(identity)}${others}`);
+  }
+  const flow =
+    signal && level !== undefined
+      ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale_mol_s
+      : indicatedFlow(identity, typed, context);
+  // The way through mol/s leaves noise in the last bits.
+  return Number((plausible(identity, typed, flow) / perUnit).toPrecision(12));
 }

@@ -46,9 +46,10 @@ export class Guard {
       const rate = (pressure - (before?.sample[gauge] ?? pressure)) / seconds;
       const isHeading =
         pressure + rate * stoppingTime(seconds) > fullScale && rate > 0 && !this.explains(entry, pressure, rate);
-      if (pressure >= fullScale || isHeading) {
+      const isPast = pressure >= fullScale;
+      if (isPast || isHeading) {
         return new Refusal(
-          `${name} was ${inKilopascals(pressure, 1)} and heading for its full scale of ${inKilopascals(fullScale, 0)}. The capillary or the outlet may be blocked`,
+          `${name} was ${inKilopascals(pressure, 1)} and ${isPast ? 'past' : 'heading for'} its full scale of ${inKilopascals(fullScale, 0)}. The capillary or the outlet may be blocked, or the flow or the supply too high`,
         );
       }
     }

@@ -15,6 +15,8 @@ export interface Line {
   readonly side: Side;
   readonly pressure: number;
   readonly temperature: number;
+  /** The pressure is the plan's, and not the newest reading's. */
+  readonly isStated: boolean;
 }
 
 /** A plan may take a gauge to this part of its full scale. The rest is for the controller's error. */
@@ -29,7 +31,7 @@ export function lineOf({ live, settings }: Meter, stated: number | undefined): L
     throw new Refusal('the meter lacks a pressure or its temperature; qcfm status says why');
   }
   const side = settings.plumbing?.side ?? 'upstream';
-  return { side, pressure: stated ?? (side === 'upstream' ? p2 : p1), temperature };
+  return { side, pressure: stated ?? (side === 'upstream' ? p2 : p1), temperature, isStated: stated !== undefined };
 }
 
 /** The steady state at this flow, or why there is none that the gauges and the model allow. */
@@ -45,6 +47,8 @@ export function steadyState(
     temperature,
   });
   const held = `with ${side === 'upstream' ? 'P2' : 'P1'} at ${inKilopascals(pressure, 1)}`;
+  if (!solved.ok && side === 'downstream' && solved.reason === 'no_solution')
+    return `is more than the capillary can pass ${held}`;
   if (!solved.ok) return `is beyond the model ${held} (${solved.reason}). ${FLAGS[solved.reason][1]}`;
   const conditions =
     side === 'upstream' ? { p1: solved.p1, p2: pressure, temperature } : { p1: pressure, p2: solved.p1, temperature };
@@ -60,8 +64,11 @@ export function steadyState(
 
 export function requireSteadyState(settings: Settings, line: Line, flow: number, what: string): FlowCase {
   const state = steadyState(settings, line, flow);
-  if (typeof state === 'string') throw new Refusal(`${what} (${micro(flow, 4)} µmol/s) ${state}`);
-  return state;
+  if (typeof state !== 'string') return state;
+  const hint = line.isStated
+    ? ''
+    : '. If the line will be at another pressure than now, a plan can state that as line_pressure';
+  throw new Refusal(`${what} (${micro(flow, 4)} µmol/s) ${state.replace(/\.$/, '')}${hint}`);
 }
 
 export function expectedOf(

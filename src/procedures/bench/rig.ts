@@ -9,6 +9,7 @@ import type { Config } from '../../config/load.js';
 import type { Meter } from '../../meter/meter.js';
 import type { Unsafe } from '../../store/state.js';
 import { type Call, reasonOf } from '../call.js';
+import { lastingFlow } from '../watch.js';
 import { connect, describe, type Device, gasMismatch, named, specOf } from './device.js';
 import { Guard } from './guard.js';
 import type { Operator } from './operator.js';
@@ -102,14 +103,22 @@ export class Rig {
   /** By the controller, or else by the operator. */
   async askForFlow(flow: number): Promise<void> {
     if (this.controller) return this.setFlow(flow);
-    if (flow > 0) this.flowByHand(flow);
-    const inSccm = significant(flow / this.meter.molPerSccm, 3);
-    await this.operator.tell(
-      this.call,
-      flow > 0 ? `Set the flow to about ${inSccm} sccm (${micro(flow, 3)} µmol/s).` : 'Shut the flow off.',
-    );
+    const inSccm = (some: number): string =>
+      `${significant(some / this.meter.molPerSccm, 3)} sccm (${micro(some, 3)} µmol/s)`;
+    if (flow > 0) {
+      this.flowByHand(flow);
+      await this.operator.tell(this.call, `Set the flow to about ${inSccm(flow)}.`);
+    } else {
+      await this.operator.tell(this.call, 'Shut the flow off.');
+      let left = await lastingFlow(this.meter, this.call);
+      if (left) {
+        await this.operator.tell(this.call, `The meter still sees ${inSccm(left)}. Shut the flow off.`);
+        left = await lastingFlow(this.meter, this.call);
+      }
+      // Otherwise the status says so when the procedure ends.
+      if (!left) this.flowIsShut();
+    }
     this.commanded = { flow };
-    if (flow === 0) this.flowIsShut();
   }
 
   /** The operator has said so. */

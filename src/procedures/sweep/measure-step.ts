@@ -81,7 +81,7 @@ async function arrive(meter: Meter, rig: Rig, controller: Device, flow: number):
     if (gap > ARRIVAL.nearer * gapBefore) {
       throw new Refusal(
         stray ??
-          `${name} stays at ${significant(shown.value, 4)} of ${significant(target, 4)} ${unit}; check the supply's pressure and the valves`,
+          `${name} stays at ${significant(shown.value, 4)} of ${significant(target, 4)} ${unit}; check the supply's pressure and the valves, and that the capillary is not blocked`,
       );
     }
     gapBefore = gap;
@@ -202,8 +202,13 @@ export async function measureStep(
   const { device } = prepared;
   const { name, unit } = device.identity;
   const asked = step.set_point_mol_s;
+  if (isAgain) await checkUnchanged(rig, device);
   const typed = await reach(meter, rig, prepared, step, isAgain);
-  const span = await average(meter, rig, prepared, asked);
+  const span = await average(meter, rig, prepared, asked).catch(async (error: unknown) => {
+    // A valve that has moved explains more than its effect on the flow does.
+    const astray = !rig.call.signal.aborted && (await rig.valves.astray(FLOWING).catch(() => undefined));
+    throw astray ? voided('point', astray) : error;
+  });
   const summary = summarise(span.map(({ entry }) => entry));
   const astray = await rig.valves.astray(FLOWING);
   if (astray) throw voided('point', astray);

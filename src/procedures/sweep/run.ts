@@ -4,7 +4,7 @@ import { percent, plusMinus } from '../../common/format.js';
 import type { Preparation } from '../../config/plan.js';
 import type { Meter } from '../../meter/meter.js';
 import { sum } from '../../physics/fitting/statistics.js';
-import { judged } from '../../pipeline/points/conformity.js';
+import { judged, unstatedLeak } from '../../pipeline/points/conformity.js';
 import type { Point } from '../../pipeline/points/point.js';
 import type { Step, Sweep } from '../../pipeline/points/sweep.js';
 import { tareOnBench } from '../bench-tare.js';
@@ -38,6 +38,10 @@ export class SweepRun {
   private readonly attempts = new Map<number, number>();
   /** The forecast, in seconds, of the task in hand and those after it; and the meter's own seconds since it began. */
   private clock = { task: 0, later: 0, spent: 0 };
+  /** A disturbance has just been counted, and whatever else it causes is the same one. */
+  private isResting = false;
+  /** The gauges were tared when the first point was due. */
+  private wasTared?: boolean;
   private doing = 'starting';
   private step?: number;
   private readonly news: string[] = [];
@@ -78,6 +82,7 @@ export class SweepRun {
   async carryOut(rig: Rig, prepared: Prepared): Promise<void> {
     const { plan, device, forecast } = prepared;
     rig.line = prepared.line;
+    this.isResting = false;
     const timeOf = (steps: readonly Step[]): number =>
       sum(steps.map(({ step }) => forecast.points[step - 1]?.duration_s ?? 0));
     if (plan.auto_tare === 'off') await rig.suspendAutoTare(device);
@@ -89,6 +94,7 @@ export class SweepRun {
       await this.prepare(step, rig, prepared);
       this.prepared++;
     }
+    this.wasTared ??= this.meter.settings.tares.length > 0;
     for (let step; (step = this.left[0]); this.left = this.left.slice(1)) {
       this.begin(
         `step ${step.step} of ${this.sweep.steps.length}, ${step.set_point}`,
@@ -104,6 +110,7 @@ export class SweepRun {
 
   /** Counts a disturbance against the task in hand, and throws if that has had too many. */
   disturbed(error: unknown, retries: number): void {
+    if (this.isResting) return;
     const key = this.step ?? 0;
     const attempts = (this.attempts.get(key) ?? 0) + 1;
     this.attempts.set(key, attempts);
@@ -157,15 +164,18 @@ export class SweepRun {
       } catch (error) {
         if (rig.call.signal.aborted || error instanceof Hopeless || !(error instanceof Refusal)) throw error;
         this.disturbed(error, prepared.plan.retries);
+        this.isResting = true;
         await letPass(this.meter, rig.call, RESPITE, 'waiting to take the point again');
+        this.isResting = false;
       }
     }
   }
 
   private store(step: Step, { summary, replies, notes }: Measured, { plan, device }: Prepared): void {
     const { meter, sweep } = this;
+    if (this.wasTared && summary.flags.includes('untared'))
+      throw new Refusal('a gauge was changed or adjusted, so the tare no longer holds');
     const check = sweep.leak_checks.at(-1);
-    const unstated = Math.abs((check?.leak_mol_s ?? 0) - (meter.settings.plumbing?.leak ?? 0));
     const isSelfZeroed = step.set_point_mol_s === 0 && device.identity.auto_tare === true && plan.auto_tare === 'keep';
     const point = judged({
       label: plan.label ?? '',
@@ -177,7 +187,8 @@ export class SweepRun {
       tolerance: plan.tolerance,
       decision_rule: plan.tolerance && (plan.decision_rule ?? 'guard-band'),
       attempts: (this.attempts.get(step.step) ?? 0) + 1,
-      u_leak_mol_s: check && unstated > 2 * check.u_leak_mol_s ? unstated : undefined,
+      leak_check: check && { leak_mol_s: check.leak_mol_s, u_leak_mol_s: check.u_leak_mol_s },
+      u_leak_mol_s: unstatedLeak(check, meter.settings),
       remarks: [
         ...(check?.passed === false ? ['the leak check failed'] : []),
         ...(isSelfZeroed ? ['the device may have zeroed itself (auto-tare)'] : []),

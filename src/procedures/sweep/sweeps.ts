@@ -4,6 +4,7 @@ import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { parseKeys } from '../../config/fields.js';
 import { type Plan, planSchema } from '../../config/plan.js';
+import { differences } from '../../config/revise.js';
 import type { Meter } from '../../meter/meter.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import type { Step, Sweep } from '../../pipeline/points/sweep.js';
@@ -50,6 +51,18 @@ function checkSame(old: Sweep, { forecast }: Prepared): void {
   ) {
     throw new Refusal(`the set points of sweep ${old.sweep} mean other flows with this config; start a new sweep`);
   }
+}
+
+/** A warning, if the points to come will rest on another config than those that were taken. */
+function changesSince({ store, settings }: Meter, { sweep }: Sweep, points: readonly AmendedPoint[]): string[] {
+  const recorded = points.flatMap(
+    (point) => (point.void === undefined && store.ledger.settingsById(point.settings_id)) || [],
+  );
+  const parts = new Set(recorded.flatMap((one) => differences(one, settings)).filter((part) => part !== 'tares'));
+  if (!parts.size) return [];
+  return [
+    `The config's ${[...parts].join(', ')} changed between this sweep's points. qcfm sweeps ${sweep} --reprocess computes them all with one config.`,
+  ];
 }
 
 export class Sweeps {
@@ -109,7 +122,8 @@ export class Sweeps {
       (prepared) => {
         checkSame(old, prepared);
         const resumed = [...(old.resumed ?? []), new Date().toISOString()];
-        const warnings = [...new Set([...old.warnings, ...prepared.forecast.warnings])];
+        const changes = changesSince(this.meter, old, points);
+        const warnings = [...new Set([...old.warnings, ...prepared.forecast.warnings, ...changes])];
         return new SweepRun(
           this.meter,
           { ...old, state: 'running', reason: undefined, ended: undefined, resumed, warnings },
@@ -160,7 +174,7 @@ export class Sweeps {
               `sweep ${sweep} is ${only ? 'resumed' : 'started'}, for about ${duration(seconds)}`,
               { ...run.sweep },
             );
-            accepted({ sweep, ...prepared.forecast, points, duration_s: seconds });
+            accepted({ sweep, ...prepared.forecast, points, duration_s: seconds, warnings: run.sweep.warnings });
             return run;
           }),
         )

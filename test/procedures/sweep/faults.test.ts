@@ -32,7 +32,7 @@ describe.concurrent('in mid-sweep', () => {
     }
     const { state, reason, points } = await it.end();
     expect({ state, reason }).toEqual({ state: 'complete' });
-    expect(points[1].attempts).toBeGreaterThan(1);
+    expect(points[1].attempts).toBe(2);
     expectUsualError(points[1]);
     it.expectSafe();
   });
@@ -40,10 +40,11 @@ describe.concurrent('in mid-sweep', () => {
   test.for([
     ['blockage 100 %', 'full scale'],
     ['p2 unplug', 'gauge P2 is lost'],
-    ['mfc set GAS=Ar', 'Ar'],
+    ['mfc set GAS=Ar', 'the gas of mfc changed from N2 to Ar'],
+    ['p1 set PM=1.01', 'the tare no longer holds'],
   ])('"%s" stops it', async ([fault, reason], { scene }) => {
     const it = await inSecondPoint(scene, fault.startsWith('blockage') ? LARGER : {}, {
-      retries: 1,
+      retries: 2,
       storage_error: '5 %',
     });
     await it.flip(fault);
@@ -79,18 +80,32 @@ describe.concurrent('in mid-sweep', () => {
       const it = await inSecondPoint(scene);
       await it.daemon.stop(signal);
       if (signal === 'SIGTERM') it.expectSafe();
-      else expect(it.bench.controller.setPoint).toBeGreaterThan(0);
+      else expect(await it.cli('check')).toMatchObject({ code: 1, stdout: expect.stringContaining('MAY NOT BE SAFE') });
+      it.configure({ uncertainty: { geometry: '0.021 %' } });
       it.start();
       await it.status(({ state }) => state === 'online');
       it.expectSafe();
       expect(await it.end()).toMatchObject({ state: 'interrupted', points: { length: 1 } });
       await it.next((r) => r.quality !== 'bad');
-      const { points } = await it.json('sweep', '--resume');
+      const { points, warnings } = await it.json('sweep', '--resume');
+      expect(warnings.join()).toContain('uncertainty changed between');
       expect(points.map(({ step }) => step)).toEqual([1, 2]);
       points.forEach(expectUsualError);
       await expectAllArrive(it);
     },
   );
+
+  test('a gauge that is left above its full scale is said in the status and the record', async ({ scene }) => {
+    const it = await sweepRig(scene, { bench: { valves: false } });
+    await it.flip('outlet 330 kPa');
+    await it.status(({ problems }) => problems.join().includes('above the full scale of P1 and P2'));
+    await it.flip('outlet 100 kPa');
+    await it.status(({ state }) => state === 'online');
+    const { message } = await until(() =>
+      it.historian.json('event').find(({ type, source }) => type === 'recovery' && source === 'overload'),
+    );
+    expect(message).toContain('up to 330.0 kPa');
+  });
 
   test('closing the terminal changes nothing, and the total goes on', async ({ scene }) => {
     const it = await sweepRig(scene);
@@ -113,7 +128,8 @@ describe.concurrent('in mid-sweep', () => {
     await it.answer(() => it.flip('flow 10 sccm'));
     await it.call('cancel');
     await it.status(isLoud);
-    await it.json('confirm', '--safe');
+    await it.next((r) => r.flow_sccm > 9);
+    expect((await it.call('confirm', { safe: true })).warning).toContain('still sees');
     await it.status(({ state }) => state === 'online');
   });
 });

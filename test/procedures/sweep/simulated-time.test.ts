@@ -110,6 +110,12 @@ test.for([
   }
 });
 
+test('a leak check gives up on a supply that is too low', async () => {
+  const bench = virtualSweeps({ truth: { supply: 150e3 } });
+  await expect(bench.run('leak-check')).rejects.toThrow(/fills no further than 1[45]\d kPa of 200 kPa/);
+  expectSafe(bench);
+});
+
 test('a leak that the config does not state is in the uncertainty of each point', async () => {
   const flawless = { gain: 0, offset: 0, curvature: 0, hysteresis: 0, noise: 0 };
   const bench = virtualSweeps({ errors: flawless, truth: { leak: 30e-9 } });

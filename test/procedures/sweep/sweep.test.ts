@@ -97,7 +97,8 @@ describe.concurrent('a sweep', () => {
         `(${flow}`,
       );
     }
-    expect(await it.answer(() => it.flip('flow 0 sccm'))).toContain('Shut the flow off');
+    expect(await it.answer()).toContain('Shut the flow off');
+    expect(await it.answer(() => it.flip('flow 0 sccm'))).toContain('still sees 15');
     const { points, unsafe } = await it.end();
     expect(points.map(({ error }) => error.toFixed(3))).toEqual(['0.010', '0.010', '0.010']);
     expect(unsafe).toBeUndefined();

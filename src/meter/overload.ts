@@ -1,0 +1,37 @@
+// A gauge above its full scale may be harmed, which needs a person and must stay in the record.
+import { inKilopascals } from '../common/format.js';
+import { BIT } from '../pipeline/flags.js';
+import type { Evaluated } from '../pipeline/sample.js';
+import type { Meter } from './meter.js';
+
+const PROBLEM = 'overload';
+
+const GAUGES = ['p1', 'p2'] as const;
+
+function overloaded({ sample, settings: { sensors, instruments } }: Evaluated): (typeof GAUGES)[number][] {
+  return GAUGES.filter(
+    (gauge) => (sample[gauge] ?? 0) > (sensors[gauge]?.fullScale ?? instruments[gauge]?.full_scale_pa ?? Infinity),
+  );
+}
+
+/** Gives the function that ends it. */
+export function reportOverload(meter: Meter): () => void {
+  let peak = 0;
+  const watching = meter.readings.subscribe(({ entry }) => {
+    const gauges = entry.flags & BIT.gauge_range ? overloaded(entry) : [];
+    if (gauges.length) {
+      const problem = `the pressure is above the full scale of ${gauges.map((gauge) => gauge.toUpperCase()).join(' and ')}, which can ruin a gauge; release it`;
+      if (problem !== meter.problems.get(PROBLEM)) {
+        meter.problems.set(PROBLEM, problem);
+        meter.announce('fault', problem, { source: PROBLEM });
+      }
+      peak = Math.max(peak, ...gauges.map((gauge) => entry.sample[gauge] ?? 0));
+    } else if (peak > 0 && entry.sample.p1 !== undefined && entry.sample.p2 !== undefined) {
+      meter.problems.delete(PROBLEM);
+      const message = `the gauges are within their range again, after up to ${inKilopascals(peak, 1)}; check their calibration`;
+      meter.announce('recovery', message, { source: PROBLEM, pressure_pa: peak });
+      peak = 0;
+    }
+  });
+  return () => watching.unsubscribe();
+}
