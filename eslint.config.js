@@ -12,7 +12,7 @@ const ALLOWED = {
   store: ['physics', 'common', 'pipeline'],
   meter: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store'],
   procedures: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store', 'meter'],
-  control: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures'],
+  control: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures', 'metrology', 'report'],
   metrology: ['physics', 'common', 'drivers', 'tables', 'pipeline', 'config', 'store', 'report'],
   publish: ['common', 'pipeline', 'config', 'store', 'meter', 'control'],
   web: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures', 'control', 'metrology', 'report'],

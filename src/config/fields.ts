@@ -85,6 +85,8 @@ export const line = z
   .union([z.string(), z.number().transform(String)], { error: 'must be text' })
   .pipe(z.string().regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters'));
 
+export const oneLine = line.pipe(z.string().trim().min(1, 'must not be empty'));
+
 /** One of these words, in any letter case. */
 export function choice<const T extends string>(words: readonly T[]): z.ZodType<T, Typed> {
   const expected = `one of ${words.join(', ')}`;

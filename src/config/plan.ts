@@ -4,11 +4,9 @@ import { readTextFile } from '../common/text-file.js';
 import { findFlowUnit } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import { DECISION_RULES } from '../pipeline/points/conformity.js';
+import { PREPARATIONS } from '../pipeline/points/sweep.js';
 import { block, choice, line, number, parsed, quantity, text } from './fields.js';
-import { parseYaml } from './parse.js';
-
-export const PREPARATIONS = ['purge', 'leak-check', 'tare'] as const;
-export type Preparation = (typeof PREPARATIONS)[number];
+import { parseYaml } from './parse-yaml.js';
 
 const SIZE_LIMIT = 2 ** 16;
 
@@ -34,6 +32,12 @@ const factor = number(0.05, 20).optional();
 const listOf = <T, Typed>(item: z.ZodType<T, Typed>, example: string): z.ZodArray<z.ZodType<T, Typed>> =>
   z.array(item, { error: (issue) => (issue.input === undefined ? undefined : `must be a list, as in ${example}`) });
 
+export const tolerance = block({
+  reading: percentage('0 %', '100 %').default(0),
+  full_scale: percentage('0 %', '100 %').default(0),
+  combine: choice(['sum', 'larger']).default('sum'),
+}).refine((tolerance) => tolerance.reading + tolerance.full_scale > 0, 'needs reading or full_scale');
+
 export const planSchema = block({
   device: name,
   controller: name.optional(),
@@ -42,13 +46,7 @@ export const planSchema = block({
   direction: choice(['up', 'down', 'up-down']).default('up'),
   cycles: number(1, 20, 'whole').default(1),
   before: listOf(choice(PREPARATIONS), '[purge, tare]').max(10, 'may have 10 steps').default([]),
-  tolerance: block({
-    reading: percentage('0 %', '100 %').default(0),
-    full_scale: percentage('0 %', '100 %').default(0),
-    combine: choice(['sum', 'larger']).default('sum'),
-  })
-    .refine((tolerance) => tolerance.reading + tolerance.full_scale > 0, 'needs reading or full_scale')
-    .optional(),
+  tolerance: tolerance.optional(),
   decision_rule: choice(DECISION_RULES).optional(),
   label: line.optional(),
   gas_factor: factor,
@@ -66,12 +64,14 @@ export const planSchema = block({
 
 export type Plan = z.output<typeof planSchema>;
 
-/** The plan as it is written, once it has been found valid. */
-export function loadPlan(file: string): unknown {
+/** The plan as it is written, once it has been found valid. `name` is that of its file. */
+export function parsePlan(written: string, name: string): unknown {
   return parseYaml(
-    readTextFile(file, SIZE_LIMIT),
-    file,
+    written,
+    name,
     planSchema,
     'a plan is a list of "key: value" lines, with at least device and set_points',
   ).plain;
 }
+
+export const loadPlan = (file: string): unknown => parsePlan(readTextFile(file, SIZE_LIMIT), file);

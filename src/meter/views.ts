@@ -1,6 +1,7 @@
 // What the publishers and the page see of the meter, and what the meter's status sees of them.
 import type { Observable } from 'rxjs';
 import type { Logger } from '../common/log.js';
+import type { Config } from '../config/load.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
 import type { Reading } from '../pipeline/reading.js';
 import type { Entry } from '../pipeline/sample.js';
@@ -50,7 +51,8 @@ export interface PageView extends Watchable {
   readonly totalSince?: string;
   /** Readings that the store had lost before this run. */
   readonly lostAtStart: number;
-  readonly store: Pick<Store, 'withDisk' | 'noteFailure'>;
+  readonly config: Config;
+  readonly store: Pick<Store, 'withDisk' | 'noteFailure' | 'lastEventSeq'>;
 }
 
 /** How far a procedure has got. */

@@ -7,6 +7,7 @@ export type EventType =
   | 'amend'
   | 'volume'
   | 'sweep'
+  | 'certificate'
   | 'leak'
   | 'purge'
   | 'valve'

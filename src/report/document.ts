@@ -33,6 +33,14 @@ export interface Comparison {
   readonly zeros?: readonly AtZero[];
 }
 
+export interface FlowUnit {
+  readonly name: string;
+  /** In mol/s of that gas. */
+  sizeFor(gas: string): number;
+}
+
+const MICROMOLES: FlowUnit = { name: 'µmol/s', sizeFor: () => 1e-6 };
+
 export type Facts = readonly (readonly [string, string])[];
 
 export interface Report {
@@ -121,32 +129,37 @@ ${byPressure}<p>A trend at low pressure points to K_slip, and a straight slope t
 ${byDean && markup`<h2>Deviation against the Dean number</h2>\n${byDean}<p>A trend above De = 16 points to the coil's radius, its straight length or the bore's shape.</p>`}`;
 }
 
-function atZero({ tested, standard, zeros = [] }: Comparison): Markup | false {
+function atZero({ tested, standard, zeros = [] }: Comparison, unit: FlowUnit): Markup | false {
   const cells = zeros.map((row) => {
     const error = row.tested - row.standard;
     const inUnitsOf = (size: number): string[] => roundTogether(error / size, (2 * row.uError) / size);
-    return [nameOf(row), row.gas, ...inUnitsOf(1e-6), ...inUnitsOf(row.perSccm), row.remark ?? ''];
+    return [nameOf(row), row.gas, ...inUnitsOf(unit.sizeFor(row.gas)), ...inUnitsOf(row.perSccm), row.remark ?? ''];
   });
-  const header = ['point', 'gas', 'error (µmol/s)', 'U (µmol/s)', 'error (sccm)', 'U (sccm)', 'remarks'];
+  const header = ['point', 'gas', `error (${unit.name})`, `U (${unit.name})`, 'error (sccm)', 'U (sccm)', 'remarks'];
   return (
     zeros.length > 0 &&
     markup`<h2>The ${tested} at zero flow</h2>
-<p>The ${standard}'s flow cannot be told from zero here, so the error is given as a flow, and is in no plot or mean. The sccm are at the meter's standard conditions.</p>${grid(header, cells, 2, 5)}`
+<p>The ${standard}'s flow cannot be told from zero here, so the error is given as a flow, and is in no plot or mean. Plain sccm are at the meter's standard conditions.</p>${grid(header, cells, 2, 5)}`
   );
 }
 
-function comparison(one: Comparison): Markup {
+function comparison(one: Comparison, unit: FlowUnit): Markup {
   const { tested, standard, note, rows } = one;
-  const flowOf = (row: Compared): number => Math.abs(row.standard) * 1e6;
+  const flowOf = (row: Compared): number => Math.abs(row.standard) / unit.sizeFor(row.gas);
   const flows = rows.map(flowOf);
-  const figure = deviationPlot(one, `${standard} flow (µmol/s)`, flowOf, Math.max(...flows) > 8 * Math.min(...flows));
+  const figure = deviationPlot(
+    one,
+    `${standard} flow (${unit.name})`,
+    flowOf,
+    Math.max(...flows) > 8 * Math.min(...flows),
+  );
   const cells = rows.map((row) => [
     nameOf(row),
     row.gas,
     ...[row.conditions.p1 / 1000, row.conditions.p2 / 1000, row.conditions.temperature - 273.15].map((value) =>
       value.toFixed(3),
     ),
-    ...[row.standard, row.tested].map((flow) => (flow * 1e6).toPrecision(6)),
+    ...[row.standard, row.tested].map((flow) => (flow / unit.sizeFor(row.gas)).toPrecision(6)),
     ...roundTogether(deviationOf(row) * 100, row.u * 200),
     enOf(row).toFixed(2).replace('-0.00', '0.00'),
     [Math.abs(enOf(row)) > 1 && '|En| > 1', row.remark?.replace(/,(?! )/g, ', ')].filter(Boolean).join(', '),
@@ -157,8 +170,8 @@ function comparison(one: Comparison): Markup {
     'P1 (kPa)',
     'P2 (kPa)',
     'T (°C)',
-    `${standard} (µmol/s)`,
-    `${tested} (µmol/s)`,
+    `${standard} (${unit.name})`,
+    `${tested} (${unit.name})`,
     'deviation (%)',
     'U (%)',
     'En',
@@ -172,7 +185,7 @@ ${tested === 'meter' && diagnosis(one)}`;
 }
 
 /** One HTML file that needs nothing else. */
-export function renderReport(report: Report, made: Date): string {
+export function renderReport(report: Report, made: Date, unit = MICROMOLES): string {
   const { title, budget } = report;
   const line = (name: string, u: number, share: number): string[] => [
     name,
@@ -192,7 +205,7 @@ export function renderReport(report: Report, made: Date): string {
 <p>Made ${made.toISOString().slice(0, 16).replace('T', ' ')} UTC by qcfm ${VERSION}. Flow model: R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183.</p>
 ${facts(report.summary)}
 ${report.warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
-${report.comparisons.map((one) => [one.rows.length > 0 && comparison(one), atZero(one)])}
+${report.comparisons.map((one) => [one.rows.length > 0 && comparison(one, unit), atZero(one, unit)])}
 <h2>${budget.title}</h2>${grid(['input', `standard uncertainty (${budget.unit})`, 'relative', 'of variance'], budgetRows, 1)}
 <h2>Data</h2>${facts(report.data)}
 <h2>Instruments</h2>

@@ -16,6 +16,8 @@ export interface Plot {
   readonly logX?: boolean;
   /** A level to draw a line at. */
   readonly baseline: number;
+  /** How far a shaded band reaches to either side of that level, by rising x. */
+  readonly band?: readonly { readonly x: number; readonly half: number }[];
 }
 
 const BOX = { width: 720, height: 380, left: 84, right: 700, top: 34, bottom: 326 };
@@ -57,17 +59,21 @@ function axis(values: readonly number[], from: number, to: number, log?: boolean
 }
 
 /** A self-contained SVG. */
-export function plot({ title, xLabel, yLabel, series, logX, baseline }: Plot): Markup {
+export function plot({ title, xLabel, yLabel, series, logX, baseline, band = [] }: Plot): Markup {
   const { width, height, left, right, top, bottom } = BOX;
   const points = series.flatMap((one) => one.points);
   const x = axis(
-    points.map((point) => point.x),
+    [...points, ...band].map((point) => point.x),
     left,
     right,
     logX,
   );
   const y = axis(
-    [baseline, ...points.flatMap(({ y: value, error = 0 }) => [value - error, value + error])],
+    [
+      baseline,
+      ...band.flatMap(({ half }) => [baseline - half, baseline + half]),
+      ...points.flatMap(({ y: value, error = 0 }) => [value - error, value + error]),
+    ],
     bottom,
     top,
   );
@@ -84,8 +90,12 @@ export function plot({ title, xLabel, yLabel, series, logX, baseline }: Plot): M
 ${!line && markup`<path d="${own.map((point) => `M${at(point)}${shape}`).join('')}"/>`}
 <path d="M${legend + 6},16${line ? 'm-6,0h12' : shape}"/><text x="${legend + 18}" y="20" stroke="none" fill="#000">${name}</text></g>`;
   });
+  const edge = (sign: number): string[] => band.map((at) => `${x.place(at.x)},${y.place(baseline + sign * at.half)}`);
+  const shaded =
+    band.some(({ half }) => half > 0) &&
+    markup`<path class="band" d="M${[...edge(1), ...edge(-1).reverse()].join('L')}z" fill="#e3efe3" stroke="#5b8a5b"/>`;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" role="img" font-family="sans-serif" font-size="13">
-<title>${title}</title><rect width="${width}" height="${height}" fill="#fff"/>
+<title>${title}</title><rect width="${width}" height="${height}" fill="#fff"/>${shaded}
 ${x.ticks.map((tick) => markup`<path d="M${x.place(tick)},${top}V${bottom}" stroke="#e2e2e2"/><text x="${x.place(tick)}" y="${bottom + 18}" text-anchor="middle">${significant(tick, 9)}</text>`)}
 ${y.ticks.map((tick) => markup`<path d="M${left},${y.place(tick)}H${right}" stroke="#e2e2e2"/><text x="${left - 8}" y="${y.place(tick) + 4}" text-anchor="end">${significant(tick, 9)}</text>`)}
 <path d="M${left},${y.place(baseline)}H${right}" stroke="#000" stroke-dasharray="5 3"/>

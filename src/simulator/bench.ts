@@ -176,6 +176,16 @@ export function plumbingKeys({ process }: Bench): object {
   };
 }
 
+const SIMULATED = 'Simulated, and traceable to nothing';
+
+/** With this, a certificate can be tried out to its end. */
+export const SIMULATED_LABORATORY = {
+  name: 'Simulated laboratory',
+  address: 'No address: nothing here was measured',
+  country: 'ZZ',
+  traceability: { element: SIMULATED, gauges: SIMULATED, thermometers: SIMULATED },
+};
+
 /** A whole config for a bench, as plain data. */
 export function benchConfig(bench: Bench, more: object): object {
   return {

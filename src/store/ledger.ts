@@ -1,4 +1,5 @@
-// The results that the daemon adds to the record beside its readings: points, sweeps and devices' replies.
+// The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies and certificates.
+import type { Forms, IssuedCertificate } from '../pipeline/certificate.js';
 import { amended, type AmendedPoint } from '../pipeline/points/amendments.js';
 import type { Point } from '../pipeline/points/point.js';
 import type { DeviceReply, Sweep } from '../pipeline/points/sweep.js';
@@ -61,6 +62,17 @@ export class Ledger {
   /** No later sweep gets this number, even if the store has lost the one that had it. */
   passSweep(number = 0): void {
     if (number > (this.shelves.get('last sweep') ?? 0)) this.shelves.set('last sweep', number);
+  }
+
+  /** Together with its forms, or not at all. */
+  addCertificate(certificate: IssuedCertificate, forms: Forms): void {
+    const number = certificate.place;
+    const records: KeptRecord[] = [
+      { kind: 'forms', number, content: forms },
+      { kind: 'certificate', number, content: certificate },
+    ];
+    this.shelves.write((tables) => records.forEach((record) => tables.putRecord(record)));
+    for (const record of records) this.shelves.recent.addRecord(record);
   }
 
   putSweep(sweep: Sweep): void {

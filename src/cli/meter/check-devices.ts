@@ -6,8 +6,8 @@ import { VALVE_NAMES } from '../../config/device-schema.js';
 import type { MeterConfig } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
 import { type DeviceFinding, survey, type Survey } from '../../procedures/bench/survey.js';
+import { describeDevice } from '../../report/sweep-rows.js';
 import { withArchive } from '../../store/archive/archive.js';
-import { describeDevice } from '../bench/sweep-tables.js';
 import { type Row, warn } from '../output.js';
 import { lineAdvice } from './advice.js';
 

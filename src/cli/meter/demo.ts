@@ -13,7 +13,14 @@ import { command } from '../../control/command.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { TareResult } from '../../procedures/tare.js';
-import { type Bench, benchConfig, OFFSETS, plumbingKeys, startBench } from '../../simulator/bench.js';
+import {
+  type Bench,
+  benchConfig,
+  OFFSETS,
+  plumbingKeys,
+  SIMULATED_LABORATORY,
+  startBench,
+} from '../../simulator/bench.js';
 import { flipSwitch } from '../../simulator/switches.js';
 import { untilStopped } from './signals.js';
 
@@ -75,7 +82,16 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
   let daemon: Daemon | undefined;
   try {
     const file = join(folder, 'qcfm.yaml');
-    writeFileSync(file, stringify(benchConfig(bench, { poll_interval: '500 ms', plumbing: plumbingKeys(bench) })));
+    writeFileSync(
+      file,
+      stringify(
+        benchConfig(bench, {
+          poll_interval: '500 ms',
+          plumbing: plumbingKeys(bench),
+          laboratory: SIMULATED_LABORATORY,
+        }),
+      ),
+    );
     const plan = join(folder, 'plan.yaml');
     writeFileSync(plan, stringify(PLAN));
     const simulate = command({ flow: text }, async ({ flow }) => {
@@ -95,7 +111,7 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
   Broker         ${broker}
   Subscribe      mosquitto_sub -h 127.0.0.1 -p ${new URL(broker).port} -t 'qcfm/demo/#' -v
   Commands       npx qcfm status --config ${file}
-  Calibrate its flow controller
+  Calibrate its flow controller on that page, under Calibrate, or with
                  npx qcfm sweep --config ${file} ${plan}
 `);
     // A user's command ends the stepping, which would otherwise spoil a tare or a point.

@@ -5,7 +5,13 @@ import { createInterface } from 'node:readline';
 import { stringify } from 'yaml';
 import { THERMOMETER_DRIVER_NAMES, type ThermometerDriverName } from '../../../drivers/temperature/registry.js';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
-import { benchConfig, type BenchOptions, plumbingKeys, startBench } from '../../simulator/bench.js';
+import {
+  benchConfig,
+  type BenchOptions,
+  plumbingKeys,
+  SIMULATED_LABORATORY,
+  startBench,
+} from '../../simulator/bench.js';
 import { CONTROLLERS } from '../../simulator/flow/controllers.js';
 import { flipSwitch, SWITCH_HELP } from '../../simulator/switches.js';
 import { warn, writeOutput } from '../output.js';
@@ -37,7 +43,12 @@ export async function run(options: Options): Promise<void> {
   try {
     for (const line of options.set ?? []) await flipSwitch(bench, line);
     const poll = `${Math.max(100, Math.ceil((3 * integrationMs) / 100) * 100)} ms`;
-    const keys = { id: 'simulated', poll_interval: poll, plumbing: plumbingKeys(bench) };
+    const keys = {
+      id: 'simulated',
+      poll_interval: poll,
+      plumbing: plumbingKeys(bench),
+      laboratory: SIMULATED_LABORATORY,
+    };
     writeOutput(file, HEADING + stringify(benchConfig(bench, keys)));
     process.stdout.write(`${file}\n`);
     warn(

@@ -64,6 +64,7 @@ export function declareMetrologyCommands(qcfm: Command): void {
     )
     .addOption(new Option('--reprocess', 'compute stored points again from their readings').conflicts('asRecorded'))
     .option('--title <text>', "the report's title")
+    .option('--flow-unit <unit>', 'of the flows in its tables and plots, as in sccm or "slm @ 20 C" (default: µmol/s)')
     .option('-o, --output <file>', 'where to write it', 'report.html')
     .action(lazily(() => import('./report.js')));
 }

@@ -1,6 +1,11 @@
+import { InputError } from '../../common/errors.js';
+import { ifKnown } from '../../common/known.js';
+import { explicitUnit } from '../../common/units/flow-units.js';
+import { findUnit, unitsOf } from '../../common/units/quantity.js';
+import type { Config } from '../../config/load.js';
 import type { FitOptions } from '../../metrology/calibration.js';
 import { calibrationReport, comparisonReport, viscosityReport } from '../../metrology/reports.js';
-import { type Comparison, deviationOf, enOf, renderReport } from '../../report/document.js';
+import { type Comparison, deviationOf, enOf, type FlowUnit, renderReport } from '../../report/document.js';
 import { readConfig } from '../config.js';
 import { print, table, warn, writeOutput } from '../output.js';
 import { sourceOf, type SourceOptions } from './source.js';
@@ -10,6 +15,14 @@ interface Options extends SourceOptions, FitOptions {
   readonly viscosity?: boolean;
   readonly title?: string;
   readonly output: string;
+  readonly flowUnit?: string;
+}
+
+function flowUnitOf(typed: string, { model, gases }: Config): FlowUnit {
+  const convert = findUnit(typed, 'flow');
+  if (!convert) throw new InputError(`"${typed}" is not a unit of flow; there are ${unitsOf('flow')}`);
+  const { standard } = model;
+  return { name: explicitUnit(typed, { standard }), sizeFor: (gas) => convert(1, { standard, gas: gases.get(gas) }) };
 }
 
 function pointsOf({ tested, rows, zeros = [] }: Comparison): object[] {
@@ -31,7 +44,15 @@ function pointsOf({ tested, rows, zeros = [] }: Comparison): object[] {
 
 export async function run(file: string | undefined, options: Options): Promise<void> {
   const config = readConfig(options);
-  const given = await sourceOf(file, { ...options, points: options.points ?? (file ? undefined : true) });
+  // Without a role before it, --unit can only mean the report's.
+  const ofColumns = options.unit?.filter((typed) => typed.includes('='));
+  const bare = options.unit?.findLast((typed) => !typed.includes('='));
+  const unit = ifKnown(options.flowUnit ?? bare, (typed) => flowUnitOf(typed, config));
+  const given = await sourceOf(file, {
+    ...options,
+    unit: ofColumns?.length ? ofColumns : undefined,
+    points: options.points ?? (file ? undefined : true),
+  });
   const isCalibration = Boolean(options.calibration || options.fit || options.viscosityScale);
   const build = options.viscosity ? viscosityReport : isCalibration ? calibrationReport : comparisonReport;
   // A comparison shows the record unless a correction is asked for. A fit is that of calibrate or viscosity.
@@ -40,7 +61,7 @@ export async function run(file: string | undefined, options: Options): Promise<v
   const report = await build(config, { ...given, asRecorded }, options, warn);
   writeOutput(
     options.output,
-    renderReport({ ...report, title: options.title ?? report.title }, new Date()),
+    renderReport({ ...report, title: options.title ?? report.title }, new Date(), unit),
     file,
     options.config,
   );

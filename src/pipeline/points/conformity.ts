@@ -28,6 +28,16 @@ export interface Conformity {
 /** A flow within this many standard uncertainties of zero is no base for a relative error. */
 export const AS_GOOD_AS_ZERO = 5;
 
+/** In the unit of the flow and the full scale. */
+export function allowedError(
+  { reading, full_scale: ofScale, combine }: Tolerance,
+  flow: number,
+  fullScale: number,
+): number {
+  const parts = [reading * Math.abs(flow), ofScale * fullScale] as const;
+  return combine === 'sum' ? parts[0] + parts[1] : Math.max(...parts);
+}
+
 /** An error exactly on a limit gets the better verdict. */
 export function verdictOn(error: number, expanded: number, tolerance: number, rule: DecisionRule): Verdict {
   const size = Math.abs(error);
@@ -65,8 +75,7 @@ export function judged<P extends Omit<Point, 'point'>>(point: P): P {
   const error = indicated - flow;
   const uError = Math.hypot(uFlow, uDevice);
   const isZero = point.set_point_mol_s === 0 || Math.abs(flow) <= AS_GOOD_AS_ZERO * u;
-  const parts = tolerance ? [tolerance.reading * Math.abs(flow), tolerance.full_scale * device.full_scale_mol_s] : [];
-  const allowed = tolerance && (tolerance.combine === 'sum' ? parts[0]! + parts[1]! : Math.max(...parts));
+  const allowed = tolerance && allowedError(tolerance, flow, device.full_scale_mol_s);
   // A tolerance in percent of reading alone says nothing of zero flow.
   const hasVerdict = allowed !== undefined && !(isZero && tolerance?.full_scale === 0);
   const conformity: Conformity = {

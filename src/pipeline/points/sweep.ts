@@ -24,6 +24,12 @@ export interface DeviceIdentity {
 export const nameOfDevice = ({ name, serial_number: serial }: DeviceIdentity): string =>
   serial ? `${name} (${serial})` : name;
 
+/** Without its standard conditions. */
+export const unitNameOf = ({ unit }: Pick<DeviceIdentity, 'unit'>): string => unit.replace(/ @ .*/, '');
+
+export const PREPARATIONS = ['purge', 'leak-check', 'tare'] as const;
+export type Preparation = (typeof PREPARATIONS)[number];
+
 export interface Step {
   /** From 1, through all cycles. */
   readonly step: number;
@@ -85,11 +91,31 @@ export interface Sweep {
   readonly resumed?: readonly string[];
   readonly ended?: string;
   readonly plan: unknown;
+  readonly tolerance?: Tolerance;
   readonly gas: string;
   readonly device_identity: DeviceIdentity;
   /** Left out where the device itself or the operator sets the flow. */
   readonly controller_identity?: DeviceIdentity;
   readonly steps: readonly Step[];
   readonly leak_checks: readonly LeakCheck[];
+  readonly warnings: readonly string[];
+}
+
+export interface StepForecast extends Step {
+  readonly p1_pa: number;
+  readonly p2_pa: number;
+  readonly u_flow_mol_s: number;
+  readonly duration_s: number;
+  readonly flags: string;
+}
+
+/** The result of a dry run. */
+export interface Forecast {
+  readonly gas: string;
+  readonly device_identity: DeviceIdentity;
+  readonly controller_identity?: DeviceIdentity;
+  readonly before: readonly { readonly step: Preparation; readonly duration_s: number }[];
+  readonly points: readonly StepForecast[];
+  readonly duration_s: number;
   readonly warnings: readonly string[];
 }

@@ -15,11 +15,11 @@ import {
 import { findUnit, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
 import type { DeviceSpec } from '../../config/devices.js';
 import type { Config } from '../../config/load.js';
-import { indicatedFlow, plausible, unitNameOf } from '../../meter/indication.js';
+import { indicatedFlow, plausible } from '../../meter/indication.js';
 import { ATMOSPHERE, type StandardConditions } from '../../physics/constants.js';
 import type { Gas } from '../../physics/gas/gas.js';
 import { sameGasName } from '../../physics/gas/gases.js';
-import type { DeviceIdentity } from '../../pipeline/points/sweep.js';
+import { type DeviceIdentity, unitNameOf } from '../../pipeline/points/sweep.js';
 
 export interface Device {
   readonly spec: DeviceSpec;

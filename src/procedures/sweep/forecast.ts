@@ -2,13 +2,13 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { significant } from '../../common/format.js';
 import { OPERATOR } from '../../config/devices.js';
-import type { Plan, Preparation } from '../../config/plan.js';
+import type { Plan } from '../../config/plan.js';
 import type { Meter } from '../../meter/meter.js';
 import { ATMOSPHERE, GAS_CONSTANT } from '../../physics/constants.js';
 import { pressureOn, timeConstantAtRest, unknownStorage, volumeUncertainty } from '../../physics/flow/plumbing.js';
 import { flowBudget, type FlowCase, isUncalibrated, sensitivities } from '../../physics/flow/uncertainty.js';
 import { explainFlags, FLAGS } from '../../pipeline/flags.js';
-import type { DeviceIdentity, Step } from '../../pipeline/points/sweep.js';
+import type { Forecast, Preparation, Step, StepForecast } from '../../pipeline/points/sweep.js';
 import type { Settings } from '../../pipeline/settings.js';
 import { type Device, flowFor, gasMismatch, named } from '../bench/device.js';
 import { type Line, lineOf, requireSteadyState } from '../bench/pressures.js';
@@ -23,25 +23,6 @@ import {
 import { MOST_READINGS } from '../point.js';
 import { purgeTime, usualPurgeFlow } from '../purge.js';
 import { stepsOf } from './steps.js';
-
-export interface StepForecast extends Step {
-  readonly p1_pa: number;
-  readonly p2_pa: number;
-  readonly u_flow_mol_s: number;
-  readonly duration_s: number;
-  readonly flags: string;
-}
-
-/** The result of a dry run. */
-export interface Forecast {
-  readonly gas: string;
-  readonly device_identity: DeviceIdentity;
-  readonly controller_identity?: DeviceIdentity;
-  readonly before: readonly { readonly step: Preparation; readonly duration_s: number }[];
-  readonly points: readonly StepForecast[];
-  readonly duration_s: number;
-  readonly warnings: readonly string[];
-}
 
 export interface Prepared {
   readonly plan: Plan;

@@ -1,12 +1,11 @@
 // One run of a sweep, from its first step that is left to its end.
 import { messageOf, Refusal } from '../../common/errors.js';
 import { percent, plusMinus } from '../../common/format.js';
-import type { Preparation } from '../../config/plan.js';
 import type { Meter } from '../../meter/meter.js';
 import { sum } from '../../physics/fitting/statistics.js';
 import { judged, unstatedLeak } from '../../pipeline/points/conformity.js';
 import type { Point } from '../../pipeline/points/point.js';
-import type { Step, Sweep } from '../../pipeline/points/sweep.js';
+import type { Preparation, Step, Sweep } from '../../pipeline/points/sweep.js';
 import { tareOnBench } from '../bench-tare.js';
 import type { Rig } from '../bench/rig.js';
 import type { Progress } from '../call.js';

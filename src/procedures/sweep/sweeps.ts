@@ -7,12 +7,12 @@ import { type Plan, planSchema } from '../../config/plan.js';
 import { differences } from '../../config/revise.js';
 import type { Meter } from '../../meter/meter.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
-import type { Step, Sweep } from '../../pipeline/points/sweep.js';
+import type { Forecast, Step, Sweep } from '../../pipeline/points/sweep.js';
 import { type Bench, Cancelled, Interrupted, NotSafe } from '../bench/bench.js';
 import { GaugeLost } from '../bench/guard.js';
 import { type Call, type Progress, reasonOf } from '../call.js';
 import { watchReadings } from '../watch.js';
-import { type Forecast, prepare, type Prepared } from './forecast.js';
+import { prepare, type Prepared } from './forecast.js';
 import { SweepRun } from './run.js';
 
 export interface SweepResult extends Sweep {
@@ -90,10 +90,15 @@ export class Sweeps {
 
   /** Gives its forecast as soon as the plan has been accepted. */
   start(written: unknown): Promise<Started> {
-    return this.launch(parseKeys(planSchema, written, 'plan'), ({ forecast, steps }) => {
+    return this.launch(parseKeys(planSchema, written, 'plan'), ({ forecast, steps, plan }) => {
       const { gas, device_identity: device, controller_identity: controller, warnings } = forecast;
       const sweep = this.meter.store.ledger.nextSweep();
-      const begun = { state: 'running', started: new Date().toISOString(), plan: written } as const;
+      const begun = {
+        state: 'running',
+        started: new Date().toISOString(),
+        plan: written,
+        tolerance: plan.tolerance,
+      } as const;
       return new SweepRun(
         this.meter,
         {

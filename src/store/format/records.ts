@@ -1,4 +1,5 @@
 // What the table `records` holds. The kinds are part of the store's format.
+import type { Forms, IssuedCertificate } from '../../pipeline/certificate.js';
 import type { DeviceReply, Sweep } from '../../pipeline/points/sweep.js';
 
 export interface RecordKinds {
@@ -6,6 +7,9 @@ export interface RecordKinds {
   sweep: Sweep;
   /** By the point's number. */
   replies: readonly DeviceReply[];
+  /** Both by the order in which they were issued. Neither is ever replaced. */
+  certificate: IssuedCertificate;
+  forms: Forms;
 }
 
 export type KeptRecord = {

@@ -1,0 +1,74 @@
+// The laboratory's keys in the config, and what is asked of a certificate.
+import * as z from 'zod';
+import { readTextFile } from '../common/text-file.js';
+import { DETAILS } from '../pipeline/certificate.js';
+import { DECISION_RULES } from '../pipeline/points/conformity.js';
+import { block, choice, number, oneLine, parsed, quantity, text } from './fields.js';
+import { parseYaml } from './parse-yaml.js';
+import { tolerance } from './plan.js';
+
+const SIZE_LIMIT = 2 ** 16;
+
+const paragraph = text.pipe(z.string().regex(/^(\P{Cc}|\n){0,500}$/u, 'must be plain text of up to 500 characters'));
+
+export const laboratoryKeys = {
+  laboratory: block({
+    name: paragraph.optional(),
+    address: paragraph.optional(),
+    country: text
+      .transform((code) => code.toUpperCase())
+      .pipe(z.string().regex(/^[A-Z]{2}$/, 'must be two letters, as in DE or US'))
+      .optional(),
+    traceability: block({
+      element: paragraph.optional(),
+      gauges: paragraph.optional(),
+      thermometers: paragraph.optional(),
+    }).optional(),
+  }).optional(),
+};
+
+const date = parsed((typed) => {
+  const day = String(typed).trim();
+  const time = /^\d{4}-\d\d-\d\d$/.test(day) ? Date.parse(day) : NaN;
+  if (Number.isNaN(time) || !new Date(time).toISOString().startsWith(day))
+    throw new Error(`"${day}" is not a date like 2026-03-31`);
+  return day;
+}, 'a date');
+
+const counting = number(1, Number.MAX_SAFE_INTEGER, 'whole');
+const texts = Object.fromEntries(DETAILS.map((key) => [key, paragraph.optional()])) as Record<
+  (typeof DETAILS)[number],
+  z.ZodOptional<typeof paragraph>
+>;
+
+const detailKeys = {
+  ...texts,
+  received: date.optional(),
+  number: oneLine.pipe(z.string().max(60, 'may have 60 characters')).optional(),
+  unit: text.optional(),
+  full_scale: text.optional(),
+  resolution: text.optional(),
+  tolerance: tolerance.optional(),
+  decision_rule: choice(DECISION_RULES).optional(),
+};
+
+export const requestSchema = block({
+  ...detailKeys,
+  sweep: counting.optional(),
+  points: text.optional(),
+  as_left: counting.optional(),
+  /** Left out, the record is used, provided that the config agrees with it. */
+  reprocess: z.boolean().optional(),
+  gas: text.optional(),
+  tare: quantity('pressure', '-100 kPa', '100 kPa').optional(),
+  amend: oneLine.optional(),
+  reason: paragraph.optional(),
+});
+
+export type CertificateRequest = z.output<typeof requestSchema>;
+
+/** The details as they are written, once they have been found valid. */
+export function loadDetails(file: string): object {
+  const whatItIs = 'the details are a list of "key: value" lines, such as customer and item';
+  return parseYaml(readTextFile(file, SIZE_LIMIT), file, block(detailKeys), whatItIs).plain as object;
+}

@@ -1,0 +1,132 @@
+// Sweeps and their forecasts as rows of text, in the device's own unit. The operator page loads this file too.
+import { duration, inKilopascals, percent, plusMinus, significant } from '../common/format.js';
+import type { AmendedPoint } from '../pipeline/points/amendments.js';
+import { flowAtDevice } from '../pipeline/points/point.js';
+import {
+  type DeviceIdentity,
+  type Forecast,
+  type LeakCheck,
+  type Sweep,
+  unitNameOf,
+} from '../pipeline/points/sweep.js';
+
+export type Row = readonly (string | number)[];
+
+/** Pairs of a name and a value, and then a table whose first row is its header. */
+export interface Summary {
+  readonly facts: readonly Row[];
+  readonly rows: readonly Row[];
+}
+
+export const leakVerdict = ({ passed }: LeakCheck): string =>
+  passed === undefined ? 'undecided' : passed ? 'passed' : 'FAILED';
+
+export function describeDevice({
+  model,
+  serial_number: serial,
+  firmware,
+  gas,
+  full_scale: fullScale,
+  unit,
+  gas_factor: factor,
+}: Partial<DeviceIdentity>): string {
+  const parts = [
+    model,
+    serial && `serial ${serial}`,
+    firmware && `firmware ${firmware}`,
+    gas && `for ${gas}`,
+    factor && `times ${factor}`,
+    fullScale && `full scale ${significant(fullScale)} ${unit}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+function deviceRows({ device_identity: device, controller_identity: controller, gas }: Sweep | Forecast): Row[] {
+  return [
+    ['device', `${device.name}: ${describeDevice(device)}`],
+    ...(controller ? [['controller', `${controller.name}: ${describeDevice(controller)}`]] : []),
+    ['gas', gas],
+  ];
+}
+
+/** The unit's name, and its size in mol/s of the gas that flows. */
+export function unitOf({
+  unit,
+  full_scale: fullScale,
+  full_scale_mol_s: moles,
+  gas_factor: factor = 1,
+}: DeviceIdentity): {
+  name: string;
+  size: number;
+} {
+  // A mass of the device's own gas is no unit for another.
+  if (factor !== 1 && !unit.includes('@')) return { name: 'µmol/s', size: 1e-6 };
+  return { name: unitNameOf({ unit }), size: moles / fullScale / factor };
+}
+
+export function forecastSummary(forecast: Forecast): Summary {
+  const unit = unitOf(forecast.device_identity);
+  const rows = forecast.points.map((point) => [
+    point.step,
+    `${point.set_point} ${point.direction}`,
+    significant(point.set_point_mol_s / unit.size, 5),
+    inKilopascals(point.p1_pa, 1),
+    inKilopascals(point.p2_pa, 1),
+    point.set_point_mol_s > 0
+      ? percent(point.u_flow_mol_s / point.set_point_mol_s, 3)
+      : `${significant(point.u_flow_mol_s / unit.size, 2)} ${unit.name}`,
+    duration(point.duration_s),
+  ]);
+  return {
+    facts: [
+      ...deviceRows(forecast),
+      ...forecast.before.map(({ step, duration_s: seconds }) => [step, `about ${duration(seconds)}`]),
+      ['in all', `about ${duration(forecast.duration_s)}`],
+    ],
+    rows: [['step', 'set point', unit.name, 'P1', 'P2', 'u of the flow', 'time'], ...rows],
+  };
+}
+
+function pointRow(point: AmendedPoint, size: number): Row {
+  const { error, u_error: u = 0, error_full_scale: ofScale = 0, device_flow_mol_s: indicated = 0 } = point;
+  return [
+    point.point,
+    `${point.set_point} ${point.direction}`,
+    (flowAtDevice(point).flow / size).toPrecision(6),
+    (indicated / size).toPrecision(6),
+    error === undefined ? '' : plusMinus(error * 100, u * 100),
+    percent(ofScale, 3).replace(' %', ''),
+    point.void === undefined ? (point.verdict ?? '') : 'VOID',
+    [point.flags, ...(point.remarks ?? [])].filter(Boolean).join('; '),
+  ];
+}
+
+export function sweepSummary(sweep: Sweep, points: readonly AmendedPoint[]): Summary {
+  const { name, size } = unitOf(sweep.device_identity);
+  const taken = points.filter((point) => point.void === undefined).length;
+  const leaks = sweep.leak_checks.map((check) => [
+    'leak',
+    `${plusMinus(check.leak_mol_s / size, check.u_leak_mol_s / size, name)} at ${inKilopascals(check.pressure_pa, 0)}, ${leakVerdict(check)}`,
+  ]);
+  const { gas_factor: factor } = sweep.device_identity;
+  const rule = points[0]?.decision_rule;
+  const facts = [
+    [`sweep ${sweep.sweep}`, `${sweep.state}, ${taken} of ${sweep.steps.length} points, started ${sweep.started}`],
+    ...(sweep.reason ? [['', sweep.reason]] : []),
+    ...deviceRows(sweep),
+    ...leaks,
+    ...(rule ? [['decision rule', rule]] : []),
+    ...sweep.warnings.map((warning) => ['warning', warning]),
+  ];
+  const header = [
+    'point',
+    'set point',
+    `standard (${name})`,
+    `device${factor === undefined ? '' : ` × ${factor}`} (${name})`,
+    'error (%, k = 1)',
+    'of full scale (%)',
+    'verdict',
+    '',
+  ];
+  return { facts, rows: points.length ? [header, ...points.map((point) => pointRow(point, size))] : [] };
+}
