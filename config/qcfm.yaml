@@ -40,6 +40,13 @@ mqtt:
   # line_protocol: true # for InfluxDB, on qcfm/<id>/influx
   # commands: true # accept tare, gas and the rest over MQTT
 
+# What a certificate says of you. For a sweep's devices and valves, see the folder devices/.
+# laboratory:
+#   name: Flow laboratory
+#   address: 1 Example Road, Example Town
+#   country: DE
+#   traceability: { element: "certificate E-1 of …", gauges: "…", thermometers: "…" }
+
 # The operator page. `http: false` turns it off. Give each meter on a computer its own port.
 http:
   listen: 127.0.0.1:8420

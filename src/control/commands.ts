@@ -4,7 +4,7 @@ import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { parseTime } from '../common/time.js';
-import { line, number, parsed, text } from '../config/fields.js';
+import { line, number, oneLine, parsed, text } from '../config/fields.js';
 import { amendPoint, voidPoint } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
 import { type Status, statusOf } from '../meter/status.js';
@@ -114,7 +114,6 @@ export function createCommands(
   const time = parsed((typed) => parseTime(String(typed)), 'a time').optional();
   const seq = number(0, NO_END, 'whole').optional();
   const point = number(1, NO_END, 'whole');
-  const reason = line.pipe(z.string().trim().min(1, 'must not be empty'));
   const commands: Record<string, Command> = {
     status: command({}, (): StatusResult => {
       meter.configFile.compare();
@@ -136,12 +135,12 @@ export function createCommands(
         reference_scatter: text.optional(),
         device: text.optional(),
         device_scatter: text.optional(),
-        reason: reason.optional(),
+        reason: oneLine.optional(),
         origin: line.optional(),
       },
       (args) => amendPoint(meter, args.point, args),
     ),
-    void: command({ point, reason, undo: z.boolean().default(false) }, (args) =>
+    void: command({ point, reason: oneLine, undo: z.boolean().default(false) }, (args) =>
       voidPoint(meter, args.point, args.reason, args.undo),
     ),
     confirm: command({ clock: z.boolean().optional(), safe: z.boolean().optional() }, ({ clock, safe }) => {
@@ -156,6 +155,9 @@ export function createCommands(
       );
       return { ...result, warning };
     }),
+    authorise: command({ request: z.looseObject({}), by: oneLine, digest: text.optional() }, async (args) =>
+      (await import('./authorise.js')).authorise(meter, args),
+    ),
     total: command({ reset: z.boolean().optional() }, ({ reset }) => total(meter, reset)),
     resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, (range) => resend(meter, outlets, range)),
     ...procedureCommands(meter, bench, sweeps),

@@ -6,7 +6,7 @@ import { parseQuantity } from '../common/units/quantity.js';
 import { POSITIONS, VALVE_NAMES } from '../config/device-schema.js';
 import { OPERATOR } from '../config/devices.js';
 import { choice, line, number, quantity, text } from '../config/fields.js';
-import { flowOrPart } from '../config/plan.js';
+import { flowOrPart, parsePlan } from '../config/plan.js';
 import type { Meter } from '../meter/meter.js';
 import { SIDES } from '../physics/flow/plumbing.js';
 import { tareOnBench } from '../procedures/bench-tare.js';
@@ -141,6 +141,9 @@ export function procedureCommands(meter: Meter, bench: Bench, sweeps: Sweeps): R
         return isDry ? sweeps.dryRun(plan, call) : sweeps.start(plan);
       },
     ),
+    plan: command({ text: z.string(), name: line.default('the plan') }, (args) => ({
+      plan: parsePlan(args.text, args.name),
+    })),
     follow: command({ sweep: counting.optional() }, ({ sweep }, call) => sweeps.follow(sweep, call)),
     cancel: command({}, async () => ({ cancelled: await bench.cancel(), warning: bench.problem })),
     answer: command({ text: line.default(''), question: counting.optional() }, (args) => ({

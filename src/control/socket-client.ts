@@ -19,6 +19,7 @@ const SLOW_COMMANDS = [
   'cancel',
   'devices',
   'valve',
+  'authorise',
 ];
 const DEADLINE_MS = 10_000;
 

@@ -1,6 +1,7 @@
 // The subcommands that work the controller and the valves.
 import { type Command, Option } from 'commander';
 import { lazily, numberFrom, withConfig, withJson } from '../options.js';
+import { declareCertificateCommands } from './declare-certificates.js';
 
 export function declareBenchCommands(qcfm: Command): void {
   const control = (name: string, description: string): Command =>
@@ -62,4 +63,5 @@ export function declareBenchCommands(qcfm: Command): void {
     .argument('<name>', 'inlet, outlet or bypass')
     .argument('<position>', 'open or closed')
     .action(lazily(() => import('./valve.js')));
+  declareCertificateCommands(qcfm);
 }

@@ -21,6 +21,8 @@ import type { Say } from './measurement.js';
 export interface SettledPoint {
   readonly point: AmendedPoint;
   readonly settings?: Settings;
+  /** The parts of those in which the config differs. */
+  readonly outdated?: readonly string[];
 }
 
 export const pointNames = (points: readonly Point[]): string =>
@@ -75,7 +77,7 @@ export function recordedPoints(
       `the config differs from the record of ${pointNames(outdated)} in: ${parts}. The recorded values are used. To compute them again, give points or report --reprocess, or leave out --as-recorded`,
     );
   }
-  return settled;
+  return settled.map((one, i) => ({ ...one, outdated: changes[i] }));
 }
 
 /** A flow that was entered by mass, or as a volume of real gas, is another number of moles in another gas. */
@@ -111,8 +113,9 @@ export function reprocessedPoints(
     const recorded = tables.settingsById(point.settings_id);
     const raw = tables.rawReadings(point.first_seq - 1, point.last_seq, point.readings);
     if (!recorded || raw.length < point.readings) {
-      if (!recorded || differences(recorded, revised(recorded)).length) uncorrected.push(point);
-      return [{ point, settings: recorded }];
+      const outdated = recorded && differences(recorded, revised(recorded));
+      if (outdated?.length !== 0) uncorrected.push(point);
+      return [{ point, settings: recorded, outdated }];
     }
     const settings = revised(recorded);
     const entries = raw.map(({ sample }) => evaluate({ sample, settings }));

@@ -1,0 +1,48 @@
+import { type Command, Option } from 'commander';
+import { FORMATS } from '../../pipeline/certificate.js';
+import { lazily, withConfig, withCorrections, withJson } from '../options.js';
+
+export function declareCertificateCommands(qcfm: Command): void {
+  const certificate = withJson(withConfig(qcfm.command('certificate')))
+    .description('draft, issue or amend a calibration certificate, or write an issued one again')
+    .argument('[number]', 'a certificate that has been issued')
+    .option('-o, --output <file>', 'where to write it (default: certificate.html, .csv or .xml)')
+    .addOption(new Option('--format <format>', "(default: by the file's name, else html)").choices(FORMATS))
+    .option('--sweep <sweep>', 'the sweep to certify')
+    .option('--points <numbers>', 'or else these points, as in 3-9,12')
+    .option('--as-left <sweep>', 'the sweep after an adjustment; the other is then "as found"')
+    .option('--authorise <name>', 'issue it in this name, and keep it in the store')
+    .option('--amend <number>', 'replace this certificate, taking over whatever is not given')
+    .option('--reason <text>', 'why it is amended')
+    .addOption(
+      new Option('--reprocess', "compute the points again, with the config's calibration").conflicts('asRecorded'),
+    )
+    .option('--as-recorded', 'take the points as recorded, although the config differs')
+    .option('--gas <name>', 'the gas that was really flowing');
+  withCorrections(certificate)
+    .optionsGroup('Details:')
+    .option('--details <file>', 'a YAML file with any of these, as in "customer_address: …"')
+    .option('--customer <text>', 'required')
+    .option('--customer-address <text>', 'required')
+    .option('--item <text>', 'required: what it is')
+    .option('--conditions <text>', "required: the room, and the item's supply pressure and mounting")
+    .option('--serial-number <text>', 'required, unless the device told it')
+    .option('--resolution <flow>', 'required, unless the sweep has it: a flow, or a percentage of the full scale')
+    .option('--number <text>', "the certificate's (default: from the meter's id and the time)")
+    .option('--manufacturer <text>', "the item's")
+    .option('--model <text>', "(default: the device's own)")
+    .option('--item-condition <text>', 'as it was received')
+    .option('--received <date>', 'as in 2026-03-31')
+    .option('--location <text>', 'where the work was done (default: the laboratory)')
+    .option('--remarks <text>', 'anything else that the customer should know')
+    .option('--tolerance-reading <ratio>', "with the next, in place of the plan's tolerance")
+    .option('--tolerance-full-scale <ratio>', 'is added to it')
+    .option('--decision-rule <rule>', 'guard-band, simple or non-binary')
+    .option('--unit <unit>', 'for points that are of no sweep (default: as their device flow was entered)')
+    .option('--full-scale <flow>', 'for points that are of no sweep')
+    .action(lazily(() => import('./certificate.js')));
+  withJson(withConfig(qcfm.command('certificates')))
+    .description('list the certificates that have been issued')
+    .option('--affected', 'only those that this config, or a point amended since, would change, and by how much')
+    .action(lazily(() => import('./certificates.js')));
+}

@@ -1,0 +1,42 @@
+// Whom to tell: the issued certificates that a corrected config, or a point amended since, would change.
+import { InputError } from '../../common/errors.js';
+import type { Config } from '../../config/load.js';
+import type { IssuedCertificate } from '../../pipeline/certificate.js';
+import type { Tables } from '../../store/format/tables.js';
+import { type Change, changeBetween, describeChange, isChanged } from './change.js';
+import { draftCertificate } from './draft.js';
+import { listed, type Listed, successorOf } from './issued.js';
+
+export interface Affected extends Listed {
+  /** Left out where it cannot be computed again, which `message` then explains. */
+  readonly change?: Change;
+  readonly message: string;
+}
+
+function effectOn(
+  tables: Tables,
+  config: Config,
+  issued: IssuedCertificate,
+): Pick<Affected, 'change' | 'message'> | undefined {
+  try {
+    const { certificate, isAsAsked } = draftCertificate(tables, config, { amend: issued.number, reprocess: true });
+    if (!isAsAsked)
+      return { message: 'NOT KNOWN: the config differs, and the raw readings are no longer in the store.' };
+    const change = changeBetween(issued, certificate);
+    return isChanged(change) ? { change, message: describeChange(change) } : undefined;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { message: `NOT KNOWN: ${error.message}.` };
+  }
+}
+
+/** One that has been replaced is no longer in force, and is passed over. */
+export function affectedCertificates(tables: Tables, config: Config): { checked: number; affected: Affected[] } {
+  const all = tables.records('certificate');
+  const inForce = all.filter((one) => !successorOf(all, one));
+  const affected = inForce.flatMap((one) => {
+    const effect = effectOn(tables, config, one);
+    return effect ? { ...listed(one, all), ...effect } : [];
+  });
+  return { checked: inForce.length, affected };
+}

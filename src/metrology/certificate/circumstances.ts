@@ -1,0 +1,110 @@
+// What a certificate says of the bench: the conditions, the departures from the plan, and the standard.
+import { SENSOR_NAMES, type SensorName } from '../../../drivers/instruments.js';
+import { duration, plusMinus } from '../../common/format.js';
+import type { ConfigKeys } from '../../config/schema.js';
+import { ZERO_CELSIUS } from '../../physics/constants.js';
+import type { Equipment, Run, Scale } from '../../pipeline/certificate.js';
+import type { AmendedPoint } from '../../pipeline/points/amendments.js';
+import { type Sweep, unitNameOf } from '../../pipeline/points/sweep.js';
+import type { Settings } from '../../pipeline/settings.js';
+import { settingsFacts } from '../../report/facts.js';
+import { leakVerdict } from '../../report/sweep-rows.js';
+
+const once = (texts: readonly string[]): string[] => [...new Set(texts)];
+
+function rangeOf(values: readonly number[], show: (value: number) => string): string {
+  return once([Math.min(...values), Math.max(...values)].map(show)).join(' to ');
+}
+
+export function conditionsOf(
+  points: readonly AmendedPoint[],
+  settings: readonly Settings[],
+  sweeps: readonly Sweep[],
+  scale: Scale,
+): Run['conditions'] {
+  const kilopascals = (key: 'p1_pa' | 'p2_pa'): string =>
+    `${rangeOf(
+      points.map((point) => point[key] / 1000),
+      (value) => value.toFixed(1),
+    )} kPa`;
+  const sides = once(settings.flatMap(({ plumbing }) => plumbing?.side ?? []));
+  const leaks = sweeps
+    .flatMap((sweep) => sweep.leak_checks)
+    .map((check) => {
+      const size = plusMinus(check.leak_mol_s / scale.mol_s, (2 * check.u_leak_mol_s) / scale.mol_s, unitNameOf(scale));
+      return `${size} (k = 2) at ${(check.pressure_pa / 1000).toFixed(0)} kPa, ${leakVerdict(check)}`;
+    });
+  return [
+    ...(sides.length ? [['Item placed', `${sides.join(' and ')} of the standard`] as const] : []),
+    ["Standard's pressures", `inlet ${kilopascals('p1_pa')}, outlet ${kilopascals('p2_pa')}, absolute`],
+    [
+      "Standard's temperature",
+      `${rangeOf(
+        points.map((point) => point.t_k - ZERO_CELSIUS),
+        (value) => value.toFixed(2),
+      )} °C`,
+    ],
+    [
+      'Each point averaged for',
+      rangeOf(
+        points.map((point) => point.duration_s),
+        duration,
+      ),
+    ],
+    ['Leak check', leaks.join('; ') || 'none recorded with these points'],
+  ];
+}
+
+/** `chosen` still holds the points that are left out. */
+export function departuresOf(
+  chosen: readonly AmendedPoint[],
+  used: readonly AmendedPoint[],
+  sweeps: readonly Sweep[],
+): string[] {
+  const partial = sweeps.flatMap(({ sweep, steps }) => {
+    const count = used.filter((point) => point.sweep === sweep).length;
+    return count < steps.length ? `These results hold ${count} of the ${steps.length} points that were planned.` : [];
+  });
+  const hasLeaked = sweeps.some((sweep) => sweep.leak_checks.some(({ passed }) => passed === false));
+  return [
+    ...(hasLeaked ? ['The leak check failed. Any leak that is not corrected for is counted in the uncertainty.'] : []),
+    ...partial,
+    ...chosen.flatMap((point) =>
+      point.void === undefined ? [] : `Point ${point.point} is void, and left out: ${point.void}.`,
+    ),
+  ];
+}
+
+export function equipmentOf(settings: readonly Settings[], laboratory: ConfigKeys['laboratory']): Equipment[] {
+  const { element, gauges, thermometers } = laboratory?.traceability ?? {};
+  const facts = (...names: string[]): string =>
+    once(
+      settings
+        .flatMap(settingsFacts)
+        .filter(([name]) => names.includes(name))
+        .map(([, value]) => value),
+    ).join('; ');
+  const sensors = (names: readonly SensorName[]): string =>
+    once(
+      names.flatMap((name) =>
+        settings.map(({ instruments }) => {
+          const { model, serial_number: serial } = instruments[name] ?? {};
+          return `${name.toUpperCase()}: ${[model, serial && `serial ${serial}`].filter(Boolean).join(', ') || 'not identified'}`;
+        }),
+      ),
+    ).join('; ');
+  return [
+    { name: 'Capillary element', description: facts('element'), traceability: element },
+    {
+      name: 'Pressure gauges',
+      description: sensors(SENSOR_NAMES.filter((name) => name.startsWith('p'))),
+      traceability: gauges,
+    },
+    {
+      name: 'Thermometers',
+      description: sensors(SENSOR_NAMES.filter((name) => name.startsWith('t'))),
+      traceability: thermometers,
+    },
+    { name: 'Viscosity', description: facts('gas'), traceability: facts('viscosity from') },
+  ];
+}
