@@ -25,7 +25,7 @@ test('every qcfm command in the manual runs', async ({ scene }) => {
       env: { ...process.env, PATH: `${scene.dir}:${process.env.PATH}` },
     });
   // The other pages use the bench and the daemon that this one starts.
-  const lines = [...new Set(['docs/operate.md', 'docs/points.md', ...PAGES])]
+  const lines = [...new Set(['docs/operate.md', 'docs/points.md', 'docs/sweep.md', ...PAGES])]
     .flatMap(commands)
     .filter((line) => line.startsWith('qcfm '));
   expect(lines.length).toBeGreaterThan(40);

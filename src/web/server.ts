@@ -19,6 +19,7 @@ export interface WebOptions extends Access, Pick<HttpKeys, 'listen'> {
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 8420 };
+const JOB_ROUTES = ['/api/records', '/api/sweep', '/api/draft', '/api/certificate'];
 const HEADERS = {
   'cache-control': 'no-store',
   'content-security-policy':
@@ -60,6 +61,8 @@ export async function serveWeb(
       return answerCommand(request, response, (args, call) => execute(command, args, call));
     }
     if (Object.hasOwn(routes, path)) return routes[path]!(response, new URLSearchParams(query));
+    if (JOB_ROUTES.includes(path))
+      return (await import('./job-routes.js')).answerJobRoute(path, response, new URLSearchParams(query), meter);
     const asset = await findAsset(path);
     if (!asset) throw new HttpError(404, 'there is no such page');
     response.writeHead(200, { 'content-type': asset.type }).end(asset.body);

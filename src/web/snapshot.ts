@@ -15,6 +15,8 @@ export interface Snapshot {
   /** What one mol/s is in sccm and in kg/s. */
   readonly perMol: { readonly sccm: number; readonly kg: number };
   readonly totalSince?: string;
+  /** It changes whenever a point, a sweep or a certificate may have. */
+  readonly eventSeq: number;
   readonly needsToken: boolean;
   readonly canSimulate: boolean;
 }
@@ -34,6 +36,7 @@ export function snapshotOf(
     gases: meter.gasNames,
     perMol: { sccm: 1 / molPerSecondPerSccmOf(gas, standard), kg: gas.molarMass },
     totalSince: meter.totalSince,
+    eventSeq: meter.store.lastEventSeq,
     ...page,
   };
 }

@@ -1,4 +1,5 @@
 import { chromium } from 'playwright-core';
+import { until } from './basics.js';
 
 const QUIET = [
   '--disable-gpu',
@@ -20,3 +21,12 @@ export async function openPage(scene, url, viewport = { width: 1366, height: 900
   await page.goto(url);
   return { page, problems };
 }
+
+export const shows = (page, selector, pattern) => {
+  let text;
+  return until(
+    async () => pattern.test((text = (await page.textContent(selector)).replace(/\s+/g, ' ').trim())),
+    () => `${selector} to match ${pattern}; it is "${text}"`,
+    60_000,
+  );
+};

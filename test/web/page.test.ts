@@ -3,17 +3,8 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { ELEMENT_CONFIG, freePort, MAIN, parseCsv, qcfmJson, ROOT, start, test, until } from '../support/basics.js';
-import { openPage } from '../support/browser.js';
+import { openPage, shows } from '../support/browser.js';
 import { rig } from '../support/rig.js';
-
-const shows = (page, selector, pattern) => {
-  let text;
-  return until(
-    async () => pattern.test((text = (await page.textContent(selector)).replace(/\s+/g, ' ').trim())),
-    () => `${selector} to match ${pattern}; it is "${text}"`,
-    60_000,
-  );
-};
 
 test(
   'in the demo, an operator does everything by keyboard, at tablet width',

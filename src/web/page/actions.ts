@@ -1,8 +1,8 @@
 import { plusMinus, significant } from '../../common/format.js';
-import type { Reply } from '../../control/commands.js';
 import type { Progress } from '../../procedures/call.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, fill, setText } from './dom.js';
+import { send } from './send.js';
 
 /** The parts of the commands' results that are shown. Each command gives only its own. */
 type Result = Record<
@@ -48,31 +48,6 @@ function showProgress({ text, fraction }: Progress): void {
   byId('busy').hidden = false;
 }
 
-async function send(name: string, args: object, signal: AbortSignal): Promise<Reply> {
-  const token = byId<HTMLInputElement>('token').value;
-  const response = await fetch(`api/command/${name}`, {
-    method: 'POST',
-    headers: {
-      'content-type': 'application/json',
-      accept: 'application/x-ndjson',
-      ...(token && { authorization: `Bearer ${token}` }),
-    },
-    body: JSON.stringify(args),
-    signal,
-  });
-  const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = '';
-  for (let chunk; !(chunk = await reader.read()).done;) {
-    const lines = (rest + chunk.value).split('\n');
-    rest = lines.pop()!;
-    for (const message of lines.map((line) => JSON.parse(line) as Reply | { progress: Progress })) {
-      if (!('progress' in message)) return message;
-      showProgress(message.progress);
-    }
-  }
-  return JSON.parse(rest) as Reply;
-}
-
 async function submit(form: HTMLFormElement): Promise<void> {
   const { command = '', confirm: question } = form.dataset;
   if (!command || (question && !confirm(question))) return;
@@ -84,7 +59,7 @@ async function submit(form: HTMLFormElement): Promise<void> {
   running.add(call);
   setText('outcome', '');
   try {
-    const reply = await send(command, args, call.signal);
+    const reply = await send(command, args, call.signal, showProgress);
     setText('outcome', reply.ok ? outcomeOf(command, reply.result as Result) : `✕ ${reply.error}`);
   } catch {
     setText(

@@ -24,10 +24,9 @@ function showFlow(snapshot: Snapshot | undefined): void {
   const { flow_mol_s: flow, u_flow_mol_s: u = 0, viscosity_pa_s: viscosity } = reading ?? {};
   const unit = snapshot && flowUnit(snapshot);
   setText('gas-now', reading ? `of ${reading.gas}` : '');
-  setText(
-    'flow',
-    or(flow, (known) => plusMinus(known * unit!.factor, u * unit!.factor, unit!.name)),
-  );
+  const headline = or(flow, (known) => plusMinus(known * unit!.factor, u * unit!.factor, unit!.name));
+  setText('flow', headline);
+  byId('flow').style.setProperty('--characters', String(headline.length));
   setText(
     'flow-note',
     flow === undefined

@@ -1,0 +1,77 @@
+// What is running on the bench, its questions, and the procedures that need no plan.
+import { duration, inKilopascals, plusMinus } from '../../../common/format.js';
+import type { LeakCheck } from '../../../pipeline/points/sweep.js';
+import type { PurgeResult } from '../../../procedures/purge.js';
+import type { TareResult } from '../../../procedures/tare.js';
+import type { Snapshot } from '../../snapshot.js';
+import { byId, create, fill, setText } from '../dom.js';
+import { attempt, command } from './daemon.js';
+import { field, onSubmit, valuesOf } from './widgets.js';
+
+const PROCEDURES: Record<string, (args: object) => Promise<string>> = {
+  async 'leak-check'(args) {
+    const check = await command<LeakCheck>('leak-check', args);
+    return `The leak is ${plusMinus(check.leak_mol_s * 1e9, check.u_leak_mol_s * 1e9, 'nmol/s')} (k = 1) at ${inKilopascals(check.pressure_pa, 0)}.`;
+  },
+  async purge(args) {
+    const { volumes, gas } = await command<PurgeResult>('purge', args);
+    return `Purged with ${volumes.toFixed(1)} volumes of ${gas}.`;
+  },
+  async tare(args) {
+    const tare = await command<TareResult>('tare', args);
+    return `Tared: offset ${plusMinus(tare.offset_pa, tare.u_offset_pa, 'Pa')}.`;
+  },
+};
+
+let question: number | undefined;
+
+export function setUpBench(): void {
+  onSubmit('procedures', (name) =>
+    attempt('procedure-outcome', async () => `✓ ${await PROCEDURES[name]!(valuesOf('procedures'))}`),
+  );
+  onSubmit('answer', () =>
+    attempt(
+      'bench-outcome',
+      async () => void (await command('answer', { text: field('answer', 'text').value, question })),
+    ),
+  );
+  onSubmit('running', () =>
+    attempt('bench-outcome', async () => {
+      const { cancelled, warning } = await command<{ cancelled: string; warning?: string }>('cancel');
+      return warning ? `⚠ ${warning}` : `✓ The ${cancelled} is cancelled.`;
+    }),
+  );
+  onSubmit('vouch', () =>
+    attempt('bench-outcome', async () => {
+      const { warning } = await command<{ warning?: string }>('confirm', { safe: true });
+      return warning ? `⚠ Confirmed, but ${warning}.` : '✓ Confirmed.';
+    }),
+  );
+}
+
+export function showBench(snapshot: Snapshot | undefined): void {
+  const { procedure, problems = [] } = snapshot?.status ?? {};
+  const { flow_mol_s: flow, u_flow_mol_s: u = 0, p1_pa: p1, gas, quality } = snapshot?.reading ?? {};
+  const reading =
+    flow !== undefined &&
+    p1 !== undefined &&
+    `${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} of ${gas}, ${quality}; P1 ${inKilopascals(p1, 1)}`;
+  setText('reading', reading || 'no flow can be given');
+  fill('problems', problems, (problem) => create('li', `✕ ${problem}`));
+  byId('vouch').hidden = !problems.some((problem) => problem.includes('MAY NOT BE SAFE'));
+
+  byId('running').hidden = !procedure || procedure.name === 'dry run';
+  const left = procedure?.time_left_s === undefined ? '' : `, about ${duration(procedure.time_left_s)} left`;
+  setText('doing', procedure ? `${procedure.name}${left}: ${procedure.text}` : '');
+  const bar = byId<HTMLProgressElement>('progress');
+  if (procedure?.fraction === undefined) bar.removeAttribute('value');
+  else bar.value = procedure.fraction;
+
+  byId('answer').hidden = !procedure?.question;
+  setText('question', procedure?.question?.text ?? '');
+  if (procedure?.question && procedure.question.id !== question) {
+    field('answer', 'text').value = '';
+    field('answer', 'text').focus();
+  }
+  question = procedure?.question?.id;
+}
