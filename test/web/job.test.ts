@@ -60,6 +60,11 @@ describe.concurrent('on the page', () => {
       set_point: 50,
       verdict: 'pass',
     });
+    await page.fill('[name=customer]', 'The next customer');
+    await page.selectOption('#amend', { index: 1 });
+    await page.fill('[name=reason]', 'a trial');
+    await page.click('text=Make draft');
+    await shows(page, '#draft-notes', /^For =Müller.*The results are unchanged\.$/);
     expect(problems).toEqual([]);
 
     await page.goto(pathToFileURL(scene.write('issued.html', await download(page, '#issued >> text=HTML'))).href);

@@ -24,6 +24,7 @@ const PROCEDURES: Record<string, (args: object) => Promise<string>> = {
 };
 
 let question: number | undefined;
+let sweep: number | undefined;
 
 export function setUpBench(): void {
   onSubmit('procedures', (name) =>
@@ -60,6 +61,9 @@ export function showBench(snapshot: Snapshot | undefined): void {
   fill('problems', problems, (problem) => create('li', `✕ ${problem}`));
   byId('vouch').hidden = !problems.some((problem) => problem.includes('MAY NOT BE SAFE'));
 
+  // What was said of the last sweep is not true of the next, nor of none.
+  if (snapshot && procedure?.sweep !== sweep) setText(sweep === undefined ? 'bench-outcome' : 'plan-outcome', '');
+  if (snapshot) sweep = procedure?.sweep;
   byId('running').hidden = !procedure || procedure.name === 'dry run';
   const left = procedure?.time_left_s === undefined ? '' : `, about ${duration(procedure.time_left_s)} left`;
   setText('doing', procedure ? `${procedure.name}${left}: ${procedure.text}` : '');

@@ -2,7 +2,7 @@
 import type { Draft } from '../../../metrology/certificate/draft.js';
 import type { Listed } from '../../../metrology/certificate/issued.js';
 import type { Records } from '../../job-routes.js';
-import { byId, create, fill } from '../dom.js';
+import { byId, create, fill, setText } from '../dom.js';
 import { attempt, command, read } from './daemon.js';
 import { field, link, onSubmit, setOptions, setTable, valuesOf } from './widgets.js';
 
@@ -16,6 +16,9 @@ const FORMS = [
 /** The draft that the operator has been shown. Any edit withdraws it. */
 let reviewed: { readonly request: object; readonly digest: string } | undefined;
 
+/** Until something is entered, the form follows the newest sweep. */
+let isUntouched = true;
+
 const downloads = (query: string): HTMLElement[] =>
   FORMS.map(([format, name]) => link(name, `api/certificate?${query}&format=${format}`));
 
@@ -28,15 +31,35 @@ function requestOf(): object {
 function withdraw(): void {
   reviewed = undefined;
   byId('draft').hidden = true;
-  const amend = field(FORM, 'amend').value;
-  field(FORM, 'reason').disabled = byId('reason-row').hidden = !amend;
-  field(FORM, 'sweep').disabled = Boolean(amend || field(FORM, 'points').value.trim());
+  const isAmendment = field(FORM, 'amend').value !== '';
+  const hasSweep = !isAmendment && field(FORM, 'points').value.trim() === '';
+  byId('amending').hidden = byId('reason-row').hidden = field(FORM, 'reason').disabled = !isAmendment;
+  byId('sweep-row').hidden = field(FORM, 'sweep').disabled = !hasSweep;
+}
+
+/** Whatever was typed was meant for another certificate. */
+function clear(amend = ''): void {
+  byId<HTMLFormElement>(FORM).reset();
+  field(FORM, 'amend').value = amend;
+  isUntouched = amend === '';
+  withdraw();
+}
+
+const queryOf = (request: object): string => `request=${encodeURIComponent(JSON.stringify(request))}`;
+
+/** Its links would otherwise give another draft than the one that can be authorised. */
+async function withdrawIfChanged(): Promise<void> {
+  const shown = reviewed;
+  const now = shown && (await read<Draft>(`api/draft?${queryOf(shown.request)}`).catch(() => undefined));
+  if (!shown || shown !== reviewed || now?.digest === shown.digest) return;
+  withdraw();
+  setText('certificate-outcome', '⚠ The record or the config has changed, so make the draft again.');
 }
 
 async function draft(): Promise<undefined> {
   withdraw();
   const request = requestOf();
-  const query = `request=${encodeURIComponent(JSON.stringify(request))}`;
+  const query = queryOf(request);
   const { certificate, digest, warnings } = await read<Draft>(`api/draft?${query}`);
   if (JSON.stringify(request) !== JSON.stringify(requestOf())) return undefined;
   const { missing, obstacles, details, amends, record } = certificate;
@@ -56,29 +79,33 @@ async function draft(): Promise<undefined> {
 }
 
 async function authorise(): Promise<string> {
+  const shown = reviewed;
+  // Issuing changes the record, which must not count against this draft.
+  reviewed = undefined;
+  byId('draft').hidden = true;
   const { number, warning } = await command<Listed & { warning?: string }>('authorise', {
-    ...reviewed,
+    ...shown,
     by: field('authorise', 'by').value,
   });
-  // The next certificate must not get this customer by oversight.
-  byId<HTMLFormElement>(FORM).reset();
-  withdraw();
+  clear();
   return `✓ Certificate ${number} is issued. Download it below.${warning ? ` ⚠ But ${warning}.` : ''}`;
 }
 
 export function setUpCertificates(): void {
-  byId(FORM).addEventListener('input', withdraw);
+  byId(FORM).addEventListener('input', ({ target }) => {
+    isUntouched = false;
+    if (target === field(FORM, 'amend')) clear(field(FORM, 'amend').value);
+    withdraw();
+  });
   onSubmit(FORM, () => attempt('certificate-outcome', draft));
   onSubmit('authorise', () => attempt('certificate-outcome', authorise));
   withdraw();
 }
 
-export function showCertificates({ sweeps, certificates }: Records): void {
+export function showCertificates({ sweeps, certificates }: Records): Promise<void> {
   const options = sweeps.map(({ sweep, device }) => [String(sweep), `${sweep}: ${device}`] as const);
-  const menu = field(FORM, 'sweep');
-  // Unless a draft is open, a new sweep is what the next certificate is for.
-  if (!reviewed && options[0] && !byId('certified-sweep').querySelector(`[value="${options[0][0]}"]`)) menu.value = '';
   setOptions('certified-sweep', options);
+  if (isUntouched && !reviewed) field(FORM, 'sweep').value = options[0]?.[0] ?? '';
   setOptions('as-left', [['', 'none'], ...options]);
   const inForce = certificates.filter((one) => !one.replaced_by);
   setOptions('amend', [['', 'none'], ...inForce.map(({ number }) => [number, number] as const)]);
@@ -97,4 +124,5 @@ export function showCertificates({ sweeps, certificates }: Records): void {
       : [],
     ([number = '']) => downloads(`number=${encodeURIComponent(number)}`),
   );
+  return withdrawIfChanged();
 }

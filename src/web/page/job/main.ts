@@ -19,8 +19,7 @@ async function draw(eventSeq: number): Promise<void> {
   try {
     const records = await read<Records>('api/records');
     showDevices(records.devices);
-    showCertificates(records);
-    await showRecords(records);
+    await Promise.all([showCertificates(records), showRecords(records)]);
     drawnAt = eventSeq;
     setText('records-outcome', '');
   } catch (error) {

@@ -89,6 +89,19 @@ function setOthers(keys: Keys): void {
   showForecast(undefined);
 }
 
+async function submit(isStart: boolean, onStart: (sweep: number) => void): Promise<string | undefined> {
+  showForecast(undefined);
+  const plan = planOf();
+  const forecast = await command<Forecast | Started>('sweep', { plan, dry_run: !isStart });
+  if ('sweep' in forecast) {
+    onStart(forecast.sweep);
+    return `✓ Sweep ${forecast.sweep} has started. It goes on if this page is closed.`;
+  }
+  if (JSON.stringify(plan) !== JSON.stringify(planOf())) return 'The plan was changed during its dry run.';
+  showForecast(forecast);
+  return '✓ The plan can be carried out. Nothing has moved.';
+}
+
 export function setUpPlan(onStart: (sweep: number) => void): void {
   const chooser = byId<HTMLInputElement>('plan-file');
   chooser.addEventListener('change', () => {
@@ -96,19 +109,16 @@ export function setUpPlan(onStart: (sweep: number) => void): void {
     if (file) void attempt('plan-outcome', () => load(file)).then(() => (chooser.value = ''));
   });
   byId('drop-others').addEventListener('click', () => setOthers({}));
-  byId('plan').addEventListener('input', () => showForecast(undefined));
-  onSubmit('plan', (pressed) =>
-    attempt('plan-outcome', async () => {
-      showForecast(undefined);
-      const forecast = await command<Forecast | Started>('sweep', { plan: planOf(), dry_run: pressed !== 'start' });
-      if (!('sweep' in forecast)) {
-        showForecast(forecast);
-        return '✓ The plan can be carried out. Nothing has moved.';
-      }
-      onStart(forecast.sweep);
-      return `✓ Sweep ${forecast.sweep} has started. It goes on if this page is closed.`;
-    }),
-  );
+  byId('plan').addEventListener('input', () => {
+    showForecast(undefined);
+    setText('plan-outcome', '');
+  });
+  onSubmit('plan', async (pressed) => {
+    const buttons = byId('plan').querySelectorAll('button');
+    buttons.forEach((one) => (one.disabled = true));
+    await attempt('plan-outcome', () => submit(pressed === 'start', onStart));
+    buttons.forEach((one) => (one.disabled = false));
+  });
 }
 
 export function showDevices(names: readonly string[]): void {

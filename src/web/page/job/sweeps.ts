@@ -4,13 +4,14 @@ import { flowAtDevice } from '../../../pipeline/points/point.js';
 import { errorPlot } from '../../../report/error-plot.js';
 import { sweepSummary, unitOf } from '../../../report/sweep-rows.js';
 import type { Records, ShownSweep } from '../../job-routes.js';
-import { byId, fill } from '../dom.js';
+import { byId, fill, setText } from '../dom.js';
 import { attempt, command, read } from './daemon.js';
 import { button, setSummary, setTable } from './widgets.js';
 
 /** Until one is chosen, the newest is shown. */
 let chosen: number | undefined;
 let shown: number | undefined;
+let newest: number | undefined;
 
 const localTime = (time: string): string => new Date(time).toLocaleString();
 
@@ -37,6 +38,7 @@ async function showSweep(number: number): Promise<void> {
   const found = await read<ShownSweep>(`api/sweep?sweep=${number}`);
   if (shown !== number) return;
   const { sweep, points } = found;
+  setText('sweep-title', `Sweep ${number}`);
   setSummary('sweep', sweepSummary(sweep, points));
   // The plot's own template has escaped every text in it.
   fill('errors', [plotOf(found)], (svg) => new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement);
@@ -90,8 +92,8 @@ export async function showRecords({ sweeps, points }: Records): Promise<void> {
       ];
     }),
   ]);
-  const running = sweeps.find(({ state, sweep }) => state === 'running' && sweep > (shown ?? 0));
-  if (running) chosen = undefined;
-  const number = chosen ?? running?.sweep ?? sweeps[0]?.sweep;
+  if (sweeps[0]?.sweep !== newest) chosen = undefined;
+  newest = sweeps[0]?.sweep;
+  const number = chosen ?? sweeps.find(({ state }) => state === 'running')?.sweep ?? newest;
   if (number !== undefined) await showSweep(number);
 }
