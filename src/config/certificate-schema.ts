@@ -1,6 +1,7 @@
 // The laboratory's keys in the config, and what is asked of a certificate.
+import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
-import { readTextFile } from '../common/text-file.js';
+import { decodeText, readBytes } from '../common/text-file.js';
 import { DETAILS } from '../pipeline/certificate.js';
 import { DECISION_RULES } from '../pipeline/points/conformity.js';
 import { block, choice, number, oneLine, parsed, quantity, text } from './fields.js';
@@ -68,7 +69,11 @@ export const requestSchema = block({
 export type CertificateRequest = z.output<typeof requestSchema>;
 
 /** The details as they are written, once they have been found valid. */
-export function loadDetails(file: string): object {
+export function loadDetails(file: string, warn: (message: string) => void): object {
   const whatItIs = 'the details are a list of "key: value" lines, such as customer and item';
-  return parseYaml(readTextFile(file, SIZE_LIMIT), file, block(detailKeys), whatItIs).plain as object;
+  const bytes = readBytes(file, SIZE_LIMIT);
+  // UTF-16 has zeros. The bytes of any other code page would pass for Western letters.
+  if (!isUtf8(bytes) && !bytes.includes(0))
+    warn(`${file} is not in UTF-8, and is read as Windows-1252; check the names on the certificate`);
+  return parseYaml(decodeText(bytes, file), file, block(detailKeys), whatItIs).plain as object;
 }

@@ -21,6 +21,10 @@ export function authorise(meter: Meter, { request, by, digest }: Authorisation):
   if (!tables) throw new Refusal('the store cannot be written, so a certificate could not be kept');
   if ((meter.latest?.entry.flags ?? 0) & BIT.clock_wrong)
     throw new Refusal("the meter's clock is wrong, and with it the date of issue");
+  if (meter.continuity.doubt)
+    throw new Refusal(
+      'the store may be an old one, which would not know every number that is taken; check qcfm certificates, and run qcfm confirm',
+    );
   const edit = meter.configFile.compare();
   if (edit) throw new Refusal(edit);
 

@@ -89,6 +89,7 @@ export function forecastSummary(forecast: Forecast): Summary {
 
 function pointRow(point: AmendedPoint, size: number): Row {
   const { error, u_error: u = 0, error_full_scale: ofScale = 0, device_flow_mol_s: indicated = 0 } = point;
+  const isEntered = point.amendments?.some((one) => one.device_flow_mol_s !== undefined);
   return [
     point.point,
     `${point.set_point} ${point.direction}`,
@@ -97,7 +98,7 @@ function pointRow(point: AmendedPoint, size: number): Row {
     error === undefined ? '' : plusMinus(error * 100, u * 100),
     percent(ofScale, 3).replace(' %', ''),
     point.void === undefined ? (point.verdict ?? '') : 'VOID',
-    [point.flags, ...(point.remarks ?? [])].filter(Boolean).join('; '),
+    [point.flags, ...(point.remarks ?? []), isEntered && 'entered afterwards'].filter(Boolean).join('; '),
   ];
 }
 

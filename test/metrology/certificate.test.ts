@@ -43,7 +43,11 @@ const RECORDED = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/store-v2.json
 describe.concurrent('a certificate', () => {
   test("has the record's numbers in the device's unit, in each form", async ({ scene }) => {
     const { config, draft } = offline(scene);
-    expect(await draft('c.csv')).toMatchObject({ status: 'draft', missing: [], obstacles: [] });
+    expect(await draft('c.csv')).toMatchObject({
+      status: 'draft',
+      missing: [],
+      obstacles: [expect.stringContaining('on certificate C-1 already')],
+    });
     const rows = parseCsv(readFileSync(join(scene.dir, 'c.csv'), 'utf8'));
     await draft('c.xml');
     const xpath = async (path) =>
@@ -82,6 +86,28 @@ describe.concurrent('a certificate', () => {
     expect(readFileSync(join(scene.dir, 'r.html'), 'utf8')).toContain(
       (RECORDED[1].flow_at_device_mol_s * SCCM).toFixed(3),
     );
+  });
+
+  test('says when the gas or the tare has been corrected', async ({ scene }) => {
+    const { runs } = await offline(scene).draft('c.html', '--gas', 'Ar', '--tare', '20 Pa');
+    expect(runs[0].departures.join()).toMatch(/recorded as N2, and is corrected to Ar.*replaced by 20 Pa/);
+  });
+
+  test('warns of details in a code page that cannot be told', async ({ scene }) => {
+    const details = scene.write('old.yaml', Buffer.from('customer: Müller', 'latin1'));
+    const { stdout, stderr } = await qcfm(
+      'certificate',
+      '-c',
+      offline(scene).config,
+      '--sweep',
+      1,
+      '--details',
+      details,
+      '-o',
+      join(scene.dir, 'c.html'),
+    );
+    expect(stdout).toContain('Müller');
+    expect(stderr).toContain('read as Windows-1252');
   });
 
   test('is valid by the schema of the DCC', async ({ scene, skip }) => {
@@ -171,6 +197,32 @@ describe.concurrent('a certificate', () => {
         ).code,
       ).toBe(0);
     expect(await it.json('certificates', '--affected')).toEqual({ checked: 1, affected: [] });
+
+    it.configure(
+      {
+        ...corrected,
+        laboratory: { ...LABORATORY, traceability: { ...LABORATORY.traceability, gauges: 'next year' } },
+      },
+      'corrected.yaml',
+    );
+    const renamed = await qcfmJson(
+      'certificate',
+      '-c',
+      copy,
+      '--amend',
+      number,
+      '--as-recorded',
+      '--customer',
+      'Other',
+      ...out('no.html'),
+    );
+    expect(renamed.amends.change).toBe('The results are unchanged. Changed statements: customer.');
+    expect(renamed.equipment[1].traceability).toBe('G-2');
+    const mfc = { ...it.bench.actuators.devices.mfc, standard_conditions: { temperature: '0 C' } };
+    it.configure({ ...corrected, devices: { mfc } }, 'corrected.yaml');
+    expect((await qcfmJson('certificates', '--affected', '-c', copy)).affected[0].message).toMatch(
+      /NOT KNOWN.*0 °C.*25 °C/,
+    );
 
     await it.call('void', { point: 3, reason: 'doubtful' });
     expect((await it.json('certificates', '--affected')).affected[0].change.unmatched).toBe(1);

@@ -85,7 +85,7 @@ test('a store of format 1 is read as it is, and takes sweeps once it is migrated
   expect(open(scene)[0].ledger.sweeps()).toEqual([{ sweep: 1 }]);
 });
 
-test('a store of format 2 opens whole, with its sweep and the replies', async ({ scene }) => {
+test('a store of format 2 opens whole, with its sweep, replies and certificate', async ({ scene }) => {
   copyFileSync(join(ROOT, 'test/fixtures/store-v2.db'), storePath(scene.dir));
   open(scene)[1]();
   const config = scene.write('qcfm.yaml', { gas: 'N2', element: ELEMENT, state_dir: '.' });
@@ -94,6 +94,8 @@ test('a store of format 2 opens whole, with its sweep and the replies', async ({
   const { replies } = await json('sweeps', '1', '--replies');
   expect(new Set(replies.map(({ point }) => point))).toEqual(new Set([1, 2]));
   expect(await json('verify')).toMatchObject({ ok: true });
+  await json('certificate', 'C-1', '-o', join(scene.dir, 'c.csv'));
+  expect(readFileSync(join(scene.dir, 'c.csv'), 'utf8')).toBe(fixture('store-v2.csv'));
 });
 
 test('a migration keeps the readings, and one that fails changes nothing', ({ scene }) => {

@@ -45,7 +45,7 @@ function requestOf(options: Options): object {
     .filter(([key]) => !NOT_OF_THE_REQUEST.includes(key))
     .map(([key, value]): [string, unknown] => [key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`), value]);
   return {
-    ...(details !== undefined && loadDetails(details)),
+    ...(details !== undefined && loadDetails(details, warn)),
     ...Object.fromEntries(flags),
     ...(asRecorded && { reprocess: false }),
     ...(tare !== undefined && { tare: `${tare} Pa` }),
@@ -66,6 +66,7 @@ function write(certificate: Certificate, forms: Record<Format, string>, options:
     authorisation
       ? ['certificate', `${number}, authorised by ${authorisation.by} at ${authorisation.time}`]
       : ['draft', 'it is no certificate until it is authorised'],
+    ['for', [certificate.details.customer, certificate.details.serial_number].filter(Boolean).join(', ')],
     ...(amendment ? [['amendment', amendment]] : []),
     ...runs.map((run) => [headingOf(run).toLowerCase(), countsOf(run)]),
     ...(missing.length ? [['missing', missing.join(', ')]] : []),

@@ -19,10 +19,12 @@ function effectOn(
   issued: IssuedCertificate,
 ): Pick<Affected, 'change' | 'message'> | undefined {
   try {
-    const { certificate, isAsAsked } = draftCertificate(tables, config, { amend: issued.number, reprocess: true });
-    if (!isAsAsked)
-      return { message: 'NOT KNOWN: the config differs, and the raw readings are no longer in the store.' };
+    const { certificate, uncorrected } = draftCertificate(tables, config, { amend: issued.number, reprocess: true });
     const change = changeBetween(issued, certificate);
+    if (uncorrected)
+      return {
+        message: `NOT KNOWN: ${uncorrected}${isChanged(change) ? ` Apart from that: ${describeChange(change)}` : ''}`,
+      };
     return isChanged(change) ? { change, message: describeChange(change) } : undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

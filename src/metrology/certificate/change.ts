@@ -1,6 +1,7 @@
 // How far a certificate's results have moved.
 import { percent, significant } from '../../common/format.js';
-import type { Certificate, Result } from '../../pipeline/certificate.js';
+import { type Certificate, DETAILS, type Result } from '../../pipeline/certificate.js';
+import { canonical } from '../../pipeline/settings.js';
 
 type Results = Pick<Certificate, 'runs' | 'scale'>;
 
@@ -56,13 +57,36 @@ export function describeChange(change: Change): string {
   if (!isChanged(change)) return 'The results are unchanged.';
   return [
     moved !== 0 &&
-      `The errors change by up to ${significant(error * 100, 2)} % of reading, and up to ${significant(Math.abs(moved), 2)} times the former U.`,
+      `The largest change of an error is ${significant(error * 100, 2)} % of reading, or at most ${significant(Math.abs(moved), 2)} times the former U.`,
     Math.abs(expanded) >= 0.005 || (moved === 0 && expanded !== 0)
-      ? `U changes by up to ${percent(expanded, 1)}.`
+      ? `The largest change of U is ${percent(expanded, 1)}.`
       : false,
     unmatched > 0 && `Results added or left out: ${unmatched}.`,
     verdicts.length > 0 ? `Verdicts that change: ${verdicts.length}.` : 'No verdict changes.',
   ]
     .filter(Boolean)
     .join(' ');
+}
+
+type Statements = Pick<Certificate, 'laboratory' | 'details' | 'gas' | 'scale' | 'runs' | 'equipment'>;
+
+/** Names whatever else differs. The old values are not repeated, since they may be another customer's. */
+export function describeOtherChanges(before: Statements, after: Statements): string | undefined {
+  const partsOf = ({ laboratory, details, gas, scale, runs, equipment }: Statements): Record<string, unknown> => ({
+    laboratory,
+    ...Object.fromEntries(DETAILS.map((key) => [key.replace('_', ' '), details[key]])),
+    gas,
+    unit: scale.unit,
+    'full scale': scale.full_scale,
+    resolution: scale.resolution,
+    tolerance: runs.map(({ specification }) => specification?.tolerance),
+    'decision rule': runs.map(({ specification }) => specification?.rule),
+    standard: equipment.map(({ description }) => description),
+    traceability: equipment.map(({ traceability }) => traceability),
+  });
+  const then = partsOf(before);
+  const changed = Object.entries(partsOf(after)).filter(
+    ([name, value]) => canonical([value]) !== canonical([then[name]]),
+  );
+  return changed.length ? `Changed statements: ${changed.map(([name]) => name).join(', ')}.` : undefined;
 }

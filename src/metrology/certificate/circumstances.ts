@@ -60,15 +60,31 @@ export function departuresOf(
   chosen: readonly AmendedPoint[],
   used: readonly AmendedPoint[],
   sweeps: readonly Sweep[],
+  tare: number | undefined,
 ): string[] {
   const partial = sweeps.flatMap(({ sweep, steps }) => {
     const count = used.filter((point) => point.sweep === sweep).length;
-    return count < steps.length ? `These results hold ${count} of the ${steps.length} points that were planned.` : [];
+    return count < steps.length
+      ? `These results hold ${count} of the ${steps.length} points that were planned for sweep ${sweep}.`
+      : [];
   });
   const hasLeaked = sweeps.some((sweep) => sweep.leak_checks.some(({ passed }) => passed === false));
   return [
     ...(hasLeaked ? ['The leak check failed. Any leak that is not corrected for is counted in the uncertainty.'] : []),
     ...partial,
+    ...(sweeps.length > 1
+      ? [`Points of the sweeps ${sweeps.map(({ sweep }) => sweep).join(', ')} are taken together, as repeats.`]
+      : []),
+    ...once(
+      sweeps.flatMap(({ gas }) =>
+        gas === used[0]?.gas
+          ? []
+          : `The gas was recorded as ${gas}, and is corrected to ${used[0]?.gas}. The item's gas setting and any conversion factor were meant for ${gas}.`,
+      ),
+    ),
+    ...(tare === undefined
+      ? []
+      : [`The recorded tare of the standard's gauges is replaced by ${tare} Pa, entered by hand.`]),
     ...chosen.flatMap((point) =>
       point.void === undefined ? [] : `Point ${point.point} is void, and left out: ${point.void}.`,
     ),

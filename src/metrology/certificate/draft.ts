@@ -1,5 +1,6 @@
 // A certificate from the record, as far as it can be made without anybody's authority.
 import { createHash } from 'node:crypto';
+import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
 import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
@@ -18,10 +19,11 @@ import {
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import { canonical, type Settings } from '../../pipeline/settings.js';
 import type { Tables } from '../../store/format/tables.js';
-import { pointNames, recordedPoints, reprocessedPoints, selectPoints } from '../sources/stored-points.js';
-import { changeBetween, describeChange } from './change.js';
+import { changeBetween, describeChange, describeOtherChanges } from './change.js';
 import { conditionsOf, departuresOf, equipmentOf } from './circumstances.js';
+import { deviceDoubt, doubtsOn } from './doubts.js';
 import { clashes, findIssued } from './issued.js';
+import { choose, reprocesses, settle } from './points.js';
 import { characteristicsOf, resultsOf } from './results.js';
 import { common, observationOf, scaleOf } from './scale.js';
 
@@ -33,34 +35,8 @@ export interface Draft {
   readonly digest: string;
   /** For the laboratory. They are not on the certificate. */
   readonly warnings: readonly string[];
-  /** Every point has been computed as was asked. */
-  readonly isAsAsked: boolean;
-}
-
-const MOST_POINTS = 4000;
-const LINED_DRIVERS = ['alicat', 'bronkhorst', 'sensirion'];
-
-/** The points of each run, void ones included. */
-function choose(tables: Tables, { sweep, points, as_left: asLeft }: CertificateRequest): AmendedPoint[][] {
-  if ((sweep === undefined) === (points === undefined)) throw new InputError('give a sweep, or else points');
-  const all = selectPoints(tables, undefined);
-  const ofSweep = (number: number): AmendedPoint[] => {
-    if (!tables.records('sweep', number).length) throw new InputError(`there is no sweep ${number}`);
-    return all.filter((point) => point.sweep === number);
-  };
-  const first = sweep === undefined ? selectPoints(tables, points) : ofSweep(sweep);
-  const runs = asLeft === undefined ? [first] : [first, ofSweep(asLeft)];
-  if (runs.flat().length > MOST_POINTS) throw new InputError(`a certificate may have ${MOST_POINTS} points`);
-  if (runs.some((run) => run.every((point) => point.void !== undefined)))
-    throw new InputError('there is no valid point to certify');
-  if (runs[1] && first.at(-1)!.point >= runs[1][0]!.point)
-    throw new InputError('the sweep as left must come after the points as found');
-  const lacking = runs.flat().filter((point) => point.void === undefined && point.device_flow_mol_s === undefined);
-  if (lacking.length)
-    throw new InputError(
-      `there is no device flow at ${pointNames(lacking)}; enter it with qcfm amend, or choose other points`,
-    );
-  return runs;
+  /** Why a correction in the config has not reached it, if one has not. */
+  readonly uncorrected?: string;
 }
 
 function specificationOf(
@@ -123,38 +99,6 @@ function withOriginal(written: object, original: IssuedCertificate | undefined):
   return { ...Object.fromEntries(kept), ...given };
 }
 
-interface Settled extends Pick<Draft, 'warnings' | 'isAsAsked'> {
-  readonly settled: readonly { readonly point: AmendedPoint; readonly settings: Settings }[];
-  readonly obstacle?: string;
-}
-
-/** Where the config and the record differ, only a person can say which of them holds for these points. */
-function settle(tables: Tables, config: Config, valid: readonly AmendedPoint[], request: CertificateRequest): Settled {
-  const corrections = { gas: request.gas, tare: request.tare };
-  const isCorrected = (corrections.gas ?? corrections.tare) !== undefined;
-  if (isCorrected && request.reprocess === false)
-    throw new InputError('points as recorded cannot have their gas or tare corrected');
-  const warnings: string[] = [];
-  const say = (message: string): void => void warnings.push(message);
-  const isReprocessed = request.reprocess ?? isCorrected;
-  const found = isReprocessed
-    ? reprocessedPoints(tables, valid, config, corrections, say)
-    : recordedPoints(tables, valid, config, () => undefined);
-  const settled = found.flatMap(({ point, settings }) => (settings ? { point, settings } : []));
-  if (settled.length < valid.length)
-    throw new InputError([...warnings, 'not every point can be computed, or has its settings in the store'].join('; '));
-
-  const outdated = [...new Set(found.flatMap((one) => one.outdated ?? []))].join(', ');
-  if (!outdated) return { settled, warnings, isAsAsked: true };
-  const differs = `The config differs from the record in: ${outdated}.`;
-  if (request.reprocess === false)
-    return { settled, warnings: [`${differs} The recorded values are used.`], isAsAsked: true };
-  const obstacle = isReprocessed
-    ? `${differs} The raw readings are no longer in the store.`
-    : `${differs} Choose whether to reprocess the points, or to take them as recorded.`;
-  return { settled, warnings, isAsAsked: !isReprocessed, obstacle };
-}
-
 export function draftCertificate(tables: Tables, config: Config, written: object): Draft {
   const original = ifKnown(parseKeys(requestSchema, written).amend, (number) => findIssued(tables, number));
   const whole = withOriginal(written, original);
@@ -192,20 +136,17 @@ export function draftCertificate(tables: Tables, config: Config, written: object
         ownSweeps,
         scale,
       ),
-      departures: departuresOf(members, used, ownSweeps),
+      departures: departuresOf(members, used, ownSweeps, request.tare),
     };
   });
 
   const { name, address, country } = config.keys.laboratory ?? {};
   const times = points.map(({ time }) => time).sort();
   const distinct = (values: readonly (string | number)[]): string => [...new Set(values)].join(', ');
-  const content = {
+  // Points as they were recorded rest on the calibrations of that time, whatever the config says today.
+  const kept = reprocesses(request) || whole.sweep !== original?.request.sweep ? undefined : original?.equipment;
+  const facts = {
     number: request.number,
-    amends: original && {
-      number: original.number,
-      reason: request.reason,
-      change: describeChange(changeBetween(original, { runs, scale })),
-    },
     laboratory: { name, address, country },
     details: detailsOf(points, request),
     scale,
@@ -213,14 +154,25 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     begun: times[0]!,
     ended: times.at(-1)!,
     runs,
-    equipment: equipmentOf(settings, config.keys.laboratory),
+    equipment: equipmentOf(settings, config.keys.laboratory).map((one, i) => ({
+      ...one,
+      traceability: kept?.[i]?.traceability ?? one.traceability,
+    })),
     record: [
       `meter ${distinct(settings.map(({ meter }) => meter))}`,
       ...(sweeps.length ? [`sweep ${distinct(sweeps.map(({ sweep }) => sweep))}`] : []),
       `points ${inRanges(points.map(({ point }) => point))}`,
-      `settings ${distinct(settings.map(({ id }) => id))}`,
+      `settings ${distinct(settings.map(({ id }) => id))}${reprocesses(request) ? ', computed again from the raw readings' : ''}`,
     ].join('; '),
   };
+  const amends = original && {
+    number: original.number,
+    reason: request.reason,
+    change: [describeChange(changeBetween(original, facts)), describeOtherChanges(original, facts)]
+      .filter(Boolean)
+      .join(' '),
+  };
+  const content = { ...facts, amends };
   const obstacles = [
     settings.some(({ element, uncertainty }) => isUncalibrated(element, uncertainty)) &&
       'The element is not calibrated.',
@@ -228,13 +180,20 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     obstacle,
     ...clashes(tables, content, original),
   ].flatMap((one) => (one ? [one] : []));
-  const hasLine = LINED_DRIVERS.includes(points[0]!.device_identity?.driver ?? '');
+  const hasLine = FLOW_DRIVER_NAMES.some((driver) => driver === points[0]!.device_identity?.driver);
   const certificate = { ...content, missing: missingFrom(content, hasLine), obstacles };
   const digest = createHash('sha256').update(canonical(certificate)).digest('hex').slice(0, 32);
   // A choice such as "all" must not take in later points.
   const frozen =
     request.points === undefined ? whole : { ...whole, points: inRanges(chosen[0]!.map(({ point }) => point)) };
-  return { certificate, request: frozen, digest, warnings, isAsAsked };
+  const ofDevice = deviceDoubt(points[0]!, config);
+  return {
+    certificate,
+    request: frozen,
+    digest,
+    warnings: [...warnings, ...doubtsOn(tables, certificate, points[0]!), ...(ofDevice ? [ofDevice] : [])],
+    uncorrected: isAsAsked ? ofDevice : 'The config differs, and the raw readings are no longer in the store.',
+  };
 }
 
 /** As in "3-9, 12". */

@@ -64,7 +64,7 @@ export function scaleOf(
 
 const asSentence = (remark: string): string => `${remark[0]?.toUpperCase()}${remark.slice(1)}.`;
 
-export function observationOf(point: AmendedPoint, { mol_s: size }: Scale): Observation {
+export function observationOf(point: AmendedPoint, { mol_s: size, unit }: Scale): Observation {
   const { flow, u } = flowAtDevice(point);
   const { device_identity: device, amendments = [] } = point;
   const entry = amendments.findLast((one) => one.device_flow_mol_s !== undefined);
@@ -80,6 +80,9 @@ export function observationOf(point: AmendedPoint, { mol_s: size }: Scale): Obse
     notes: [
       ...explainFlags(point.flags),
       ...(point.remarks ?? []).map(asSentence),
+      ...(!device && (point.device_unit ?? unit) !== unit
+        ? [`The indication is converted from ${point.device_unit}.`]
+        : []),
       ...(entry ? [`The indication was entered afterwards${entry.reason ? ` (${entry.reason})` : ''}.`] : []),
     ],
   };

@@ -88,6 +88,7 @@ function administrativeData(certificate: Certificate): Markup {
           'description',
           inUnit('Full scale', scale.full_scale),
           inUnit('Resolution', scale.resolution),
+          scale.device_gas && `Gas setting: ${scale.device_gas}`,
           details.item_condition,
         ),
         details.manufacturer && tag('manufacturer', named(details.manufacturer)),

@@ -9,13 +9,13 @@ import {
   amendmentOf,
   characteristicsOf,
   conformityOf,
-  countsOf,
   dayOf,
   DRAFT,
   headingOf,
   METHOD,
   numberOf,
   ONLY_THIS_ITEM,
+  outcomeOf,
   required,
   rounded,
   type Rounded,
@@ -26,18 +26,21 @@ import {
 } from './wording.js';
 
 const STYLE = markup`
-body { font: 10pt/1.35 system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
-h1 { font-size: 1.9em; margin: 0.6em 0 0.3em; } h2 { font-size: 1.15em; margin: 1.2em 0 0.3em; break-after: avoid; } p { margin: 0.5em 0; orphans: 3; widows: 3; }
+body { font: 9.5pt/1.28 system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
+h1 { font-size: 1.9em; margin: 0.6em 0 0.3em; } h2 { font-size: 1.15em; margin: 0.9em 0 0.2em; break-after: avoid; } p { margin: 0.4em 0; orphans: 3; widows: 3; }
 header { border-bottom: 2px solid #000; padding-bottom: 0.4em; white-space: pre-line; } header strong { font-size: 1.25em; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; } th, td { text-align: left; vertical-align: top; padding: 0.12em 0.6em 0.12em 0; }
 .facts th { width: 13em; } .small .facts th { width: 15.2em; } .facts th { font-weight: 600; } .facts td { white-space: pre-line; } tr, svg, .sign, .end { break-inside: avoid; }
 .results { font-size: 0.86em; margin: 0.4em 0; overflow-wrap: normal; } .results :is(th, td) { text-align: right; padding: 0.15em 0 0.15em 0.6em; }
 .results td { border-bottom: 1px solid #ccc; white-space: nowrap; } .results td.words { white-space: normal; } .results th { border-bottom: 1px solid #000; vertical-align: bottom; } .results small { font-weight: normal; display: block; }
-.run { break-before: page; } svg { display: block; width: 100%; max-height: 74mm; } .small { font-size: 0.86em; } ul { margin: 0.3em 0; padding-left: 1.4em; }
+.short { break-inside: avoid; } svg { display: block; width: 100%; max-height: 70mm; } .small { font-size: 0.86em; } ul { margin: 0.3em 0; padding-left: 1.4em; }
 .notice { border: 2px solid #000; padding: 0.4em 0.8em; margin: 0.6em 0; } mark { background: #ffe36e; font-weight: 600; }
 .sign { margin-top: 1.4em; border-top: 1px solid #000; padding-top: 0.4em; } .end { text-align: center; font-weight: 600; margin-top: 1.2em; break-before: avoid; }
-@page { margin: 15mm 15mm 18mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 8.5pt system-ui, sans-serif; } }
+@page { margin: 13mm 15mm 17mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 8.5pt system-ui, sans-serif; } }
 @media print { body { margin: 0; padding: 0; max-width: none; } }`;
+
+/** With the plot and the conditions. A longer run cannot be kept on one page. */
+const ROWS_ON_A_PAGE = 14;
 
 /** Each character that could end the string or the style is written as its number. */
 const cssText = (text: string): Markup =>
@@ -107,7 +110,7 @@ function runSection(run: Run, certificate: Certificate): Markup {
     tolerance: run.specification?.tolerance,
     errors: run.results.map(({ standard, is_zero: isZero, ...rest }) => ({ ...rest, flow: standard, isZero })),
   });
-  return markup`<section class="run"><h2>${headingOf(run)}</h2>
+  return markup`<section${run.results.length <= ROWS_ON_A_PAGE && markup` class="short"`}><h2>${headingOf(run)}</h2>
 <p>${unitStatement(certificate)}</p>
 ${resultTable(run, scale, notes)}
 ${notes.map((note, i) => markup`<p class="small"><strong>Note ${i + 1}.</strong> ${note}</p>`)}
@@ -148,15 +151,18 @@ ${facts([
   ['Full scale', inUnit(scale.full_scale)],
   [
     'Resolution',
-    certificate.missing.includes('resolution') ? required(undefined, 'resolution') : inUnit(scale.resolution),
+    certificate.missing.includes('resolution')
+      ? required(undefined, 'resolution')
+      : (inUnit(scale.resolution) ?? 'That of floating-point numbers'),
   ],
   ['Condition of the item', details.item_condition],
   ['Received', details.received],
   ['Calibrated', `${[...new Set([certificate.begun, certificate.ended].map(dayOf))].join(' to ')} (UTC)`],
   ['Place', details.location ?? 'The laboratory, at the address above'],
   ['Gas', certificate.gas],
+  ["The item's gas setting", scale.device_gas],
   ['Conditions', required(details.conditions, 'conditions')],
-  ...runs.map((run) => [headingOf(run), run.specification && countsOf(run)] as const),
+  ...runs.map((run) => [headingOf(run), outcomeOf(run)] as const),
   ['Remarks', details.remarks],
 ])}
 ${isDoubtful && markup`<p><strong>Notes or departures from the method stand beside the results.</strong></p>`}

@@ -50,7 +50,7 @@ export function uncertaintyStatement({ runs, scale }: Certificate): string {
   const once = results.some(({ points }) => points.length === 1)
     ? ' Where a point was taken only once, the repeatability is only the scatter of the indication within it, if that was recorded.'
     : '';
-  return `The error is the indication minus the standard's flow, and percent of reading is a part of the standard's flow. U is the expanded uncertainty of the error, with the coverage factor ${factor}, for a probability of about 95 % (JCGM 100:2008). It holds ${parts}, but not the item's later drift.${once}`;
+  return `The error is the indication minus the standard's flow, and percent of reading is a part of the standard's flow. U is the expanded uncertainty of the error, with the coverage factor ${factor}, for a probability of about 95 % (JCGM 100:2008). It holds ${parts}, but not the item's later drift. Each value is rounded by itself.${once}`;
 }
 
 const RULES = {
@@ -73,6 +73,11 @@ export const verdictText = (verdict: string): string => verdict.replace('-', ' '
 export function countsOf({ results }: Run): string {
   const verdicts = results.map(({ verdict }) => (verdict ? verdictText(verdict) : 'not judged'));
   return [...new Set(verdicts)].map((one) => `${verdicts.filter((other) => other === one).length} ${one}`).join(', ');
+}
+
+export function outcomeOf(run: Run): string | undefined {
+  const { specification } = run;
+  return specification && `${countsOf(run)}, against ${toleranceOf(specification)} (${specification.rule})`;
 }
 
 export function conformityOf(run: Run): string {
