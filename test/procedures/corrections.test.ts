@@ -19,9 +19,9 @@ describe.concurrent('points', () => {
     const it = await rig(scene, { bench: { truth: { upstreamVolume: 2e-6 } } });
     await it.next((r) => r.quality !== 'bad');
     await it.call('tare');
-    await it.flip('flow 5 umol/s');
-    const refused = await it.cli('point', '--duration', '1s', '--wait', '1s');
     await it.flip('flow 1 umol/s');
+    const refused = await it.cli('point', '--duration', '1s', '--wait', '1s');
+    await it.flip('flow 5 umol/s');
     const volume = await it.json('volume');
     expectNear(volume.volume_m3, 2e-6, 0.02);
     expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('qcfm volume') });
