@@ -1,7 +1,7 @@
 // The block diagram: instruments -> pipeline -> store -> MQTT and the page, with the commands beside them.
 import { setMaxListeners } from 'node:events';
 import { createInstruments } from '../drivers/instruments.js';
-import type { Logger } from './common/log.js';
+import { type Logger, tracerOn } from './common/log.js';
 import type { MeterConfig } from './config/load.js';
 import { readSecret } from './config/secrets.js';
 import type { Command } from './control/command.js';
@@ -54,9 +54,7 @@ async function wire(
   const store = folder.openStore(config.id);
 
   // The meter: instruments, and the settings in force.
-  const instruments = createInstruments(config.sensors, (port, traffic) =>
-    log.child({ port }, { level: 'info' }).info(traffic),
-  );
+  const instruments = createInstruments(config.sensors, tracerOn(log));
   const clock = watchSystemClock();
   defer(() => clock.stop());
   const meter = new Meter(config, store, instruments, clock, log);

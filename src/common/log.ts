@@ -28,3 +28,8 @@ export function createLogger(level: string): Logger {
   );
   return log;
 }
+
+/** Logs a line's raw traffic, whatever the log's level is. */
+export function tracerOn(log: Logger): (port: string, traffic: string) => void {
+  return (port, traffic) => log.child({ port }, { level: 'info' }).info(traffic);
+}

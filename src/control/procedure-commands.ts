@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { InputError, Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
+import { tracerOn } from '../common/log.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { POSITIONS, VALVE_NAMES } from '../config/device-schema.js';
 import { OPERATOR } from '../config/devices.js';
@@ -159,9 +160,7 @@ export function procedureCommands(meter: Meter, bench: Bench, sweeps: Sweeps): R
     ),
     devices: command({}, (_, call) =>
       bench.exclusive('check of the devices', call, () =>
-        survey(meter.config, meter.settings.gas, (port, traffic) =>
-          meter.log.child({ port }, { level: 'info' }).info(traffic),
-        ),
+        survey(meter.config, meter.settings.gas, tracerOn(meter.log)),
       ),
     ),
   };

@@ -2,16 +2,15 @@
 import { inKilopascals } from '../common/format.js';
 import { BIT } from '../pipeline/flags.js';
 import type { Evaluated } from '../pipeline/sample.js';
+import { knownFullScale } from '../pipeline/settings.js';
 import type { Meter } from './meter.js';
 
 const PROBLEM = 'overload';
 
 const GAUGES = ['p1', 'p2'] as const;
 
-function overloaded({ sample, settings: { sensors, instruments } }: Evaluated): (typeof GAUGES)[number][] {
-  return GAUGES.filter(
-    (gauge) => (sample[gauge] ?? 0) > (sensors[gauge]?.fullScale ?? instruments[gauge]?.full_scale_pa ?? Infinity),
-  );
+function overloaded({ sample, settings }: Evaluated): (typeof GAUGES)[number][] {
+  return GAUGES.filter((gauge) => (sample[gauge] ?? 0) > (knownFullScale(settings, gauge) ?? Infinity));
 }
 
 /** Gives the function that ends it. */

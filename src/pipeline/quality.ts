@@ -2,13 +2,13 @@ import { isUncalibrated } from '../physics/flow/uncertainty.js';
 import { BIT } from './flags.js';
 import type { Solved } from './flow.js';
 import { type Evaluated, MARK } from './sample.js';
-import type { Settings } from './settings.js';
+import { knownFullScale, type Settings } from './settings.js';
 
 /** Near zero flow any drift is a large relative error, so steadiness is judged against the flow of at least this ΔP. */
 export const SMALLEST_DIFFERENCE_PA = 1000;
 
 function outOfRange(settings: Settings, gauge: 'p1' | 'p2', pascals: number | undefined): boolean {
-  const fullScale = settings.sensors[gauge]?.fullScale ?? settings.instruments[gauge]?.full_scale_pa ?? Infinity;
+  const fullScale = knownFullScale(settings, gauge) ?? Infinity;
   return pascals !== undefined && (pascals <= 0 || pascals > fullScale);
 }
 

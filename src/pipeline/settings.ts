@@ -97,3 +97,8 @@ export function sealSettings(parts: Omit<Settings, 'id'>): Settings {
   const text = canonical({ ...parts, id: undefined });
   return { ...(JSON.parse(text) as Settings), id: `s${createHash('sha256').update(text).digest('hex').slice(0, 12)}` };
 }
+
+/** In Pa: the config's, or else what the gauge says of itself. */
+export function knownFullScale({ sensors, instruments }: Settings, gauge: 'p1' | 'p2'): number | undefined {
+  return sensors[gauge]?.fullScale ?? instruments[gauge]?.full_scale_pa;
+}

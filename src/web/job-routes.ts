@@ -9,7 +9,7 @@ import { selectPoints } from '../metrology/sources/stored-points.js';
 import { type Format, FORMATS } from '../pipeline/certificate.js';
 import type { AmendedPoint } from '../pipeline/points/amendments.js';
 import { nameOfDevice, type Sweep } from '../pipeline/points/sweep.js';
-import { renderForms } from '../report/certificate/forms.js';
+import { EXTENSIONS, renderForms } from '../report/certificate/forms.js';
 import { NO_END, type Tables } from '../store/format/tables.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
@@ -31,11 +31,7 @@ export interface ShownSweep {
 }
 
 const MOST_LISTED = 100;
-const FILES: Record<Format, { readonly type: string; readonly extension: string }> = {
-  html: { type: 'text/html', extension: 'html' },
-  csv: { type: 'text/csv', extension: 'csv' },
-  dcc: { type: 'application/xml', extension: 'xml' },
-};
+const TYPES: Record<Format, string> = { html: 'text/html', csv: 'text/csv', dcc: 'application/xml' };
 
 const newest = <T>(all: readonly T[]): T[] => all.slice(-MOST_LISTED).reverse();
 
@@ -79,11 +75,10 @@ function sendCertificate(response: ServerResponse, tables: Tables, query: URLSea
   const forms = issued
     ? formsOf(tables, issued)
     : renderForms(draftCertificate(tables, config, requestOf(query)).certificate);
-  const { type, extension } = FILES[format];
-  const name = `certificate-${issued?.number ?? 'draft'}.${extension}`.replace(/[^\w.-]/g, '-');
+  const name = `certificate-${issued?.number ?? 'draft'}${EXTENSIONS[format]}`.replace(/[^\w.-]/g, '-');
   response
     .writeHead(200, {
-      'content-type': `${type}; charset=utf-8`,
+      'content-type': `${TYPES[format]}; charset=utf-8`,
       'content-disposition': `attachment; filename="${name}"`,
     })
     .end(forms[format]);

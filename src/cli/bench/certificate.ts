@@ -5,7 +5,7 @@ import { type Config, stateDirOf } from '../../config/load.js';
 import { draftCertificate } from '../../metrology/certificate/draft.js';
 import { findIssued, formsOf, type Listed, successorOf } from '../../metrology/certificate/issued.js';
 import type { Certificate, Format } from '../../pipeline/certificate.js';
-import { renderForms } from '../../report/certificate/forms.js';
+import { EXTENSIONS, renderForms } from '../../report/certificate/forms.js';
 import { amendmentOf, countsOf, headingOf } from '../../report/certificate/wording.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
@@ -24,7 +24,6 @@ interface Options extends Common {
   readonly toleranceFullScale?: string;
 }
 
-const EXTENSIONS: Record<Format, string> = { html: '.html', csv: '.csv', dcc: '.xml' };
 /** Every other option is a key of the request, under its own name. */
 const NOT_OF_THE_REQUEST = [
   'config',

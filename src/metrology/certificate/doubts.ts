@@ -6,6 +6,7 @@ import { splitQuantity } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { type Certificate, pointsOn } from '../../pipeline/certificate.js';
 import type { Point } from '../../pipeline/points/point.js';
+import { inUnitOf } from '../../pipeline/points/sweep.js';
 import { canonical } from '../../pipeline/settings.js';
 import type { Tables } from '../../store/format/tables.js';
 import { successorOf } from './issued.js';
@@ -39,10 +40,7 @@ export function doubtsOn(tables: Tables, certificate: Certificate, { device_iden
     (one) =>
       one.number !== amends?.number && !successorOf(issued, one) && pointsOn(one).some((point) => points.has(point)),
   );
-  const ownStep =
-    device?.resolution_mol_s === undefined
-      ? 0
-      : (device.resolution_mol_s * device.full_scale) / device.full_scale_mol_s;
+  const ownStep = device ? inUnitOf(device, device.resolution_mol_s ?? 0) : 0;
   const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
   return [
     ...(amends

@@ -8,7 +8,7 @@ import type { Scale } from '../../pipeline/certificate.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import { flowAtDevice } from '../../pipeline/points/point.js';
-import { nameOfDevice } from '../../pipeline/points/sweep.js';
+import { inUnitOf, nameOfDevice } from '../../pipeline/points/sweep.js';
 import type { Settings } from '../../pipeline/settings.js';
 import type { Observation } from './results.js';
 
@@ -50,8 +50,7 @@ export function scaleOf(
     if (fullScale === undefined) throw new InputError('a resolution in percent needs the full scale');
     return Math.abs(parseQuantity(typed, 'ratio')) * fullScale;
   };
-  const ownStep =
-    device && ifKnown(device.resolution_mol_s, (step) => (step * device.full_scale) / device.full_scale_mol_s);
+  const ownStep = device && ifKnown(device.resolution_mol_s, (step) => inUnitOf(device, step));
   return {
     unit,
     mol_s: size,
@@ -70,8 +69,7 @@ export function observationOf(point: AmendedPoint, { mol_s: size, unit }: Scale)
   const entry = amendments.findLast((one) => one.device_flow_mol_s !== undefined);
   return {
     point: point.point,
-    setPoint:
-      device && ifKnown(point.set_point_mol_s, (asked) => (asked * device.full_scale) / device.full_scale_mol_s),
+    setPoint: device && ifKnown(point.set_point_mol_s, (asked) => inUnitOf(device, asked)),
     direction: point.direction,
     standard: flow / size,
     uStandard: Math.hypot(u, point.u_leak_mol_s ?? 0) / size,

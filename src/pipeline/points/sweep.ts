@@ -27,6 +27,10 @@ export const nameOfDevice = ({ name, serial_number: serial }: DeviceIdentity): s
 /** Without its standard conditions. */
 export const unitNameOf = ({ unit }: Pick<DeviceIdentity, 'unit'>): string => unit.replace(/ @ .*/, '');
 
+/** A flow in mol/s of the gas that flowed, as the device would show it. */
+export const inUnitOf = (device: DeviceIdentity, flow: number): number =>
+  (flow * device.full_scale) / device.full_scale_mol_s;
+
 export const PREPARATIONS = ['purge', 'leak-check', 'tare'] as const;
 export type Preparation = (typeof PREPARATIONS)[number];
 

@@ -3,7 +3,7 @@ import { Refusal } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
 import type { Evaluated } from '../../pipeline/sample.js';
-import type { Settings } from '../../pipeline/settings.js';
+import { knownFullScale, type Settings } from '../../pipeline/settings.js';
 
 export class GaugeLost extends Refusal {}
 
@@ -22,8 +22,8 @@ const STOPPING = { readings: 3, seconds: 1 };
 /** A rise that takes this many times the commanded flow is not the capillary's. */
 const EXCESS = 1.5;
 
-export function fullScaleOf({ sensors, instruments }: Settings, gauge: 'p1' | 'p2'): number {
-  return sensors[gauge]?.fullScale ?? instruments[gauge]?.full_scale_pa ?? USUAL_FULL_SCALE;
+export function fullScaleOf(settings: Settings, gauge: 'p1' | 'p2'): number {
+  return knownFullScale(settings, gauge) ?? USUAL_FULL_SCALE;
 }
 
 export const stoppingTime = (periodSeconds: number): number => STOPPING.readings * periodSeconds + STOPPING.seconds;

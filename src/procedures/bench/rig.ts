@@ -3,6 +3,7 @@ import type { FlowSession } from '../../../drivers/flow/flow-driver.js';
 import { Lines } from '../../../drivers/line/lines.js';
 import { messageOf, Refusal } from '../../common/errors.js';
 import { micro, significant } from '../../common/format.js';
+import { tracerOn } from '../../common/log.js';
 import { type Position, VALVE_NAMES, type ValveName } from '../../config/device-schema.js';
 import type { DeviceSpec } from '../../config/devices.js';
 import type { Config } from '../../config/load.js';
@@ -48,7 +49,7 @@ export class Rig {
     readonly call: Call,
     private readonly connectTo: (spec: DeviceSpec, lines: Lines) => Promise<FlowSession | undefined> = connect,
   ) {
-    this.lines = linesOf(meter.config, (port, traffic) => meter.log.child({ port }, { level: 'info' }).info(traffic));
+    this.lines = linesOf(meter.config, tracerOn(meter.log));
     this.valves = new Valves(meter.config.bench.valves, this.lines);
   }
 
