@@ -23,7 +23,7 @@ export const FLAGS = {
   reynolds_high: ['uncertain', 'The Reynolds number is above 1000, the highest at which the model was measured.'],
   correction_large: ['uncertain', 'A correction is too large to be trusted at full accuracy.'],
   gas_extrapolated: ['uncertain', "The temperature is too far from 25 °C for this gas block's virials."],
-  dean_limit: ['bad', 'The Dean number is above 114, where the model fails.'],
+  dean_limit: ['bad', 'The Dean number is above 114, or 200 with the refined model, where the model ends.'],
   turbulent: ['bad', 'The Reynolds number is above 2000, so the flow may not be laminar.'],
   condensation: ['bad', 'The gas condenses at this pressure and temperature.'],
   gas_range: ['bad', 'The gas data do not reach this pressure or temperature.'],

@@ -1,18 +1,15 @@
 // Fits the coefficients of src/physics/gas/gas-shapes.ts to the tables in data/gases. `npm run gases` runs it.
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'csv-parse/sync';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { linearFit, powers } from '../physics/fitting/least-squares.js';
 import { compressibility, type Gas, gasAt, type GasShape, viscosityAt } from '../physics/gas/gas.js';
+import { generate, readRows, type Row } from './generate.js';
 
 const GASES = ['He', 'N2', 'Ar', 'C3H8', 'SF6', 'air', 'O2', 'H2', 'CO2', 'CH4', 'C2H6', 'Kr'];
 const MIN_TEMPERATURE = 273.15;
 const MAX_TEMPERATURE = 333.15;
 /** A gas's range ends at the last tabulated pressure up to which the fit stays within this, at every temperature. */
 const RANGE_TOLERANCE = 5e-4;
-
-type Row = Record<string, string>;
 
 interface State {
   readonly t: number;
@@ -89,7 +86,7 @@ function fitGas(molarMass: number, dilute: Row[], table: Row[]): { shape: GasSha
 }
 
 function sourceFrom(folder: string): string {
-  const read = (file: string): Row[] => parse<Row>(readFileSync(join(folder, file)), { columns: true, bom: true });
+  const read = (file: string): Row[] => readRows(join(folder, file));
   const constants = read('constants.csv');
   const dilute = read('dilute.csv');
   const states = read('states.csv');
@@ -101,19 +98,9 @@ function sourceFrom(folder: string): string {
     if (!(worst <= (gas === 'C3H8' || gas === 'SF6' ? 50e-6 : 20e-6))) throw new Error(`${gas} misses its tolerance`);
     return `${gas}: ${JSON.stringify(shape)},`;
   });
-  return `// Written by src/tools/fit-gases.ts. Do not edit.
-import type { GasShape } from './gas.js';
+  return `import type { GasShape } from './gas.js';
 
 export const GAS_SHAPES = {\n${shapes.join('\n')}\n} satisfies Record<string, GasShape>;\n`;
 }
 
-try {
-  const [folder, output] = process.argv.slice(2);
-  if (!folder) throw new Error('give the folder that holds constants.csv, dilute.csv and states.csv');
-  const source = sourceFrom(folder);
-  if (output) writeFileSync(output, source);
-  else process.stdout.write(source);
-} catch (error) {
-  console.error(`fit-gases: ${(error as Error).message}`);
-  process.exitCode = 2;
-}
+generate('fit-gases', 'the folder that holds constants.csv, dilute.csv and states.csv', sourceFrom);

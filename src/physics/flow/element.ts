@@ -2,6 +2,11 @@ import { growth, type Material } from '../capillary/elasticity.js';
 import type { Gas } from '../gas/gas.js';
 import type { ViscosityScale } from '../gas/gases.js';
 
+/** The paper's equations, or the same without two of their approximations. */
+export const FLOW_MODELS = ['berg-2005', 'refined'] as const;
+export type FlowModel = (typeof FLOW_MODELS)[number];
+export const DEFAULT_MODEL: FlowModel = 'berg-2005';
+
 /** What a radius was fitted to. R⁴/L is then proportional to this viscosity. */
 export interface ElementCalibration {
   readonly gas: string;
@@ -35,6 +40,8 @@ export interface Element {
   readonly delta?: number;
   readonly wall?: Wall;
   readonly calibration?: ElementCalibration;
+  /** By default the paper's. A calibrated radius holds only with the model that it was fitted with. */
+  readonly model?: FlowModel;
 }
 
 /** The radius and length with gas at this mean pressure and temperature. */

@@ -1,13 +1,17 @@
 // Laminar gas flow through a coiled capillary. Equation numbers: Berg, Metrologia 42 (2005) 11.
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../constants.js';
 import { type Gas, gasAt, type GasState, viscosityAt } from '../gas/gas.js';
-import { centrifugalFactor, DEAN_LIMIT } from './centrifugal.js';
+import { centrifugalFactor, deanLimitOf } from './centrifugal.js';
+import { exactIntegrals, virialSeries } from './compressible.js';
 import { type Element, sizeAt } from './element.js';
+import { TORUS_LIMITS } from './torus.js';
 
 const K_ENTRANCE = -1.14;
 const K_EXPANSION = 1;
 const REYNOLDS_LIMIT = 2000;
 const KNUDSEN_LIMIT = 0.1;
+/** Of the refined model, with room for a wall that stretches. */
+const TIGHTEST_COIL = 1.01 * TORUS_LIMITS.curvature;
 
 /** Absolute pressures in Pa and the temperature in K. */
 export interface Conditions {
@@ -75,11 +79,13 @@ export function solveFlow(gas: Gas, element: Element, { p1, p2, temperature }: C
   const idealConductance =
     (Math.PI * area * area * (inlet + outlet)) / (16 * state.viscosity * length * rt * (element.delta ?? 1)); // (5)
 
-  const first = state.bP + state.bEta;
-  const virial = -first * mean - ((state.cP + state.cEta - first * first) * (inlet * inlet + outlet * outlet)) / 2; // (30)
+  const { model } = element;
+  const exact = model === 'refined' ? exactIntegrals(state, inlet, outlet) : undefined;
+  const virial = exact ? exact.virial : virialSeries(state, inlet, outlet, mean);
   const knudsen = (Math.sqrt((2 * rt) / gas.molarMass) * viscosityAt(state, half)) / (half * radius); // (8)
   if (knudsen > KNUDSEN_LIMIT) return fail('rarefied');
-  const slip = 4 * gas.kSlip * knudsen;
+  const paperSlip = 4 * gas.kSlip * knudsen;
+  const slip = exact ? (paperSlip * exact.meanInverseZ * state.viscosity) / viscosityAt(state, half) : paperSlip;
   const kThermal =
     (-(1 + state.viscosityExponent / 3) * GAS_CONSTANT * state.viscosity) / (gas.molarMass * state.conductivity); // (48)
 
@@ -94,6 +100,8 @@ export function solveFlow(gas: Gas, element: Element, { p1, p2, temperature }: C
   if (!(steady > 0.5 && steady < 2)) return fail('no_solution');
 
   const curvature = element.coilRadius ? radius / element.coilRadius : 0; // (11)
+  if (exact && curvature > TIGHTEST_COIL) return fail('no_solution');
+  const deanLimit = deanLimitOf(model);
   const straight = (element.straightLength ?? 0) / element.length;
   const deanPerReynolds = straight < 1 ? Math.sqrt(curvature) : 0; // (12)
   const idealReynolds =
@@ -103,7 +111,7 @@ export function solveFlow(gas: Gas, element: Element, { p1, p2, temperature }: C
   let reynolds = (idealReynolds * steady) / (1 - idealReynolds * kinetic);
   let centrifugal: number;
   for (let step = 0, before = 0, missBefore = 0; ; step++) {
-    centrifugal = centrifugalFactor(Math.min(reynolds * deanPerReynolds, DEAN_LIMIT), curvature, straight);
+    centrifugal = centrifugalFactor(Math.min(reynolds * deanPerReynolds, deanLimit), curvature, straight, model);
     const next = (idealReynolds * centrifugal * steady) / (1 - idealReynolds * centrifugal * kinetic);
     const miss = next - reynolds;
     if (Math.abs(miss) <= 1e-14 * next) break;
@@ -114,7 +122,7 @@ export function solveFlow(gas: Gas, element: Element, { p1, p2, temperature }: C
     reynolds = secant > 0 && secant < Infinity ? secant : next;
   }
   const dean = reynolds * deanPerReynolds;
-  if (dean > DEAN_LIMIT) return fail('dean_limit');
+  if (dean > deanLimit) return fail('dean_limit');
   if (reynolds > REYNOLDS_LIMIT) return fail('turbulent');
 
   const flags: RangeFlag[] = [];

@@ -121,7 +121,8 @@ export function sensitivities({ element, conditions, solution }: FlowCase): Sens
   const { state, dean, flow } = solution;
   const curvature = element.coilRadius ? element.radius / element.coilRadius : 0;
   const straight = (element.straightLength ?? 0) / element.length;
-  const deanSlope = (1 - centrifugalFactor(dean * (1 - 1e-5), curvature, straight) / solution.centrifugal) * 1e5;
+  const slower = centrifugalFactor(dean * (1 - 1e-5), curvature, straight, element.model);
+  const deanSlope = (1 - slower / solution.centrifugal) * 1e5;
   const bracket = 1 + solution.virial + solution.slip + solution.entrance + solution.expansion + solution.thermal;
   const kinetic = (solution.entrance + solution.expansion + solution.thermal) / bracket;
   const slip = solution.slip / bracket;
@@ -149,7 +150,9 @@ export function sensitivities({ element, conditions, solution }: FlowCase): Sens
     // b also sets the viscosity in Re and Kn.
     bEta: bP + feedback * ((slip * sum) / 2 - (kinetic + deanSlope) * mean),
     coilRadius: element.coilRadius ? (-feedback * deanSlope) / (2 * element.coilRadius) : 0,
-    straightLength: (feedback * solution.centrifugal * (1 / centrifugalFunction(dean, curvature) - 1)) / element.length,
+    straightLength:
+      (feedback * solution.centrifugal * (1 / centrifugalFunction(dean, curvature, element.model) - 1)) /
+      element.length,
     p1: feedback * (solution.conductance + flow * relative(p1, p2, 1)),
     p2: feedback * (-solution.conductance + flow * relative(p2, p1, -1)),
     deanSlope,
@@ -176,10 +179,22 @@ export function geometryUncertainty({ calibration, radius }: Element, u: Uncerta
   return u.geometry ?? (calibration ? (4 * calibration.uRadius) / radius : PAPER_GEOMETRY);
 }
 
+/** A bound on the refined model's error in solving its equations. */
+const REFINED_ERROR = 2e-6;
+
+/** Relative, from rectangular bounds. It is the error in solving the equations, and not that of the equations. */
+function modelUncertainty({ element, solution: { dean, virial } }: FlowCase): number {
+  if (element.model === 'refined') return REFINED_ERROR / Math.sqrt(3);
+  // That of (57)·(61), and that of the series (30), which grows about as the square of the term.
+  const centrifugalError = Math.min(dean / 16, 1) * 5e-5 + Math.min(Math.max(dean - 16, 0) / 8, 1) * 1.2e-4;
+  const virialError = 6e-6 + 0.16 * virial * virial;
+  return Math.sqrt((centrifugalError * centrifugalError + virialError * virialError) / 3);
+}
+
 /** The change in flow, mol/s, for one standard uncertainty of each of BUDGET_INPUTS, with its sign. */
 export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, measured: MeasurementState): number[] {
   const { gas, element, conditions, solution } = flowCase;
-  const { flow, dean } = solution;
+  const { flow } = solution;
   const c = sensitivities(flowCase);
   const { calibration } = element;
   const geometry = geometryUncertainty(element, u);
@@ -190,9 +205,6 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
   // The slope tends to −1/4 at large De, where the paper's allowance for the bore's shape applies in full.
   const coiled = Math.min(1, -4 * c.deanSlope) * u.boreShapeCoiled;
   const straightShape = calibration ? 0 : u.boreShape;
-  // Bounds on the error of (57)·(61), and of the series (30), which grows about as the square of the term.
-  const centrifugalError = Math.min(dean / 16, 1) * 5e-5 + Math.min(Math.max(dean - 16, 0) / 8, 1) * 1.2e-4;
-  const virialError = 6e-6 + 0.16 * solution.virial * solution.virial;
   return [
     (flow * c.radius * geometry) / 4,
     flow * viscosityTerm(flowCase, c, u.viscosity),
@@ -208,7 +220,7 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
     flow * c.coilRadius * u.coilRadius,
     flow * c.straightLength * u.straightLength,
     flow * Math.sqrt(straightShape * straightShape + coiled * coiled),
-    flow * (u.model ?? Math.sqrt((centrifugalError * centrifugalError + virialError * virialError) / 3)),
+    flow * (u.model ?? modelUncertainty(flowCase)),
     tared ? c.p2 * (conditions.p2 - tarePressure) * u.gaugeSpan : 0,
   ];
 }

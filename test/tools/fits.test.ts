@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'vitest';
+import { TORUS_SERIES } from '../../src/physics/flow/torus-series.js';
 import { GAS_SHAPES } from '../../src/physics/gas/gas-shapes.js';
-import { ROOT, run, test } from '../support/basics.js';
+import { ROOT, run, runWell, test } from '../support/basics.js';
 
 const fit = (...args) => run(process.execPath, [join(ROOT, 'dist/src/tools/fit-gases.js'), ...args]);
 
@@ -18,4 +19,14 @@ test('a fit that fails leaves the old coefficients in place', async ({ scene }) 
   const { code, stderr } = await fit(scene.dir, output);
   expect([code, readFileSync(output, 'utf8')]).toEqual([2, 'old']);
   expect(stderr).toContain('constants.csv');
+});
+
+test('the shipped table gives the series of the torus again', async ({ scene }) => {
+  const output = join(scene.dir, 'torus-series.ts');
+  await runWell(process.execPath, [
+    join(ROOT, 'dist/src/tools/fit-torus.js'),
+    join(ROOT, 'data/torus/torus.csv'),
+    output,
+  ]);
+  expect((await import(pathToFileURL(output).href)).TORUS_SERIES).toEqual(TORUS_SERIES);
 });
