@@ -14,7 +14,16 @@ export { type Balance, type Instant, massBalance, type Plumbing, type Side } fro
 export * from './flow/leak.js';
 export { measureVolume, type VolumeProblem, type VolumeResult } from './fitting/volume.js';
 export * from './gas/gas.js';
-export { DEFAULT_SCALE, findGas, GAS_NAMES, type GasName, VISCOSITY_SCALES, type ViscosityScale } from './gas/gases.js';
+export {
+  DEFAULT_SCALE,
+  findGas,
+  GAS_NAMES,
+  type GasName,
+  VISCOSITY_SCALES,
+  type ViscosityScale,
+  WATER,
+} from './gas/gases.js';
+export * from './gas/mixture.js';
 export * from './capillary/radius.js';
 export type { ReferencePoint } from './fitting/reference-points.js';
 export { uncertaintyOfMean } from './fitting/statistics.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'vitest';
 import { TORUS_SERIES } from '../../src/physics/flow/torus-series.js';
-import { GAS_SHAPES } from '../../src/physics/gas/gas-shapes.js';
+import { GAS_SHAPES, PAIR_ROWS, WATER_SHAPE } from '../../src/physics/gas/gas-shapes.js';
 import { ROOT, run, runWell, test } from '../support/basics.js';
 
 const fit = (...args) => run(process.execPath, [join(ROOT, 'dist/src/tools/fit-gases.js'), ...args]);
@@ -11,7 +11,7 @@ const fit = (...args) => run(process.execPath, [join(ROOT, 'dist/src/tools/fit-g
 test('the shipped tables give the built-in gas coefficients again', async ({ scene }) => {
   const output = join(scene.dir, 'gas-shapes.ts');
   expect((await fit(join(ROOT, 'data/gases'), output)).code).toBe(0);
-  expect((await import(pathToFileURL(output).href)).GAS_SHAPES).toEqual(GAS_SHAPES);
+  expect({ ...(await import(pathToFileURL(output).href)) }).toEqual({ GAS_SHAPES, PAIR_ROWS, WATER_SHAPE });
 });
 
 test('a fit that fails leaves the old coefficients in place', async ({ scene }) => {

@@ -59,6 +59,7 @@ const PER_GAS = [
   'k_slip',
   'pressure_virial',
   'viscosity_virial',
+  'viscosity_slope',
   'model',
 ];
 /** The line of the budget that fitting a property replaces. */
@@ -98,7 +99,7 @@ function step(problem: Problem, values: Values, free: readonly GasProperty[]): F
       solved.map(({ errors }) => errors),
       solved.map(({ row, errors }) => dot(fit.covariance[k]!, row) / errors.sigma),
       birgeRatio,
-      ['viscosity', ...free.map((property) => BUDGET_LINE[property])],
+      ['viscosity', 'mixture', ...free.map((property) => BUDGET_LINE[property])],
     );
 
   const viscosity = gas.viscosity * Math.exp(fit.coefficients[0]!);

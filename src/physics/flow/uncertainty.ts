@@ -1,5 +1,6 @@
 // The uncertainty of a flow by the GUM's law of propagation. Sensitivities are the derivatives of Berg's equation (2).
-import type { Gas } from '../gas/gas.js';
+import { REFERENCE_TEMPERATURE } from '../constants.js';
+import { type Gas, usualSlipUncertainty } from '../gas/gas.js';
 import { sameGasName, SCALE_DIFFERENCE } from '../gas/gases.js';
 import { centrifugalFactor, centrifugalFunction } from './centrifugal.js';
 import type { Element } from './element.js';
@@ -83,6 +84,8 @@ export const BUDGET_INPUTS = [
   'bore_shape',
   'model',
   'gauge_span_p2',
+  'viscosity_slope',
+  'mixture',
 ] as const;
 export type BudgetInput = (typeof BUDGET_INPUTS)[number];
 
@@ -159,13 +162,27 @@ export function sensitivities({ element, conditions, solution }: FlowCase): Sens
   };
 }
 
+function isCalibrationGas({ name }: Gas, { calibration }: Element): boolean {
+  return calibration !== undefined && (name === calibration.gas || sameGasName(name, calibration.gas));
+}
+
+/** Of a mixture's conductivity, relative. */
+const MIXED_CONDUCTIVITY = 0.1;
+
+/** The relative flow error from the combining rules and the composition. No stated uncertainty replaces it. */
+function mixtureTerm({ gas, element, solution }: FlowCase, c: Sensitivities): number {
+  if (!gas.mixture) return 0;
+  const slope = isCalibrationGas(gas, element) ? c.viscosity + c.radius / 4 : c.viscosity;
+  return -Math.hypot(slope * gas.mixture.uMixing, MIXED_CONDUCTIVITY * solution.thermal);
+}
+
 /** The relative flow error due to viscosity. A fitted R⁴ moves with its calibration gas's viscosity and cancels it. */
 function viscosityTerm({ gas, element }: FlowCase, c: Sensitivities, stated: number | undefined): number {
   const { calibration } = element;
-  const own = stated ?? gas.uViscosity;
+  const own = stated ?? gas.mixture?.uPure ?? gas.uViscosity;
   if (!calibration) return c.viscosity * own;
   const shared = c.viscosity + c.radius / 4;
-  if (gas.name === calibration.gas || sameGasName(gas.name, calibration.gas)) return shared * own;
+  if (isCalibrationGas(gas, element)) return shared * own;
   if (stated !== undefined) return c.viscosity * stated;
   if (gas.origin === 'erratum' && calibration.origin === 'erratum') {
     return -Math.hypot(c.viscosity * ERRATUM_RATIO, (c.radius / 4) * ERRATUM_RATIO, shared * own);
@@ -200,7 +217,7 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
   const geometry = geometryUncertainty(element, u);
   const tared = measured.tareScatter !== undefined;
   const { tarePressure = conditions.p2 } = measured;
-  const kSlip = gas.uKSlip ?? u.kSlip ?? (gas.molarMass < 0.005 && gas.molarMass > 0.003 ? 0.05 : 0.02);
+  const kSlip = gas.uKSlip ?? u.kSlip ?? usualSlipUncertainty(gas);
   const viscosityVirial = Math.max(u.viscosityVirial, (gas.uBEta ?? 0) * 300e3);
   // The slope tends to −1/4 at large De, where the paper's allowance for the bore's shape applies in full.
   const coiled = Math.min(1, -4 * c.deanSlope) * u.boreShapeCoiled;
@@ -215,13 +232,17 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
     c.p1 * (measured.tareScatter ?? 0),
     tared ? c.p1 * (conditions.p1 - tarePressure) * u.gaugeSpan : 0,
     flow * c.kSlip * kSlip,
-    flow * c.bP * solution.state.bP * u.pressureVirial,
+    gas.mixture
+      ? flow * c.bP * Math.hypot(solution.state.bP * u.pressureVirial, gas.mixture.uBP)
+      : flow * c.bP * solution.state.bP * u.pressureVirial,
     (flow * c.bEta * viscosityVirial) / 300e3,
     flow * c.coilRadius * u.coilRadius,
     flow * c.straightLength * u.straightLength,
     flow * Math.sqrt(straightShape * straightShape + coiled * coiled),
     flow * (u.model ?? modelUncertainty(flowCase)),
     tared ? c.p2 * (conditions.p2 - tarePressure) * u.gaugeSpan : 0,
+    flow * c.viscosity * (gas.uViscositySlope ?? 0) * (conditions.temperature - REFERENCE_TEMPERATURE),
+    flow * mixtureTerm(flowCase, c),
   ];
 }
 

@@ -56,6 +56,7 @@ export function viscosityContributions(
   return {
     ...namedContributions(terms),
     viscosity: (-(found.element.calibration?.uViscosity ?? 0) * c.radius) / (4 * c.viscosity),
+    mixture: 0,
     reference_flow: reference / c.viscosity,
   };
 }

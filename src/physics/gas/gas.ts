@@ -37,6 +37,25 @@ export interface Gas extends GasShape {
   readonly uBEta?: number;
   /** What nobody has stated for this gas. Each has the uncertainty of UNKNOWN_PROPERTY. */
   readonly unknown?: readonly GasProperty[];
+  /** The relative standard uncertainty that the viscosity gains with each kelvin from 25 °C. */
+  readonly uViscositySlope?: number;
+  readonly mixture?: Mixture;
+}
+
+/** What a gas that was made from parts keeps of them. Each `u` is a standard uncertainty. */
+export interface Mixture {
+  /** Mole fractions, largest first. */
+  readonly parts: readonly { readonly name: string; readonly share: number; readonly u: number }[];
+  readonly isMeasured: boolean;
+  /** The two parts of `uViscosity`: that of the pure gases or the measurement, and that of the rule and the composition. */
+  readonly uPure: number;
+  readonly uMixing: number;
+  /** Of B_P from the cross coefficients, in 1/Pa. */
+  readonly uBP: number;
+  /** From the composition, relative. */
+  readonly uMolarMass: number;
+  /** For each liquid that may form, ln(pressure / Pa) at which it does, as a polynomial in θ. */
+  readonly lnDewPressures: readonly (readonly number[])[];
 }
 
 /**
@@ -59,7 +78,13 @@ export interface GasState {
   readonly cEta: number;
   /** d(B_P + b) / d ln T */
   readonly virialSlope: number;
+  /** Of a mixture, the total pressure at which a part of it condenses. */
   readonly vapourPressure: number;
+}
+
+function vapourPressureOf({ lnVapourPressure, mixture }: Gas, theta: number): number {
+  if (mixture) return Math.exp(Math.min(...mixture.lnDewPressures.map((curve) => polynomial(curve, theta))));
+  return lnVapourPressure ? Math.exp(polynomial(lnVapourPressure, theta)) : Infinity;
 }
 
 export function gasAt(gas: Gas, temperature: number): GasState {
@@ -73,7 +98,7 @@ export function gasAt(gas: Gas, temperature: number): GasState {
     bEta: polynomial(gas.bEta, theta),
     cEta: polynomial(gas.cEta, theta),
     virialSlope: polynomialSlope(gas.bP, theta) + polynomialSlope(gas.bEta, theta),
-    vapourPressure: gas.lnVapourPressure ? Math.exp(polynomial(gas.lnVapourPressure, theta)) : Infinity,
+    vapourPressure: vapourPressureOf(gas, theta),
   };
 }
 
@@ -93,6 +118,9 @@ export function viscosityAt(state: GasState, pressure: number): number {
   const x = pressure / compressibility(state, pressure);
   return state.viscosity * (1 + x * (state.bEta + x * state.cEta));
 }
+
+/** Of a viscosity that a user states without one. */
+export const UNSTATED_VISCOSITY_UNCERTAINTY = 0.005;
 
 /** A gas described by its values at 25 °C, in SI. */
 export interface GasBlock {
@@ -121,7 +149,7 @@ export function customGas(block: GasBlock): Gas {
   return {
     name: block.name,
     viscosity: block.viscosity,
-    uViscosity: block.u_viscosity ?? 0.005,
+    uViscosity: block.u_viscosity ?? UNSTATED_VISCOSITY_UNCERTAINTY,
     origin: 'user',
     source: "the user's own values",
     kSlip: block.k_slip ?? 1,
@@ -140,4 +168,9 @@ export function customGas(block: GasBlock): Gas {
     maxTemperature: 333.15,
     maxPressure: 1e6,
   };
+}
+
+/** The standard uncertainty of K_slip where nothing states one: the paper's (37), and its three values for helium. */
+export function usualSlipUncertainty({ molarMass }: Gas): number {
+  return molarMass < 0.005 && molarMass > 0.003 ? 0.05 : 0.02;
 }

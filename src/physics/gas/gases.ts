@@ -1,5 +1,5 @@
-import type { Gas } from './gas.js';
-import { GAS_SHAPES } from './gas-shapes.js';
+import { type Gas, UNKNOWN_PROPERTY } from './gas.js';
+import { GAS_SHAPES, WATER_SHAPE } from './gas-shapes.js';
 
 export type GasName = keyof typeof GAS_SHAPES;
 export const GAS_NAMES = Object.keys(GAS_SHAPES) as GasName[];
@@ -12,7 +12,7 @@ export const DEFAULT_SCALE: ViscosityScale = 'berg-2006';
 /** The erratum's He, N2 and Ar lie this far above the newer values. */
 export const SCALE_DIFFERENCE = 7.5e-4;
 
-type Anchor = Pick<Gas, 'viscosity' | 'uViscosity' | 'origin' | 'source'>;
+type Anchor = Pick<Gas, 'viscosity' | 'uViscosity' | 'origin' | 'source' | 'uKSlip' | 'uBEta' | 'uViscositySlope'>;
 
 const ERRATUM = 'Berg, Metrologia 43 (2006) 183';
 const BERG_MOLDOVER = 'Berg and Moldover, J. Phys. Chem. Ref. Data 41 (2012) 043104';
@@ -24,6 +24,16 @@ const literature = (viscosity: number, uViscosity: number, source: string): Anch
   origin: 'literature',
   source,
 });
+
+/** A gas whose slip on quartz nobody has measured. Its b is an estimate, good to 0.03 % in 100 kPa, unless `more` says otherwise. */
+const processGas = (viscosity: number, uViscosity: number, source: string, more: Partial<Anchor> = {}): Anchor => ({
+  ...literature(viscosity, uViscosity, source),
+  uKSlip: UNKNOWN_PROPERTY.k_slip,
+  uBEta: 3e-9,
+  ...more,
+});
+const HUBER = 'Huber, NISTIR 8209 (2018)';
+const herrmannVogel = (article: string): string => `Herrmann and Vogel, J. Phys. Chem. Ref. Data 47 (2018) ${article}`;
 
 // These uncertainties are assumptions; docs/model.md gives the reason for each.
 const NEWER: Record<GasName, Anchor> = {
@@ -37,8 +47,30 @@ const NEWER: Record<GasName, Anchor> = {
   H2: literature(8.8997e-6, 1e-3, 'Muzny et al., J. Chem. Eng. Data 58 (2013) 969'),
   CO2: literature(14.9054e-6, 2e-3, 'Laesecke and Muzny, J. Phys. Chem. Ref. Data 46 (2017) 013107'),
   CH4: literature(11.0631e-6, 5e-4, BERG_MOLDOVER),
-  C2H6: literature(9.2303e-6, 1e-3, 'Vogel et al., J. Phys. Chem. Ref. Data 44 (2015) 043101, as updated in 2018'),
+  C2H6: literature(9.2303e-6, 1.5e-3, 'Vogel et al., J. Phys. Chem. Ref. Data 44 (2015) 043101, as updated in 2018'),
   Kr: literature(25.3062e-6, 5e-4, BERG_MOLDOVER),
+  Ne: processGas(
+    31.7205e-6,
+    5e-4,
+    'kinetic theory on the pair potential of Hellmann et al. (2021), doi:10.1063/5.0047999',
+  ),
+  Xe: processGas(23.0183e-6, 5e-4, 'Velliadou et al., Int. J. Thermophys. 42 (2021) 74'),
+  D2: processGas(12.5819e-6, 3e-3, 'that of H2, times the ratio in the NASA CEA transport data (Svehla 1994)', {
+    uViscositySlope: 1e-4,
+  }),
+  CO: processGas(17.7531e-6, 5e-3, HUBER),
+  N2O: processGas(14.8136e-6, 6e-3, HUBER, { uViscositySlope: 2e-4 }),
+  CF4: processGas(17.1958e-6, 7e-3, 'Huber et al., Ind. Eng. Chem. Res. 42 (2003) 3163', {
+    uBEta: 1e-8,
+    uViscositySlope: 2e-4,
+  }),
+  C2H4: processGas(10.2673e-6, 3e-3, 'Sotiriadou et al., Int. J. Thermophys. 45 (2024) 87', { uViscositySlope: 1e-4 }),
+  'n-C4H10': processGas(7.4086e-6, 2.5e-3, herrmannVogel('013104'), { uBEta: 1e-9 }),
+  'i-C4H10': processGas(7.4953e-6, 3e-3, herrmannVogel('043103'), { uBEta: 1e-9 }),
+  NH3: processGas(10.1149e-6, 5e-3, 'Monogenidou et al., J. Phys. Chem. Ref. Data 47 (2018) 023102', {
+    uBEta: undefined,
+    uViscositySlope: 1e-4,
+  }),
 };
 
 const ANCHORS: Record<ViscosityScale, Record<GasName, Anchor>> = {
@@ -66,6 +98,16 @@ const COMMON_NAMES: Record<GasName, readonly string[]> = {
   CH4: ['methane'],
   C2H6: ['ethane'],
   Kr: ['krypton'],
+  Ne: ['neon'],
+  Xe: ['xenon'],
+  D2: ['deuterium'],
+  CO: ['carbon monoxide'],
+  N2O: ['nitrous oxide'],
+  CF4: ['tetrafluoromethane', 'carbon tetrafluoride', 'R14'],
+  C2H4: ['ethylene', 'ethene'],
+  'n-C4H10': ['n-butane', 'butane'],
+  'i-C4H10': ['isobutane', 'i-butane'],
+  NH3: ['ammonia'],
 };
 
 const plain = (name: string): string =>
@@ -83,3 +125,15 @@ export function findGas(name: string, scale: ViscosityScale = DEFAULT_SCALE): Ga
   const key = GAS_NAMES.find((formula) => [formula, ...COMMON_NAMES[formula]].some((n) => sameGasName(n, name)));
   return key && { name: key, ...ANCHORS[scale][key], kSlip: key === 'He' ? 1.14 : 1, ...GAS_SHAPES[key] };
 }
+
+/** Only a part of mixtures: it has no data under pressure. */
+export const WATER: Gas = {
+  name: 'H2O',
+  ...literature(9.709045e-6, 0.02, 'Huber et al., J. Phys. Chem. Ref. Data 38 (2009) 101'),
+  kSlip: 1,
+  uKSlip: UNKNOWN_PROPERTY.k_slip,
+  ...WATER_SHAPE,
+};
+
+export const isWater = (name: string): boolean =>
+  ['H2O', 'water', 'water vapour', 'water vapor'].some((known) => sameGasName(known, name));

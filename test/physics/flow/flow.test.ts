@@ -59,7 +59,7 @@ test("the centrifugal function is within 0.02 % of a solution of Dean's equation
 test.each(parseCsv(fixture('gas-states.csv')))('$gas at $t_k K and $p_pa Pa follows its table', (row) => {
   const gas = findGas(row.gas);
   const state = gasAt(gas, row.t_k);
-  const tolerance = ['C3H8', 'SF6'].includes(row.gas) ? 50e-6 : 20e-6;
+  const tolerance = { C3H8: 50e-6, SF6: 50e-6, 'n-C4H10': 100e-6, 'i-C4H10': 150e-6 }[row.gas] ?? 20e-6;
   expectNear(compressibility(state, row.p_pa), row.z, tolerance);
   expectNear(viscosityAt(state, row.p_pa) / gas.viscosity, row.viscosity_ratio, tolerance);
 });
@@ -111,7 +111,8 @@ test('results outside the measured range are flagged', () => {
 });
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
-const gases = fc.constantFrom(...GAS_NAMES.map((name) => findGas(name)));
+// The butanes condense within these ranges.
+const gases = fc.constantFrom(...GAS_NAMES.filter((name) => !name.endsWith('C4H10')).map((name) => findGas(name)));
 
 test('the flow is odd in P1 − P2, rises with P1, satisfies (2) and (6), and inverts', () => {
   fc.assert(
