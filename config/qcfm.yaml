@@ -4,11 +4,11 @@
 # The meter's name in its topics, qcfm/<id>/...
 id: bench-1
 
-# He, N2, Ar, C3H8, SF6, air, O2, H2, CO2, CH4, C2H6 or Kr, by formula or name; or a block as in own-gas.yaml.
+# A built-in gas by formula or name, such as He, Ar, air or CO2; a mixture, as in "N2:95% H2:5%"; or a block as in own-gas.yaml.
 gas: N2
 
 # These are the dimensions of Berg's element. ENTER YOUR OWN: the flow goes as the fourth power of the radius.
-# `qcfm calibrate` prints this block from reference flows.
+# `qcfm calibrate` prints this block from reference flows. For more than one, see three-elements.yaml.
 element:
   radius: 156.885 um
   length: 6.4 m

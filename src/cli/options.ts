@@ -61,11 +61,13 @@ export function withJson(command: Command): Command {
 
 /** For a command that can compute stored points again. */
 export function withCorrections(command: Command): Command {
-  return command.option(
-    '--tare <offset>',
-    'for stored points: the offset that should have been taken off P1',
-    quantityOf('pressure', 'any'),
-  );
+  return command
+    .option(
+      '--tare <offset>',
+      'for stored points: the offset that should have been taken off P1',
+      quantityOf('pressure', 'any'),
+    )
+    .option('--real-element <name>', 'the element that was really in the line');
 }
 
 /** Refuses any of these options that was given, so that none is ignored in silence. */

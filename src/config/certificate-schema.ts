@@ -4,13 +4,11 @@ import * as z from 'zod';
 import { decodeText, readBytes } from '../common/text-file.js';
 import { DETAILS } from '../pipeline/certificate.js';
 import { DECISION_RULES } from '../pipeline/points/conformity.js';
-import { block, choice, number, oneLine, parsed, quantity, text } from './fields.js';
+import { block, choice, number, oneLine, paragraph, parsed, quantity, text } from './fields.js';
 import { parseYaml } from './parse-yaml.js';
 import { tolerance } from './plan.js';
 
 const SIZE_LIMIT = 2 ** 16;
-
-const paragraph = text.pipe(z.string().regex(/^(\P{Cc}|\n){0,500}$/u, 'must be plain text of up to 500 characters'));
 
 export const laboratoryKeys = {
   laboratory: block({
@@ -61,6 +59,7 @@ export const requestSchema = block({
   /** Left out, the record is used, provided that the config agrees with it. */
   reprocess: z.boolean().optional(),
   gas: text.optional(),
+  real_element: text.optional(),
   tare: quantity('pressure', '-100 kPa', '100 kPa').optional(),
   amend: oneLine.optional(),
   reason: paragraph.optional(),

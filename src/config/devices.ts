@@ -9,8 +9,9 @@ import { MODBUS_LINES } from '../../drivers/valves/modbus-line.js';
 import { InputError, messageOf } from '../common/errors.js';
 import type { UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import type { Complain } from './complain.js';
 import { type DeviceKeys, type Position, VALVE_NAMES, type ValveKeys, type ValveName } from './device-schema.js';
-import type { Complain, ConfigKeys } from './schema.js';
+import type { ConfigKeys } from './schema.js';
 import { placeOfPort } from './sensors.js';
 
 /** An analogue indication's values at zero flow and at full scale, in V or A. */

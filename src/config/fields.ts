@@ -85,6 +85,10 @@ export const line = z
   .union([z.string(), z.number().transform(String)], { error: 'must be text' })
   .pipe(z.string().regex(/^\P{Cc}{0,200}$/u, 'must be one line of up to 200 characters'));
 
+export const paragraph = text.pipe(
+  z.string().regex(/^(\P{Cc}|\n){0,500}$/u, 'must be plain text of up to 500 characters'),
+);
+
 export const oneLine = line.pipe(z.string().trim().min(1, 'must not be empty'));
 
 /** One of these words, in any letter case. */

@@ -6,21 +6,23 @@ import { isLoopback } from '../common/network.js';
 import { readTextFile } from '../common/text-file.js';
 import { findUnit, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Acquisition } from '../pipeline/acquisition/acquire.js';
-import type { Model } from '../pipeline/settings.js';
+import type { Complain } from './complain.js';
 import { type BenchSpecs, buildBench } from './devices.js';
-import { buildModel, type GasShelf } from './model.js';
+import { buildSetup, type Described, describeElements, type Setup } from './model.js';
 import { parseConfig } from './parse.js';
-import type { Complain, ConfigKeys } from './schema.js';
+import type { ConfigKeys } from './schema.js';
 import { buildSensors } from './sensors.js';
 import type { HttpKeys } from './service-schema.js';
 
 const SIZE_LIMIT = 2 ** 18;
 
-export interface Config {
+/** Its model and gases are those of the first element, until `withElement` chooses another. */
+export interface Config extends Setup {
   readonly file: string;
   readonly keys: ConfigKeys;
-  readonly model: Model;
-  readonly gases: GasShelf;
+  /** The same before the schema has read them. */
+  readonly written: Readonly<Record<string, unknown>>;
+  readonly setups: readonly Setup[];
   readonly sensors?: SensorSpecs;
   readonly bench: BenchSpecs;
   /** Left out when the page is off. */
@@ -68,20 +70,32 @@ function checkService(keys: ConfigKeys, http: HttpKeys | undefined, complain: Co
   }
 }
 
-export function loadConfig(file: string): Config {
-  const { keys, complain, warnings } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
+/** Before a new calibration, it does not matter that the old one was made with another model than the config now names. */
+function withModelAsked(element: Described, { model }: ConfigKeys): Described {
+  const { calibration } = element.keys;
+  return calibration && model
+    ? { ...element, keys: { ...element.keys, calibration: { ...calibration, model } } }
+    : element;
+}
+
+export function loadConfig(file: string, purpose?: 'to calibrate'): Config {
+  const { keys, plain, complain, warnings } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
   const folder = resolve(dirname(file));
   const path = (typed: string): string => resolve(folder, typed.replace(/^~(?=\/)/, homedir()));
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
   const http = keys.http === true ? { hosts: [] } : keys.http || undefined;
   checkService(keys, http, complain);
-  const { model, gases } = buildModel(keys, sensors?.calibrations ?? {}, complain);
+  const setups = describeElements(keys, complain)
+    .map((element) => (purpose ? withModelAsked(element, keys) : element))
+    .map((element) => buildSetup(keys, element, sensors?.calibrations ?? {}, complain));
+  const first = setups[0]!;
   return {
     file,
     keys,
-    model,
-    gases,
-    bench: buildBench(keys, model, sensors?.specs, path, complain),
+    written: plain as Record<string, unknown>,
+    ...first,
+    setups,
+    bench: buildBench(keys, first.model, sensors?.specs, path, complain),
     sensors: sensors?.specs,
     http,
     path,

@@ -1,35 +1,15 @@
 // The keys that describe the measurement: gas, element, limits and uncertainties.
 import * as z from 'zod';
 import { type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
+import { FLOW_MODELS } from '../physics/flow/element.js';
 import { SIDES } from '../physics/flow/plumbing.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
-import { block, choice, number, quantity, text, toggle } from './fields.js';
+import { block, choice, identifier, number, paragraph, quantity, text, toggle } from './fields.js';
+import { gasBlock, kSlip, ratio, viscosity } from './gas-schema.js';
 
-const ratio = quantity('ratio', '0 %', '20 %');
-const viscosity = (bare?: 'or SI'): ReturnType<typeof quantity> => quantity('viscosity', '1 uPa s', '200 uPa s', bare);
 const temperature = quantity('temperature', '-20 C', '100 C');
-const kSlip = number(0, 5);
-const firstVirial = quantity('inverse pressure', '-1e-5/Pa', '1e-5/Pa', 'or SI');
-const secondVirial = quantity('inverse pressure squared', '-1e-10/Pa2', '1e-10/Pa2', 'or SI');
 
-const gasBlock = block({
-  name: text.refine((name) => /^\P{Cc}{1,64}$/u.test(name), 'must be one line of up to 64 characters'),
-  molar_mass: quantity('molar mass', '0.001 kg/mol', '1 kg/mol', 'or SI'),
-  viscosity: viscosity('or SI'),
-  viscosity_exponent: number(0, 2),
-  conductivity: quantity('conductivity', '0.001 W/(m K)', '1 W/(m K)', 'or SI'),
-  b_p: firstVirial,
-  c_p: secondVirial.optional(),
-  b_eta: firstVirial.optional(),
-  c_eta: secondVirial.optional(),
-  k_slip: kSlip.optional(),
-  u_viscosity: ratio.optional(),
-  u_b_eta: quantity('inverse pressure', '0/Pa', '1e-5/Pa', 'or SI').optional(),
-  u_k_slip: number(0, 1).optional(),
-  vapour_pressure: quantity('pressure', '1 Pa', '100 MPa').optional(),
-});
-
-const element = block({
+const elementKeys = {
   radius: quantity('length', '1 um', '10 mm'),
   length: quantity('length', '1 cm', '1000 m'),
   coil_radius: quantity('length', '1 mm', '100 m').optional(),
@@ -42,6 +22,7 @@ const element = block({
     gas: text,
     viscosity: viscosity(),
     viscosity_scale: choice(VISCOSITY_SCALES),
+    model: choice(FLOW_MODELS).optional(),
     u_radius: quantity('length', '0 um', '100 um'),
   }).optional(),
   wall: block({
@@ -53,7 +34,7 @@ const element = block({
     temperature: temperature.prefault('25 C'),
     ambient_pressure: quantity('pressure', '0 Pa', '100 MPa').prefault('101.325 kPa'),
   }).optional(),
-});
+};
 
 const smallPressure = quantity('pressure', '0 Pa', '10 kPa');
 const smallTemperature = quantity('temperature difference', '0 K', '100 K');
@@ -61,24 +42,44 @@ const smallLength = quantity('length', '0 m', '10 m');
 
 const volume = quantity('volume', '0 cm3', '100 L').optional();
 
-const plumbing = block({
-  device_side: choice(SIDES).default('upstream'),
+/** What changes with the element. */
+const volumeKeys = {
   upstream_volume: volume,
   u_upstream_volume: volume,
   downstream_volume: volume,
   u_downstream_volume: volume,
+  leak: text.optional(),
+  u_leak: text.optional(),
+};
+const elementUncertainties = { geometry: ratio, coil_radius: smallLength, straight_length: smallLength };
+
+const plumbing = block({
+  device_side: choice(SIDES).default('upstream'),
+  ...volumeKeys,
   temperature: quantity('temperature', '0 C', '60 C').optional(),
   u_temperature: smallTemperature.prefault('2 K'),
   u_temperature_drift: quantity('temperature rate', '0 K/h', '10 K/min').prefault('10 mK/min'),
-  leak: text.optional(),
-  u_leak: text.optional(),
 });
+
+export const USUAL_PLUMBING = plumbing.parse({});
+
+/** What the first element has at the top of the config, a further one has in its own block. */
+const furtherElement = block({
+  ...elementKeys,
+  plumbing: block(volumeKeys).optional(),
+  uncertainty: block(elementUncertainties).partial().optional(),
+  traceability: paragraph.optional(),
+});
+
+export type ElementKeys = z.output<typeof furtherElement>;
 
 export const modelKeys = {
   gas: z.union([text, gasBlock]),
   gases: z.array(gasBlock).default([]),
   viscosity_scale: choice(VISCOSITY_SCALES).optional(),
-  element,
+  model: choice(FLOW_MODELS).optional(),
+  element: block({ name: identifier.transform((name) => name.toLowerCase()).optional(), ...elementKeys }),
+  elements: z.record(z.string(), furtherElement, { error: 'must give each element a name, as in "large:"' }).optional(),
   plumbing: plumbing.optional(),
   standard_conditions: block({
     temperature: temperature.prefault('0 C'),
@@ -99,7 +100,7 @@ export const modelKeys = {
     purge_volumes: number(0, 1000).default(10),
   }).prefault({}),
   uncertainty: block({
-    geometry: ratio,
+    ...elementUncertainties,
     viscosity: ratio,
     temperature: smallTemperature,
     gauge_accuracy: smallPressure,
@@ -108,8 +109,6 @@ export const modelKeys = {
     k_slip: number(0, 1),
     pressure_virial: ratio,
     viscosity_virial: ratio,
-    coil_radius: smallLength,
-    straight_length: smallLength,
     bore_shape: ratio,
     bore_shape_coiled: ratio,
     model: ratio,

@@ -2,8 +2,8 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import type * as z from 'zod';
 import { InputError, messageOf } from '../common/errors.js';
 import { bareRatioWarning, parseQuantity } from '../common/units/quantity.js';
+import type { Complain } from './complain.js';
 import { PARSING } from './fields.js';
-import type { Complain } from './schema.js';
 
 /** YAML would read 0100 as 100 and 7E2 as 700, so these keys keep their text as typed. */
 const VERBATIM =
@@ -11,7 +11,7 @@ const VERBATIM =
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
 const MAY_BE_EMPTY =
-  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|plumbing|devices|valves|laboratory|traceability)$/;
+  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|elements|plumbing|devices|valves|laboratory|traceability)$/;
 
 const isEmpty = (value: unknown): boolean => value === null || (isScalar(value) && value.value === null);
 
@@ -72,7 +72,7 @@ function flatten(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
 }
 
 const RATIO_KEYS =
-  /^(uncertainty\.(geometry|viscosity|gauge_span|\w+_virial|bore_shape\w*|model|reference_flow)|limits\.unsteady|.*\.(u_viscosity|slope))$/;
+  /^(uncertainty\.(geometry|viscosity|gauge_span|\w+_virial|bore_shape\w*|model|reference_flow)|limits\.unsteady|.*\.(u_viscosity|slope|geometry|u_mixture\..+|(u_)?relative))$/;
 /** A bare ratio as small as this is not what anyone would write for a percentage. */
 const PLAINLY_A_FRACTION = 1e-3;
 

@@ -17,9 +17,6 @@ export const configSchema = block({
 /** The config's keys, valid one by one, in SI and with their defaults. */
 export type ConfigKeys = z.output<typeof configSchema>;
 
-/** Stops with an error that names the file, the line and the key. */
-export type Complain = (path: readonly PropertyKey[], message: string) => never;
-
 export function jsonSchema(): string {
   return (
     JSON.stringify({ title: 'qcfm configuration', ...z.toJSONSchema(configSchema, { io: 'input' }) }, null, 1) + '\n'

@@ -20,7 +20,7 @@ import {
 } from '../../drivers/temperature/resistance.js';
 import { ifKnown } from '../common/known.js';
 import type { Correction, Model } from '../pipeline/settings.js';
-import type { Complain } from './schema.js';
+import type { Complain } from './complain.js';
 import type { CorrectionKeys, CurveKeys, SensorKeys } from './sensor-schema.js';
 
 /** A temperature is not timed to the millisecond. This is well below the silence that counts as the end of a reply. */

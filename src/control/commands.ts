@@ -4,12 +4,17 @@ import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { parseTime } from '../common/time.js';
+import { elementNames } from '../config/elements.js';
 import { line, number, oneLine, parsed, text } from '../config/fields.js';
 import { amendPoint, voidPoint } from '../meter/amend.js';
+import { DOUBTABLE } from '../meter/continuity.js';
 import type { Meter } from '../meter/meter.js';
 import { type Status, statusOf } from '../meter/status.js';
 import type { Outlets } from '../meter/views.js';
+import { isUncalibrated } from '../physics/flow/uncertainty.js';
+import { FLAGS } from '../pipeline/flags.js';
 import type { Reading } from '../pipeline/reading.js';
+import { elementNameOf } from '../pipeline/settings.js';
 import type { Bench } from '../procedures/bench/bench.js';
 import type { Call } from '../procedures/call.js';
 import type { Sweeps } from '../procedures/sweep/sweeps.js';
@@ -46,8 +51,27 @@ export interface ResendResult {
 export interface ConfirmResult {
   readonly confirmed: readonly string[];
   readonly gas: string;
+  readonly element: string;
   readonly tares: Status['tares'];
   readonly time: string;
+}
+
+export interface ElementResult {
+  readonly element: string;
+  readonly elements: readonly string[];
+  readonly settings_id: string;
+  /** What this element lacks, in sentences. */
+  readonly notes: readonly string[];
+}
+
+function elementInForce({ settings, config }: Meter): ElementResult {
+  const notes = [
+    isUncalibrated(settings.element, settings.uncertainty) && FLAGS.uncalibrated[1],
+    config.model.plumbing &&
+      !settings.plumbing &&
+      'It has no plumbing of its own, so points wait for the flow to settle, and allow for no leak. qcfm volume measures it.',
+  ].flatMap((note) => (note ? [note] : []));
+  return { element: elementNameOf(settings), elements: elementNames(config), settings_id: settings.id, notes };
 }
 
 function total(meter: Meter, reset: boolean | undefined): TotalResult {
@@ -61,16 +85,16 @@ function total(meter: Meter, reset: boolean | undefined): TotalResult {
   return reset ? { total_mol: 0, uncovered_s: 0, since, previous_total_mol: before.total_mol } : { ...before, since };
 }
 
-/** The operator vouches for the gas and the tare in force, or else for the clock. */
+/** The operator vouches for the gas, the element and the tare in force, or else for the clock. */
 function confirm(meter: Meter, outlets: Outlets, clock: boolean | undefined): ConfirmResult {
-  const { unconfirmed, gas, tares, time } = statusOf(meter, outlets);
+  const { unconfirmed, gas, element, tares, time } = statusOf(meter, outlets);
   const confirmed = unconfirmed.filter((what) => (what === 'clock') === (clock === true));
   if (confirmed.includes('clock')) {
     meter.clock.confirm();
     meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
   }
-  for (const what of ['gas', 'tare'] as const) if (confirmed.includes(what)) meter.continuity.settle(what);
-  return { confirmed, gas, tares, time };
+  for (const what of DOUBTABLE) if (confirmed.includes(what)) meter.continuity.settle(what);
+  return { confirmed, gas, element, tares, time };
 }
 
 function resend(
@@ -91,7 +115,7 @@ function resend(
 }
 
 /** The commands whose results rest on the config in force. */
-const MEASURING = ['point', 'volume', 'tare', 'amend', 'purge', 'leak-check'];
+const MEASURING = ['element', 'point', 'volume', 'tare', 'amend', 'purge', 'leak-check'];
 
 /** What the caller of a command that has succeeded should know. */
 function warningAfter(name: string, meter: Meter): string | undefined {
@@ -128,6 +152,13 @@ export function createCommands(
       meter.setGas(meter.config.gases.get(name));
       return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
     }),
+    element: command({ name: text.optional() }, ({ name }) => {
+      if (name !== undefined) {
+        bench.refuseWhileDriven('a change of element');
+        meter.setElement(name);
+      }
+      return elementInForce(meter);
+    }),
     amend: command(
       {
         point,
@@ -146,8 +177,8 @@ export function createCommands(
     confirm: command({ clock: z.boolean().optional(), safe: z.boolean().optional() }, ({ clock, safe }) => {
       if (!safe) return confirm(meter, outlets, clock);
       if (clock) throw new InputError('confirm one thing at a time');
-      const { gas, tares, time: now } = statusOf(meter, outlets);
-      const result: ConfirmResult = { confirmed: bench.vouch() ? ['safe'] : [], gas, tares, time: now };
+      const { gas, element, tares, time: now } = statusOf(meter, outlets);
+      const result: ConfirmResult = { confirmed: bench.vouch() ? ['safe'] : [], gas, element, tares, time: now };
       const flow = showsNoFlow(meter) ? undefined : meter.live?.entry.results?.flow;
       const warning = ifKnown(
         flow,

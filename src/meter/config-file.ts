@@ -2,9 +2,10 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
+import { findElement } from '../config/elements.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import type { ConfigKeys } from '../config/schema.js';
-import { canonical } from '../pipeline/settings.js';
+import { canonical, elementNameOf } from '../pipeline/settings.js';
 import type { Meter } from './meter.js';
 
 export interface ReloadResult {
@@ -13,6 +14,7 @@ export interface ReloadResult {
   readonly changed: readonly string[];
   readonly needs_restart: readonly string[];
   readonly gas: string;
+  readonly element: string;
   readonly settings_id: string;
 }
 
@@ -78,6 +80,9 @@ export class ConfigFile {
     let loaded: MeterConfig;
     try {
       loaded = loadMeterConfig(old.file);
+      const element = meter.store.get('element');
+      if (element !== undefined && !findElement(loaded, element))
+        throw new InputError(`it lacks the element in force, ${element}; first choose another with qcfm element`);
     } catch (error) {
       const message = `the config was not reloaded, and the old one stays in force: ${messageOf(error)}`;
       this.compare();
@@ -92,10 +97,16 @@ export class ConfigFile {
       keys: { ...loaded.keys, ...Object.fromEntries(NEED_RESTART.map((key) => [key, old.keys[key]])) },
       model: restart.includes('sensors') ? { ...loaded.model, sensors: old.model.sensors } : loaded.model,
       gases: loaded.gases,
+      element: loaded.element,
+      setups: loaded.setups,
       bench: loaded.bench,
     });
     this.compare();
-    const details = { settings_id: meter.settings.id, gas: meter.settings.gas.name };
+    const details = {
+      settings_id: meter.settings.id,
+      gas: meter.settings.gas.name,
+      element: elementNameOf(meter.settings),
+    };
     const message = restart.length ? `config reloaded; ${restartFor(restart)}` : 'config reloaded';
     meter.announce('reload', message, { ...details, previous_gas: gas });
     return { file: resolve(old.file), changed: reloadable, needs_restart: restart, ...details };

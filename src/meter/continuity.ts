@@ -17,12 +17,20 @@ export interface Retained {
   readonly time?: number;
 }
 
+/** What the operator sets, and only the operator can vouch for. */
+export const DOUBTABLE = ['gas', 'element', 'tare'] as const;
+export type Doubtable = (typeof DOUBTABLE)[number];
+
+const openIn = (doubt: Partial<Doubt>): Doubtable[] => DOUBTABLE.filter((what) => doubt[what]);
+
 export class Continuity {
   private readonly openedAt: { readonly stored: number; readonly lastSeq: number };
 
   constructor(
     private readonly store: Store,
     private readonly announce: Announce,
+    /** With only one element, there is no doubt which is in the line. */
+    private readonly hasElements: () => boolean,
   ) {
     this.openedAt = { stored: store.last?.sample.seq ?? 0, lastSeq: store.lastSeq };
     const isAsLeft = store.origin === 'as left';
@@ -35,7 +43,10 @@ export class Continuity {
     // Numbers that the store has skipped at this start are above all that it has published.
     const point = store.get('last point') ?? 0;
     const unchecked = store.get('unchecked') ?? { seq: store.lastSeq, event: store.lastEventSeq, point };
-    store.set('unchecked', needsId ? { ...unchecked, gas: undefined, tare: undefined, hasNewId: true } : unchecked);
+    store.set(
+      'unchecked',
+      needsId ? { ...unchecked, gas: undefined, element: undefined, tare: undefined, hasNewId: true } : unchecked,
+    );
   }
 
   get doubt(): Doubt | undefined {
@@ -46,8 +57,8 @@ export class Continuity {
   get problem(): string | undefined {
     const { doubt } = this;
     if (!doubt) return undefined;
-    const open = [doubt.gas && 'gas', doubt.tare && 'tare'].filter(Boolean).join(' and ');
-    return `${doubt.reason}, so the ${open} may be out of date; set ${doubt.gas && doubt.tare ? 'them' : 'it'} again, or run qcfm confirm`;
+    const open = openIn(doubt);
+    return `${doubt.reason}, so the ${open.join(' and ')} may be out of date; set ${open.length > 1 ? 'them' : 'it'} again, or run qcfm confirm`;
   }
 
   /** Says what was found at the start. */
@@ -60,17 +71,34 @@ export class Continuity {
     if (this.store.origin !== 'as left') this.announceId();
   }
 
-  /** The operator has set, or vouches for, the gas or the tare. */
-  settle(what: 'gas' | 'tare'): void {
+  /** The operator has set, or vouches for, one of them. */
+  settle(what: Doubtable): void {
     const { store } = this;
     // The broker may yet show that there was a doubt to settle.
     const unchecked = store.get('unchecked');
     if (unchecked) store.set('unchecked', { ...unchecked, [what]: unchecked[what] ?? store.lastSeq });
     if (!this.doubt) return;
     const doubt = { ...this.doubt, [what]: false };
-    if (doubt.gas || doubt.tare) return store.set('doubt', doubt);
+    if (openIn(doubt).length) return store.set('doubt', doubt);
     store.set('doubt', undefined);
-    this.announce('confirm', 'the operator has confirmed the gas and the tare');
+    this.announce(
+      'confirm',
+      `the operator has confirmed the gas${this.hasElements() ? ', the element' : ''} and the tare`,
+    );
+  }
+
+  /** The element in force has had to be guessed. */
+  doubtElement(reason: string): void {
+    const { doubt } = this;
+    const reasons = [doubt?.reason, reason].filter(Boolean).join(', and ');
+    this.store.set('doubt', {
+      gas: false,
+      tare: false,
+      ...doubt,
+      reason: reasons,
+      element: true,
+      onlyCopied: undefined,
+    });
   }
 
   /**
@@ -98,12 +126,13 @@ export class Continuity {
     }
 
     const published = `up to seq ${seq}${retained.gas ? `, last with the gas ${retained.gas}` : ''}`;
-    const open = { gas: unchecked.gas === undefined, tare: unchecked.tare === undefined };
-    if (open.gas || open.tare) this.setDoubt(`the broker has seen readings that this store lacks (${published})`, open);
+    const doubtable = DOUBTABLE.filter((what) => what !== 'element' || this.hasElements());
+    const open = Object.fromEntries(doubtable.map((what) => [what, unchecked[what] === undefined]));
+    if (openIn(open).length) this.setDoubt(`the broker has seen readings that this store lacks (${published})`, open);
     if (!unchecked.hasNewId) this.takeNewId();
     // A broker that has crashed retains an older reading than the last that it passed on.
     const used = { seq: seq + RESERVE, event: event + RESERVE, point };
-    const settledAt = Math.max(unchecked.gas ?? store.lastSeq, unchecked.tare ?? store.lastSeq);
+    const settledAt = Math.max(...doubtable.map((what) => unchecked[what] ?? store.lastSeq));
     const pointsMove = point > unchecked.point && (store.get('last point') ?? 0) > unchecked.point;
     const { first, count } = store.carryOnAbove(used, unchecked, settledAt);
     const sentences = [
@@ -118,7 +147,8 @@ export class Continuity {
   }
 
   private setDoubt(reason: string, more: Partial<Doubt> = {}): void {
-    this.store.set('doubt', { reason, gas: true, tare: true, ...more }, 'lazily');
+    const element = this.hasElements() || this.doubt?.element;
+    this.store.set('doubt', { reason, gas: true, tare: true, element, ...more }, 'lazily');
   }
 
   /** It starts with a letter, so that no spreadsheet takes it for a number. */

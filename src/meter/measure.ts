@@ -27,12 +27,7 @@ function momentOf(meter: Meter, { p1, p2 }: PressurePair): Moment {
     maxTemperatureAge: t1.maxAgeMs,
     resetTotal: meter.totalResetPending,
     unconfirmed: meter.continuity.doubt !== undefined,
-    unpurged: isUnpurged(
-      meter.store,
-      meter.store.last,
-      meter.settings.gas.name,
-      meter.config.keys.limits.purge_volumes,
-    ),
+    unpurged: isUnpurged(meter.store, meter.store.last, meter.settings, meter.config),
   };
 }
 

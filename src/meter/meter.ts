@@ -4,6 +4,7 @@ import type { Identity } from '../../drivers/sensor.js';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
+import { findElement, withElement } from '../config/elements.js';
 import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import { type Gas, molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { periodOf } from '../pipeline/acquisition/acquire.js';
@@ -11,7 +12,7 @@ import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
 import type { Announce, MeterEvent } from '../pipeline/event.js';
 import { toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
-import { sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
+import { elementNameOf, sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
 import { ConfigFile } from './config-file.js';
 import { Continuity, type Retained } from './continuity.js';
@@ -65,7 +66,7 @@ export class Meter implements PublisherView, PageView {
     this.lostAtStart = (store.get('dropped') ?? 0) + (store.get('missing') ?? 0);
     const last = store.last && { ...store.last.sample, clockWasDoubted: clockWasDoubted(store.last.sample) };
     this.clock = new Clock(clockSources, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory));
-    this.continuity = new Continuity(store, this.announce);
+    this.continuity = new Continuity(store, this.announce, () => this.config.setups.length > 1);
     this.keepTaresOfAdjustedGauges();
     this.reconfigure(config);
     if (!store.last && !store.get('total')) this.resetTotal();
@@ -114,6 +115,7 @@ export class Meter implements PublisherView, PageView {
     const sources = [
       config,
       store.get('gas'),
+      store.get('element'),
       store.id,
       this.tarings,
       p1.identity,
@@ -124,11 +126,12 @@ export class Meter implements PublisherView, PageView {
     if (this.sealed && sources.every((source, i) => source === this.sealedFrom[i])) return this.sealed;
 
     const choice = store.get('gas');
+    const { model, gases } = withElement(config, store.get('element'));
     const identities = { p1: p1.identity, p2: p2.identity, t1: t1.identity, t2: t2.identity };
     const before = this.sealed;
     const sealed = sealSettings({
-      ...config.model,
-      gas: choice ? config.gases.get(choice.name) : config.model.gas,
+      ...model,
+      gas: choice ? gases.get(choice.name) : model.gas,
       configuredGas: config.model.gas.name,
       meter: config.id,
       store: this.store.id,
@@ -196,6 +199,17 @@ export class Meter implements PublisherView, PageView {
     this.continuity.settle('gas');
   }
 
+  setElement(typed: string): void {
+    const { name, isFurther } = withElement(this.config, typed).element;
+    const previous = elementNameOf(this.settings);
+    this.store.set('element', isFurther ? name : undefined);
+    if (name !== previous) {
+      const details = { element: name, previous, settings_id: this.settings.id };
+      this.announce('element', `element changed from ${previous} to ${name}`, details);
+    }
+    this.continuity.settle('element');
+  }
+
   setTares(tares: readonly Tare[]): void {
     this.store.set(
       tareKey(this.settings.instruments),
@@ -207,7 +221,7 @@ export class Meter implements PublisherView, PageView {
   reconfigure(config: MeterConfig): void {
     this.config = config;
     this.instruments.t1.maxAgeMs = this.instruments.t2.maxAgeMs = maxTemperatureAgeMs(config);
-    this.dropStaleGasChoice();
+    this.dropStaleChoices();
   }
 
   /** The next reading starts the total again, even if a restart comes first. */
@@ -240,14 +254,23 @@ export class Meter implements PublisherView, PageView {
     this.store.set(tareKey(settings.instruments), tares);
   }
 
-  private dropStaleGasChoice(): void {
-    const choice = this.store.get('gas');
-    const { model, gases } = this.config;
-    if (!choice || (choice.configured === model.gas.name && gases.names.includes(choice.name))) return;
-    this.store.set('gas', undefined);
-    this.announce('gas', `the config now decides the gas: ${model.gas.name}`, {
-      gas: model.gas.name,
-      previous: choice.name,
-    });
+  /** Both are dropped before either is announced, since whoever hears of it asks for the settings. */
+  private dropStaleChoices(): void {
+    const { store, config } = this;
+    const gas = store.get('gas');
+    const element = store.get('element');
+    const { name: configured } = config.model.gas;
+    const isGasStale = gas && (gas.configured !== configured || config.gases.find(gas.name)?.name !== gas.name);
+    const isElementGone = element !== undefined && !findElement(config, element);
+    if (isGasStale) store.set('gas', undefined);
+    if (isElementGone) {
+      const reason = `the element ${element} is no longer in the config`;
+      this.continuity.doubtElement(reason);
+      store.set('element', undefined);
+      const { name } = config.element;
+      this.announce('element', `${reason}; ${name} is assumed`, { element: name, previous: element });
+    }
+    if (isGasStale)
+      this.announce('gas', `the config now decides the gas: ${configured}`, { gas: configured, previous: gas.name });
   }
 }

@@ -1,8 +1,11 @@
-// How much of the old gas is left after a change of gas.
+// How much of the old gas is left after a change of gas or element.
+import { presentName } from '../config/elements.js';
+import type { Config } from '../config/load.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { capillaryVolume, volumeOn } from '../physics/flow/plumbing.js';
 import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
 import { type Evaluated, MARK } from '../pipeline/sample.js';
+import { elementNameOf, type Settings } from '../pipeline/settings.js';
 import type { StateKeeper } from '../store/state.js';
 
 /** How many times this reading's flow has replaced the gas in the capillary and before it. */
@@ -14,10 +17,28 @@ export function volumesExchanged({ sample, settings, corrected, results }: Evalu
   return (results.flow * (sample.step / 1000) * GAS_CONSTANT * temperature) / (p1 * volume);
 }
 
-/** Counts the reading before, and says whether the one that is now being made, of `gas`, is still unpurged. */
-export function isUnpurged(store: StateKeeper, before: Evaluated | undefined, gas: string, volumes: number): boolean {
+/** Notes what the element that is left holds, and says whether the next may hold another gas than is to flow. */
+function entersOtherGas(store: StateKeeper, before: Settings, now: Settings, config: Config): boolean {
+  if (before.element.name === now.element.name) return false;
+  const left = presentName(config, before.element.name);
+  if (left === elementNameOf(now)) return false;
+  const held = new Map(store.get('gas in elements'));
+  held.set(left, store.get('volumes to purge') === undefined ? before.gas.name : '');
+  store.set('gas in elements', [...held]);
+  return held.get(elementNameOf(now)) !== now.gas.name;
+}
+
+/** Counts the reading before, and says whether the one that is now being made with `settings` is still unpurged. */
+export function isUnpurged(
+  store: StateKeeper,
+  before: Evaluated | undefined,
+  settings: Settings,
+  config: Config,
+): boolean {
   if (!before) return false;
-  if (before.settings.gas.name !== gas) store.set('volumes to purge', volumes > 0 ? volumes : undefined);
+  const volumes = config.keys.limits.purge_volumes;
+  if (entersOtherGas(store, before.settings, settings, config) || before.settings.gas.name !== settings.gas.name)
+    store.set('volumes to purge', volumes > 0 ? volumes : undefined);
   else {
     const left = store.get('volumes to purge');
     const exchanged = left === undefined ? 0 : volumesExchanged(before);

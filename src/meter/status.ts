@@ -1,8 +1,10 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import type { Health } from '../../drivers/sensor.js';
 import { VERSION } from '../common/version.js';
+import { elementNameOf } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { StoreHealth } from '../store/store.js';
+import { DOUBTABLE } from './continuity.js';
 import type { Meter } from './meter.js';
 import type { BrokerHealth, Outlets, RunningProcedure } from './views.js';
 
@@ -23,10 +25,11 @@ export interface Status {
   readonly started: string;
   readonly version: string;
   readonly gas: string;
+  readonly element: string;
   readonly settings_id: string;
   readonly seq: number;
   readonly store_id?: string;
-  /** What waits for the operator's word: `gas`, `tare` or `clock`. */
+  /** What waits for the operator's word: `gas`, `element`, `tare` or `clock`. */
   readonly unconfirmed: readonly string[];
   /** The config file is not what is in force. */
   readonly config_differs: boolean;
@@ -76,7 +79,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
     ...meter.problems.values(),
   ].filter((problem) => problem !== undefined);
-  const inDoubt = { gas: continuity.doubt?.gas, tare: continuity.doubt?.tare, clock: clock.wrong !== undefined };
+  const inDoubt = { ...continuity.doubt, clock: clock.wrong !== undefined };
   const now = Date.now();
   return {
     id: settings.meter,
@@ -86,10 +89,11 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     started: meter.started,
     version: VERSION,
     gas: settings.gas.name,
+    element: elementNameOf(settings),
     settings_id: settings.id,
     seq: store.lastSeq,
     store_id: store.id,
-    unconfirmed: (['gas', 'tare', 'clock'] as const).filter((what) => inDoubt[what]),
+    unconfirmed: ([...DOUBTABLE, 'clock'] as const).filter((what) => inDoubt[what]),
     config_differs: meter.configFile.difference !== undefined,
     procedure: meter.procedure,
     sensors,

@@ -3,11 +3,12 @@ import { InputError } from '../common/errors.js';
 import { percent, plusMinus, significant } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import type { Config } from '../config/load.js';
-import { buildModel } from '../config/model.js';
+import { buildSetup } from '../config/model.js';
+import { gasAsRecorded } from '../config/revise.js';
 import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
-import type { Gas } from '../physics/gas/gas.js';
+import { DEFAULT_MODEL } from '../physics/flow/element.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
-import { configBlock, inMicrometres, wallKeys } from './config-blocks.js';
+import { configBlock, inMicrometres, volumeKeys, wallKeys } from './config-blocks.js';
 import { mixUpHint } from './mix-ups.js';
 import type { Measurement, Say } from './sources/measurement.js';
 import {
@@ -52,8 +53,9 @@ export function oneOf<T extends string>(flag: string, words: readonly T[], typed
 /** The config as it stands before a calibration, which may be on another scale than the last one. */
 function uncalibrated(config: Config, typedScale: string | undefined): Config {
   const scale = typedScale ? oneOf('--viscosity-scale', VISCOSITY_SCALES, typedScale) : config.model.scale;
-  const keys = { ...config.keys, viscosity_scale: scale, element: { ...config.keys.element, calibration: undefined } };
-  return { ...config, keys, ...buildModel(keys, config.model.sensors, config.complain) };
+  const keys = { ...config.keys, viscosity_scale: scale, model: config.model.element.model };
+  const element = { ...config.element, keys: { ...config.element.keys, calibration: undefined } };
+  return { ...config, keys, ...buildSetup(keys, element, config.model.sensors, config.complain) };
 }
 
 /** A block of the config that has a value for each gas, with one for this gas. */
@@ -71,31 +73,49 @@ function withGas(
 }
 
 function blockOf(config: Config, { gas, element, estimates }: Calibration): string {
-  const { keys, model } = config;
+  const { model } = config;
+  const { name, isFurther, keys } = config.element;
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
-  const stated = {
-    coil_radius: coil && `${significant(coil.u * 1e3, 2)} mm`,
-    straight_length: straight && `${significant(straight.u, 2)} m`,
-  };
-  return configBlock('Replace these keys in the config.', {
-    viscosity_scale: model.scale,
-    element: {
-      radius: inMicrometres(radius.value),
-      length: `${element.length} m`,
-      coil_radius: ifKnown(element.coilRadius, (metres) => `${significant(metres * 1e3, 7)} mm`),
-      straight_length: element.straightLength ? `${significant(element.straightLength, 7)} m` : undefined,
-      count: element.count === 1 ? undefined : element.count,
-      k_slip: withGas(config, keys.element.k_slip, gas.name, slip && Number(slip.value.toFixed(5))),
-      u_k_slip: withGas(config, keys.element.u_k_slip, gas.name, slip && Number(slip.u.toPrecision(2))),
-      wall: keys.element.wall && wallKeys(keys.element.wall),
-      calibration: {
-        gas: gas.name,
-        viscosity: `${significant(gas.viscosity * 1e6, 9)} uPa s`,
-        viscosity_scale: model.scale,
-        u_radius: inMicrometres(radius.u, 3),
-      },
+  const uCoil = coil?.u ?? (isFurther ? keys.uncertainty?.coil_radius : undefined);
+  const uStraight = straight?.u ?? (isFurther ? keys.uncertainty?.straight_length : undefined);
+  const uncertainty = ifKnown(uCoil ?? uStraight, () => ({
+    coil_radius: ifKnown(uCoil, (metres) => `${significant(metres * 1e3, 2)} mm`),
+    straight_length: ifKnown(uStraight, (metres) => `${significant(metres, 2)} m`),
+  }));
+  const fitted = {
+    radius: inMicrometres(radius.value),
+    length: `${element.length} m`,
+    coil_radius: ifKnown(element.coilRadius, (metres) => `${significant(metres * 1e3, 7)} mm`),
+    straight_length: element.straightLength ? `${significant(element.straightLength, 7)} m` : undefined,
+    count: element.count === 1 ? undefined : element.count,
+    k_slip: withGas(config, keys.k_slip, gas.name, slip && Number(slip.value.toFixed(5))),
+    u_k_slip: withGas(config, keys.u_k_slip, gas.name, slip && Number(slip.u.toPrecision(2))),
+    wall: keys.wall && wallKeys(keys.wall),
+    calibration: {
+      gas: gas.name,
+      viscosity: `${significant(gas.viscosity * 1e6, 9)} uPa s`,
+      viscosity_scale: model.scale,
+      model: element.model ?? DEFAULT_MODEL,
+      u_radius: inMicrometres(radius.u, 3),
     },
-    uncertainty: (coil ?? straight) && stated,
+  };
+  if (!isFurther) {
+    const first = { name: config.keys.element.name, ...fitted };
+    return configBlock('Replace these keys in the config.', {
+      viscosity_scale: model.scale,
+      element: first,
+      uncertainty,
+    });
+  }
+  const whole = {
+    ...fitted,
+    uncertainty,
+    plumbing: ifKnown(keys.plumbing, volumeKeys),
+    traceability: keys.traceability,
+  };
+  return configBlock(`Replace viscosity_scale and the block of ${name} in the config, and keep the other elements.`, {
+    viscosity_scale: model.scale,
+    elements: { [name]: whole },
   });
 }
 
@@ -110,7 +130,7 @@ function changeWarning({ model }: Config, { element, estimates }: Calibration): 
   return (
     (Math.abs(ratio - 1) > usual || mixUp !== undefined) &&
     `The radius differs from the config's by ${percent(element.radius / radius - 1, 2)}, which is ${percent(ratio - 1, 2)} in flow. ` +
-      `Check the gas, the units and their standard conditions, length and count.${mixUp ? ` ${mixUp}` : ''}`
+      `Check the gas, ${model.element.name ? 'the element, ' : ''}the units and their standard conditions, length and count.${mixUp ? ` ${mixUp}` : ''}`
   );
 }
 
@@ -129,9 +149,12 @@ function warningsOf(config: Config, result: Calibration, measurements: readonly 
       measurements.some(({ uReference }) => uReference) &&
       'The points scatter far less than their stated uncertainties. If those are systematic, give them with --u-reference, so that they are not averaged down.',
     changeWarning(config, result),
-    config.keys.element.delta !== undefined && "The fitted radius contains the bore's delta, so the block has none.",
-    config.keys.uncertainty.geometry !== undefined &&
+    config.element.keys.delta !== undefined && "The fitted radius contains the bore's delta, so the block has none.",
+    !config.element.isFurther &&
+      config.keys.uncertainty.geometry !== undefined &&
       'Remove uncertainty.geometry from the config, or it overrides u_radius.',
+    result.gas.mixture !== undefined &&
+      `The radius rests on a mixture's viscosity, so every other gas will be uncertain by its ${percent(result.gas.uViscosity, 2)} too.`,
     ...rangeWarnings(residuals),
   ].filter((warning) => warning !== false);
 }
@@ -142,11 +165,13 @@ export async function fitElement(
   options: FitOptions,
   say: Say,
 ): Promise<FittedElement> {
-  const config = uncalibrated(configured, options.viscosityScale);
   const fit = options.fit?.split(',').map((name) => oneOf('--fit', EXTRA_PARAMETERS, name)) ?? [];
-  const loaded = await loadMeasurements(configured, source, 'picks', say);
-  const onScale = (gas: Gas): Gas => (config.gases.names.includes(gas.name) ? config.gases.get(gas.name) : gas);
-  const all = withReference(loaded.measurements, config, say).map((point) => ({ ...point, gas: onScale(point.gas) }));
+  const loaded = await loadMeasurements(configured, source, 'fit', say);
+  const config = uncalibrated(loaded.config, options.viscosityScale);
+  const all = withReference(loaded.measurements, config, say).map((point) => ({
+    ...point,
+    gas: gasAsRecorded(config, point.gas),
+  }));
   const gases = [...new Set(all.map((one) => one.gas.name))];
   const name = source.gas ? config.gases.get(source.gas).name : gases.length === 1 ? gases[0] : config.model.gas.name;
   const measurements = all.filter((one) => one.gas.name === name);
@@ -158,8 +183,10 @@ export async function fitElement(
   const uReference = options.uReference ?? config.model.uReference;
   const result = calibrate({ gas, element, points: measurements, fit, inputs, uReference });
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = result.estimates;
-  warningsOf(configured, result, measurements).forEach((warning) => say(warning));
+  warningsOf(loaded.config, result, measurements).forEach((warning) => say(warning));
   const summary: [string, string | undefined][] = [
+    ['element', element.name],
+    ['model', element.model],
     ['radius', `${plusMinus(radius.value * 1e6, radius.u * 1e6, 'µm')} (k = 1), for a length of ${element.length} m`],
     ['K_slip', slip && plusMinus(slip.value, slip.u)],
     ['coil radius', coil && plusMinus(coil.value * 1e3, coil.u * 1e3, 'mm')],

@@ -6,6 +6,7 @@ import { solveFlow } from '../physics/flow/flow.js';
 import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
+import { uBesideFlow } from '../pipeline/points/judgement.js';
 import { flowAtDevice } from '../pipeline/points/point.js';
 import { nameOfDevice } from '../pipeline/points/sweep.js';
 import type { Model } from '../pipeline/settings.js';
@@ -66,11 +67,13 @@ interface Pairing {
 
 function remarkOn({ flags, stored }: Metered): string | undefined {
   const { device_identity: device, sweep, set_point: setPoint, direction, verdict, remarks = [] } = stored?.point ?? {};
-  if (!device) return flags;
+  const element = stored?.point.element && `element ${stored.point.element}`;
+  if (!device) return [element, flags].filter(Boolean).join('; ');
   const place = [
     `sweep ${sweep} of ${nameOfDevice(device)}`,
     `${setPoint} ${direction}`,
     device.gas_factor && `times ${device.gas_factor}`,
+    element,
     verdict,
   ];
   return [place.filter(Boolean).join(', '), flags, ...remarks].filter(Boolean).join('; ');
@@ -81,7 +84,7 @@ function rowsOf(pairings: readonly Pairing[], { standard: conditions }: Model): 
   const zeros: AtZero[] = [];
   for (const { point, tested, standard, others } of pairings) {
     const stored = point.stored?.point;
-    const u = Math.hypot(point.u, stored?.u_leak_mol_s ?? 0, ...others);
+    const u = Math.hypot(point.u, stored ? uBesideFlow(stored) : 0, ...others);
     const row = { ...placeOf(point, point.flowCase), tested, standard, remark: remarkOn(point) };
     const isRelative = Math.abs(standard) > AS_GOOD_AS_ZERO * point.u;
     if (isRelative) rows.push({ ...row, u: u / Math.abs(standard) });

@@ -35,3 +35,12 @@ export function wallKeys(wall: WallValues): object {
     ambient_pressure: withUnit(wall.ambient_pressure, ' Pa'),
   };
 }
+
+/** The volumes are in m³, and the leak is as it was typed. */
+export function volumeKeys(plumbing: Readonly<Record<string, number | string | undefined>>): object {
+  const entries = Object.entries(plumbing).map(([key, value]) => [
+    key,
+    typeof value === 'number' ? `${significant(value * 1e6, 9)} cm3` : value,
+  ]);
+  return Object.fromEntries(entries) as object;
+}

@@ -169,7 +169,7 @@ export function viscosityReport(
       settings: [
         {
           title: 'Settings before the fit',
-          facts: settingsFacts({ ...config.model, plumbing: undefined, gas: main.gas }),
+          facts: settingsFacts({ ...loaded.config.model, plumbing: undefined, gas: main.gas }),
         },
       ],
       config: block,
@@ -204,8 +204,8 @@ export function comparisonReport(
   say: Say,
 ): Promise<Reported> {
   return reporting('Comparison of', config, say, async (note) => {
-    const { model } = config;
-    const loaded = await loadMeasurements(config, source, 'corrects', note);
+    const loaded = await loadMeasurements(config, source, 'comparison', note);
+    const { model } = loaded.config;
     const measurements = ofGas(loaded, config, source.gas, note);
     const { points, comparisons } = compare(model, measurements, options.uReference ?? model.uReference);
     const leftOut = measurements.filter(({ reference, device }) => reference === undefined && device === undefined);

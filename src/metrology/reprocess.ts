@@ -1,10 +1,11 @@
 // Stored readings, computed again from their raw values by the live pipeline's own operators.
 import { Subject } from 'rxjs';
+import { findElement, presentName } from '../config/elements.js';
 import type { Config } from '../config/load.js';
 import { type Corrections, differences, revise } from '../config/revise.js';
 import { compute } from '../pipeline/compute.js';
 import type { Entry, Input, Totalled } from '../pipeline/sample.js';
-import type { Settings } from '../pipeline/settings.js';
+import { elementNameOf, type Settings } from '../pipeline/settings.js';
 import { withTotal } from '../pipeline/total.js';
 import { type Page, type Range, rawPagesOf } from '../store/archive/archive.js';
 import type { Tables } from '../store/format/tables.js';
@@ -33,11 +34,17 @@ export function reviser(
     if (options.asRecorded) return recorded;
     if (last?.recorded === recorded) return last.revised;
     const revised = revise(config, recorded, newest ?? recorded, options);
+    const names: Record<string, string[]> = {
+      gas: [recorded.gas.name, revised.gas.name],
+      element: [presentName(config, recorded.element.name), presentName(config, revised.element.name)],
+    };
     const changed = differences(recorded, revised).map((part) =>
-      part === 'gas' && recorded.gas.name !== revised.gas.name
-        ? `gas (${recorded.gas.name} to ${revised.gas.name})`
-        : part,
+      new Set(names[part]).size > 1 ? `${part} (${names[part]?.join(' to ')})` : part,
     );
+    if (!findElement(config, elementNameOf(revised)))
+      sayOnce(
+        `the config has no element ${elementNameOf(revised)}, so only its sensors' corrections reach the readings of that one`,
+      );
     if (changed.length) sayOnce(`differs from the record in: ${changed.join(', ')}`);
     for (const name of ['t1', 't2'] as const) {
       if (config.model.sensors[name]?.curve && !recorded.sensors[name]?.curve) {

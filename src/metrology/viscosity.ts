@@ -5,7 +5,7 @@ import { ifKnown } from '../common/known.js';
 import type { Config } from '../config/load.js';
 import { REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { measureViscosity, viscosityRatio, type ViscosityResult } from '../physics/fitting/viscometry.js';
-import { GAS_PROPERTIES, gasAt, type GasProperty } from '../physics/gas/gas.js';
+import { GAS_PROPERTIES, gasAt, type GasProperty, type Mixture } from '../physics/gas/gas.js';
 import { oneOf } from './calibration.js';
 import { configBlock } from './config-blocks.js';
 import type { Say } from './sources/measurement.js';
@@ -51,7 +51,7 @@ const NEEDED: Record<GasProperty, { line: string; advice: string }> = {
   k_slip: { line: 'k_slip', advice: 'It needs points down to a low mean pressure, and accurate gauges.' },
 };
 
-function warningsOf({ gas, viscosity, points, undetermined, terms }: ViscosityResult): string[] {
+function warningsOf({ gas, viscosity, u, points, undetermined, terms }: ViscosityResult): string[] {
   const outliers = points.filter(({ outlier }) => outlier);
   return [
     ...undetermined.map((property) => {
@@ -64,14 +64,23 @@ function warningsOf({ gas, viscosity, points, undetermined, terms }: ViscosityRe
     gas.origin !== 'user' &&
       Math.abs(viscosity / gas.viscosity - 1) > IMPLAUSIBLE &&
       `the result is far from the viscosity of ${gas.name}; check the gas and the units`,
+    gas.mixture !== undefined &&
+      Math.abs(viscosity - gas.viscosity) > 3 * Math.hypot(u, gas.uViscosity * gas.viscosity) &&
+      `the result differs from the config's viscosity of ${gas.name} by more than three standard uncertainties; check its composition`,
   ].filter((warning) => warning !== false);
 }
+
+const rounded = (value: number | undefined, digits = 6): number | undefined =>
+  ifKnown(value, (known) => Number(known.toPrecision(digits)));
+
+const measuredKeys = (viscosity: number, u: number): object => ({
+  viscosity: `${significant(viscosity * 1e6, 7)} uPa s`,
+  u_viscosity: `${significant((100 * u) / viscosity, 2)} %`,
+});
 
 /** A built-in gas's result gets a name of its own, since a calibration may rest on the built-in value. */
 function gasBlockOf({ gas, viscosity, u, fitted }: ViscosityResult): object {
   const state = gasAt(gas, REFERENCE_TEMPERATURE);
-  const rounded = (value: number | undefined, digits = 6): number | undefined =>
-    ifKnown(value, (known) => Number(known.toPrecision(digits)));
   const known = (property: GasProperty, value: number): number | undefined =>
     rounded(fitted[property]?.value ?? (gas.unknown?.includes(property) ? undefined : value));
   const uOf = (property: GasProperty, stated: number | undefined): number | undefined =>
@@ -80,8 +89,7 @@ function gasBlockOf({ gas, viscosity, u, fitted }: ViscosityResult): object {
   return {
     name: gas.origin === 'user' ? gas.name : `${gas.name}-measured`,
     molar_mass: `${significant(gas.molarMass * 1000, 8)} g/mol`,
-    viscosity: `${significant(viscosity * 1e6, 7)} uPa s`,
-    u_viscosity: `${significant((100 * u) / viscosity, 2)} %`,
+    ...measuredKeys(viscosity, u),
     viscosity_exponent: rounded(state.viscosityExponent),
     conductivity: rounded(state.conductivity),
     b_p: rounded(state.bP),
@@ -95,8 +103,30 @@ function gasBlockOf({ gas, viscosity, u, fitted }: ViscosityResult): object {
   };
 }
 
-function blockOf(results: readonly ViscosityResult[]): string {
-  const blocks = results.map(gasBlockOf);
+/** It keeps its name and its parts, and whatever its block states in place of theirs. */
+function mixtureBlockOf({ gas, viscosity, u, fitted }: ViscosityResult, { parts }: Mixture, { keys }: Config): object {
+  const stated = [keys.gas, ...keys.gases]
+    .filter((block) => typeof block !== 'string')
+    .find(({ name }) => name === gas.name);
+  const inPercents = (of: typeof parts, key: 'share' | 'u'): object =>
+    Object.fromEntries(of.map((part) => [part.name, `${significant(part[key] * 100, key === 'u' ? 4 : 10)} %`]));
+  return {
+    // A block without a name is called after its shares.
+    name: stated?.name,
+    mixture: inPercents(parts, 'share'),
+    u_mixture: parts.length > 1 ? inPercents(parts.slice(1), 'u') : undefined,
+    ...measuredKeys(viscosity, u),
+    b_eta: rounded(fitted.b_eta?.value ?? stated?.b_eta),
+    u_b_eta: rounded(fitted.b_eta?.u ?? stated?.u_b_eta, 2),
+    k_slip: rounded(fitted.k_slip?.value ?? stated?.k_slip),
+    u_k_slip: rounded(fitted.k_slip?.u ?? stated?.u_k_slip, 2),
+  };
+}
+
+function blockOf(results: readonly ViscosityResult[], config: Config): string {
+  const blocks = results.map((result) =>
+    result.gas.mixture ? mixtureBlockOf(result, result.gas.mixture, config) : gasBlockOf(result),
+  );
   return configBlock(
     'For the config, in place of any block of the same name.',
     blocks.length > 1 ? { gases: blocks } : { gas: blocks[0] },
@@ -104,14 +134,15 @@ function blockOf(results: readonly ViscosityResult[]): string {
 }
 
 export async function viscosities(
-  config: Config,
+  whole: Config,
   source: MeasurementSource,
   options: ViscosityOptions,
   say: Say,
 ): Promise<Viscosities> {
-  const { element, uncertainty, uReference } = config.model;
   const asked = options.fit?.split(',').map((name) => oneOf('--fit', GAS_PROPERTIES, name)) ?? [];
-  const loaded = await loadMeasurements(config, source, 'picks', say);
+  const loaded = await loadMeasurements(whole, source, 'fit', say);
+  const { config } = loaded;
+  const { element, uncertainty, uReference } = config.model;
   const points = withReference(loaded.measurements, config, say);
   const byName = new Map<string, ViscosityResult>();
   for (const { gas } of points) {
@@ -136,5 +167,5 @@ export async function viscosities(
   if (options.relativeTo && !ratios.length) say('there is only one gas, so --relative-to gives no ratio');
   for (const warning of [...gases.flatMap(warningsOf), ...rangeWarnings(gases.flatMap((result) => result.points))])
     say(warning);
-  return { loaded, points, main, gases, ratios, block: blockOf(gases) };
+  return { loaded, points, main, gases, ratios, block: blockOf(gases, config) };
 }

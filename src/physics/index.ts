@@ -12,6 +12,7 @@ export * from './flow/element.js';
 export * from './flow/flow.js';
 export { type Balance, type Instant, massBalance, type Plumbing, type Side } from './flow/plumbing.js';
 export * from './flow/leak.js';
+export * from './flow/range.js';
 export { measureVolume, type VolumeProblem, type VolumeResult } from './fitting/volume.js';
 export * from './gas/gas.js';
 export {

@@ -1,4 +1,5 @@
 // A calibration certificate as the record holds it. Flows are in the item's own unit, and are not rounded.
+import type { FlowModel } from '../physics/flow/element.js';
 import type { DecisionRule, Tolerance, Verdict } from './points/conformity.js';
 
 export interface Laboratory {
@@ -88,6 +89,11 @@ export interface Certificate {
   readonly details: Details;
   readonly scale: Scale;
   readonly gas: string;
+  /** What is said of a gas that is a mixture. */
+  readonly mixture?: string;
+  /** Left out for an element without a name, and for the paper's model. */
+  readonly element?: string;
+  readonly model?: FlowModel;
   readonly begun: string;
   readonly ended: string;
   readonly runs: readonly Run[];

@@ -3,6 +3,7 @@ export type EventType =
   | 'stop'
   | 'tare'
   | 'gas'
+  | 'element'
   | 'point'
   | 'amend'
   | 'volume'

@@ -30,14 +30,14 @@ export const FLAGS = {
   rarefied: ['bad', 'The pressure is too low for the slip correction (Knudsen number above 0.1).'],
   no_solution: ['bad', 'The model has no solution at these pressures.'],
   gauge_adjusted: ['uncertain', 'A gauge applies an adder or a multiplier of its own that the config does not state.'],
-  unconfirmed: ['uncertain', 'The store may have missed a change of gas or tare, so they need confirming.'],
+  unconfirmed: ['uncertain', 'The store may have missed a change of gas, element or tare, so they need confirming.'],
   clock_wrong: ['uncertain', "The computer's clock cannot be right."],
   uncalibrated: ['good', 'The element has no calibration and no stated geometry, so its uncertainty is a guess.'],
   tare_far: [
     'good',
     'The tare was taken at a distant pressure. A new one at this pressure would lower the uncertainty.',
   ],
-  unpurged: ['good', 'The gas was changed, and not enough has flowed since to flush out the old one.'],
+  unpurged: ['good', 'The gas or the element was changed, and not enough has flowed since to flush out the old gas.'],
 } as const satisfies Record<string, readonly [Quality, string]>;
 
 export type Flag = keyof typeof FLAGS;

@@ -49,6 +49,8 @@ export type Reading = {
   readonly store_id?: string;
   readonly time: string;
   readonly gas: string;
+  /** Left out for a meter whose only element has no name. */
+  readonly element?: string;
   readonly settings_id: string;
   readonly quality: Quality;
   readonly flags: string;
@@ -67,6 +69,7 @@ export function toReading(entry: Entry): Reading {
     store_id: settings.store,
     time: new Date(sample.time).toISOString(),
     gas: settings.gas.name,
+    element: settings.element.name,
     settings_id: settings.id,
     quality: qualityOf(entry.flags, results !== undefined),
     flags: flagNames(entry.flags),

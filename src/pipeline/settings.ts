@@ -54,6 +54,11 @@ export interface Limits {
  */
 export const RULES = 2;
 
+/** What the config's `element` is called unless it has a name. Records that name no element are of that one. */
+export const FIRST_ELEMENT = 'default';
+
+export const elementNameOf = ({ element }: Pick<Model, 'element'>): string => element.name ?? FIRST_ELEMENT;
+
 /** The part of the settings that comes from the config and can change while running. */
 export interface Model {
   readonly rules?: typeof RULES;
@@ -97,6 +102,11 @@ export function sealSettings(parts: Omit<Settings, 'id'>): Settings {
   const text = canonical({ ...parts, id: undefined });
   return { ...(JSON.parse(text) as Settings), id: `s${createHash('sha256').update(text).digest('hex').slice(0, 12)}` };
 }
+
+/** Of a gauge that does not tell its own: the paper's. */
+export const USUAL_FULL_SCALE = 310e3;
+/** A plan may take a gauge to this part of its full scale. The rest is for the controller's error. */
+export const USABLE_SCALE = 0.98;
 
 /** In Pa: the config's, or else what the gauge says of itself. */
 export function knownFullScale({ sensors, instruments }: Settings, gauge: 'p1' | 'p2'): number | undefined {

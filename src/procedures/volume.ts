@@ -31,6 +31,7 @@ export interface VolumeMeasurement {
   readonly first_seq: number;
   readonly last_seq: number;
   readonly duration_s: number;
+  readonly element?: string;
   readonly settings_id: string;
   readonly flags: string;
 }
@@ -144,6 +145,7 @@ export function volumeFrom(entries: readonly Evaluated[], side: Side): VolumeMea
     first_seq: sample.seq,
     last_seq: entries.at(-1)!.sample.seq,
     duration_s: instants.at(-1)!.time,
+    element: settings.element.name,
     settings_id: settings.id,
     flags: flagNames(entries.reduce((mask, { flags }) => mask | flags, 0) & ~BIT.unsteady),
   };

@@ -22,7 +22,7 @@ export function faultIn(entry: Evaluated): string | undefined {
 export function disturbances(meter: Meter, what: string): Observable<undefined> {
   return meter.events.pipe(
     map((event) => {
-      const isChange = ['gas', 'tare', 'reload'].includes(event.type) || event.renumbered;
+      const isChange = ['gas', 'element', 'tare', 'reload'].includes(event.type) || event.renumbered;
       if (isChange || (event.type === 'fault' && event.sensor)) throw voided(what, event.message);
       return undefined;
     }),

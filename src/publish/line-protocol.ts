@@ -8,6 +8,7 @@ export function toLineProtocol(reading: Reading): string {
   const fields = [`seq=${reading.seq}i`];
   for (const name of TEXT_FIELDS) fields.push(`${name}="${reading[name].replace(/["\\]/g, '\\$&')}"`);
   if (reading.store_id) fields.push(`store_id="${reading.store_id}"`);
+  if (reading.element) fields.push(`element="${reading.element}"`);
   for (const name of FIELDS) if (reading[name] !== undefined) fields.push(`${name}=${reading[name]}`);
   return `qcfm,id=${reading.id.replace(/[ ,=]/g, '\\$&')} ${fields.join(',')} ${Date.parse(reading.time)}000000`;
 }

@@ -1,6 +1,7 @@
 import { percent, plusMinus, significant } from '../common/format.js';
 import { describeStandard } from '../common/units/flow-units.js';
 import type { Plumbing } from '../physics/flow/plumbing.js';
+import type { Gas, Mixture } from '../physics/gas/gas.js';
 import type { Model, SensorCalibration, Settings, Tare } from '../pipeline/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { Facts } from './document.js';
@@ -19,6 +20,18 @@ function describePlumbing({ side, volume, uVolume, leak, uLeak }: Plumbing): str
   return `device ${side}, behind ${plusMinus(volume * 1e6, uVolume * 1e6, 'cm³')}${leaking}`;
 }
 
+/** What it is made of, and how far its viscosity can be trusted. */
+export function describeMixture({ name, uViscosity }: Gas, { parts, isMeasured }: Mixture): string {
+  const shares = parts.map(({ name: part, share, u }) =>
+    u ? `${plusMinus(share * 100, u * 100, '%')} ${part}` : `${significant(share * 100)} % ${part}`,
+  );
+  const uncertainty = `a standard uncertainty of ${percent(uViscosity, 3)}`;
+  const viscosity = isMeasured
+    ? `Its viscosity was measured by the laboratory, with ${uncertainty}. Its other properties are calculated from its parts, in part by a combining rule that is not published.`
+    : `Its viscosity is not measured, but calculated from its parts by kinetic theory, with a combining rule that is not published. That is good only to 0.1 to 1 % for most mixtures, and is given ${uncertainty} for this one.`;
+  return `The gas ${name} is a mixture, by mole, of ${shares.join(', ')} (k = 1). ${viscosity}`;
+}
+
 function describeTare(settings: Settings, tare: Tare): string {
   const offset = `${tareOffset(settings, tare).toFixed(2)} Pa`;
   if (tare.readings === 0) return `${offset}, entered by hand`;
@@ -29,6 +42,7 @@ export function settingsFacts(model: Model | Settings): Facts {
   const { gas, element, scale, standard } = model;
   const { radius, length, coilRadius, straightLength, count = 1, delta, wall, calibration } = element;
   const geometry = [
+    element.name && `"${element.name}"`,
     `radius ${significant(radius * 1e6, 8)} µm`,
     `length ${significant(length)} m`,
     coilRadius ? `coil radius ${significant(coilRadius * 1e3)} mm` : 'straight',
@@ -40,6 +54,7 @@ export function settingsFacts(model: Model | Settings): Facts {
   const tares = 'tares' in model && model.tares.map((tare) => describeTare(model, tare));
   return [
     ['element', geometry.filter(Boolean).join(', ')],
+    ...(element.model ? [['model', element.model] as const] : []),
     ...(calibration
       ? [['calibrated with', `${calibration.gas}, ${significant(calibration.viscosity * 1e6)} µPa s`] as const]
       : []),
@@ -47,6 +62,7 @@ export function settingsFacts(model: Model | Settings): Facts {
       'gas',
       `${gas.name}, ${significant(gas.viscosity * 1e6)} µPa s ± ${percent(gas.uViscosity, 3)} at 25 °C, K_slip ${significant(gas.kSlip, 4)}`,
     ],
+    ...(gas.mixture ? [['mixture', describeMixture(gas, gas.mixture)] as const] : []),
     ['viscosity from', `${gas.source} (scale ${scale})`],
     ...(model.plumbing ? [['plumbing', describePlumbing(model.plumbing)] as const] : []),
     ...(tares ? [['tare', tares.join('; ') || 'none'] as const] : []),

@@ -41,11 +41,17 @@ export function describeDevice({
   return parts.filter(Boolean).join(', ');
 }
 
-function deviceRows({ device_identity: device, controller_identity: controller, gas }: Sweep | Forecast): Row[] {
+function deviceRows({
+  device_identity: device,
+  controller_identity: controller,
+  gas,
+  element,
+}: Sweep | Forecast): Row[] {
   return [
     ['device', `${device.name}: ${describeDevice(device)}`],
     ...(controller ? [['controller', `${controller.name}: ${describeDevice(controller)}`]] : []),
     ['gas', gas],
+    ...(element ? [['element', element]] : []),
   ];
 }
 

@@ -26,15 +26,17 @@ export interface Unchecked extends Position {
   /** The last `seq` when the operator first set or confirmed it since. */
   readonly gas?: number;
   readonly tare?: number;
+  readonly element?: number;
   /** The store has taken a new id since. */
   readonly hasNewId?: boolean;
 }
 
-/** The store may lack a change of gas or tare. `gas` and `tare` are true until the operator has settled them. */
+/** The store may lack a change of gas, element or tare. Each is true until the operator has settled them. */
 export interface Doubt {
   readonly reason: string;
   readonly gas: boolean;
   readonly tare: boolean;
+  readonly element?: boolean;
   /** The file is a copy, and nothing more is known against it. The broker can show that it is up to date. */
   readonly onlyCopied?: boolean;
 }
@@ -101,11 +103,15 @@ export type StoreState = {
   clock: ClockMemory;
 
   gas: GasChoice;
+  /** One of the config's `elements`. Without it, `element` is in force. */
+  element: string;
+  /** The gas that each element was purged with when it was last left; empty if it was not purged. */
+  'gas in elements': readonly (readonly [element: string, gas: string])[];
   /** The total starts again with the first reading after `afterSeq`. */
   total: { readonly afterSeq: number; readonly since: string };
   'last point': number;
   'last sweep': number;
-  /** After a change of gas. */
+  /** After a change of gas or element. */
   'volumes to purge': number;
   unsafe: Unsafe;
   /** Readings that the size limit removed before they were delivered. */

@@ -17,7 +17,7 @@ import { sendJson } from './send.js';
 /** The newest of each, newest first. */
 export interface Records {
   readonly devices: readonly string[];
-  readonly sweeps: readonly (Pick<Sweep, 'sweep' | 'started' | 'state' | 'gas'> & {
+  readonly sweeps: readonly (Pick<Sweep, 'sweep' | 'started' | 'state' | 'gas' | 'element'> & {
     readonly device: string;
     readonly points: string;
   })[];
@@ -39,9 +39,17 @@ function recordsOf(tables: Tables, { config }: PageView): Records {
   const points = selectPoints(tables, undefined);
   const certificates = tables.records('certificate');
   const sweeps = newest(tables.records('sweep')).map(
-    ({ sweep, started, state, gas, device_identity: device, steps }) => {
+    ({ sweep, started, state, gas, element, device_identity: device, steps }) => {
       const taken = points.filter((point) => point.sweep === sweep && point.void === undefined).length;
-      return { sweep, started, state, gas, device: nameOfDevice(device), points: `${taken} of ${steps.length}` };
+      return {
+        sweep,
+        started,
+        state,
+        gas,
+        element,
+        device: nameOfDevice(device),
+        points: `${taken} of ${steps.length}`,
+      };
     },
   );
   return {

@@ -1,3 +1,4 @@
+import { elementNames } from '../config/elements.js';
 import type { Status } from '../meter/status.js';
 import type { PageView } from '../meter/views.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
@@ -12,6 +13,7 @@ export interface Snapshot {
   readonly reading?: Reading;
   readonly budget: readonly BudgetLine[];
   readonly gases: readonly string[];
+  readonly elements: readonly string[];
   /** What one mol/s is in sccm and in kg/s. */
   readonly perMol: { readonly sccm: number; readonly kg: number };
   readonly totalSince?: string;
@@ -33,7 +35,9 @@ export function snapshotOf(
     status,
     reading,
     budget: flowCase ? flowBudget(flowCase, uncertainty, measurementState(entry)).lines : [],
-    gases: meter.gasNames,
+    // A mixture that was given by its composition is in no list.
+    gases: [...new Set([...meter.gasNames, status.gas])],
+    elements: elementNames(meter.config),
     perMol: { sccm: 1 / molPerSecondPerSccmOf(gas, standard), kg: gas.molarMass },
     totalSince: meter.totalSince,
     eventSeq: meter.store.lastEventSeq,

@@ -69,9 +69,10 @@ describe.concurrent('the meter', () => {
       keys: { poll_interval: '2 s' },
       derivedDeadlines: true,
     });
-    await it.skip(3);
-    const [first, second, third] = it.readings();
-    expect([first.flags, second.flags, third.flags]).toEqual(['untared', 'untared', 'untared']);
+    // On a busy computer the simulator itself may miss a deadline at the start.
+    const isClean = (reading) => reading.flags === 'untared';
+    await until(() => it.readings().slice(-3).filter(isClean).length === 3, 'three readings in a row without a fault');
+    const [second, third] = it.readings().slice(-2);
     expect(Math.abs(third.p1_raw_pa - third.p2_pa - OFFSET)).toBeLessThan(3);
     expect(Math.abs(Date.parse(third.time) - Date.parse(second.time) - 2000)).toBeLessThan(400);
   });

@@ -2,6 +2,7 @@ import { csvRow } from '../../common/csv.js';
 import { InputError } from '../../common/errors.js';
 import { stateDirOf } from '../../config/load.js';
 import { recordedPoints, reprocessedPoints, selectPoints } from '../../metrology/sources/stored-points.js';
+import { gasAndElement } from '../../pipeline/points/point.js';
 import { nameOfDevice } from '../../pipeline/points/sweep.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
@@ -16,11 +17,11 @@ function list(tables: Tables, options: Options): void {
   refuseOptions(options, ['replies', 'reprocess'], "goes with a sweep's number");
   const sweeps = tables.records('sweep');
   const points = selectPoints(tables, undefined).filter((point) => point.void === undefined);
-  const rows = sweeps.map(({ sweep, started, device_identity: device, gas, state, steps }) => [
+  const rows = sweeps.map(({ sweep, started, device_identity: device, gas, element, state, steps }) => [
     sweep,
     started,
     nameOfDevice(device),
-    gas,
+    gasAndElement({ gas, element }),
     `${points.filter((point) => point.sweep === sweep).length} of ${steps.length}`,
     state,
   ]);

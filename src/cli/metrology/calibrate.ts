@@ -1,12 +1,13 @@
 import { micro, percent } from '../../common/format.js';
 import { fitElement, type FitOptions } from '../../metrology/calibration.js';
+import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { readConfig } from '../config.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 import { keptWarnings, sourceOf, type SourceOptions } from './source.js';
 
 export async function run(file: string | undefined, options: SourceOptions & FitOptions): Promise<void> {
   const { say, warnings } = keptWarnings();
-  const fitted = await fitElement(readConfig(options), await sourceOf(file, options), options, say);
+  const fitted = await fitElement(readConfig(options, 'to calibrate'), await sourceOf(file, options), options, say);
   const { gas, estimates, residuals, loaded } = fitted;
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
   const result = {
@@ -21,6 +22,8 @@ export async function run(file: string | undefined, options: SourceOptions & Fit
     u_straight_length_m: straight?.u,
     undetermined: fitted.undetermined,
     gas: gas.name,
+    element: fitted.config.element.name,
+    model: fitted.element.model ?? DEFAULT_MODEL,
     viscosity_pa_s: gas.viscosity,
     viscosity_scale: fitted.config.model.scale,
     birge_ratio: fitted.birgeRatio,

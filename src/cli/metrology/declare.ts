@@ -5,7 +5,9 @@ import { withCoverageFactor, withTableOptions } from '../table-options.js';
 
 export function declareMetrologyCommands(qcfm: Command): void {
   const declare = (name: string): Command =>
-    withJson(withConfig(qcfm.command(name))).option('--gas <name>', "in place of the config's gas");
+    withJson(withConfig(qcfm.command(name)))
+      .option('--gas <name>', "in place of the config's gas")
+      .option('--element <name>', "one of the config's elements; of points or rows, only those of it are used");
   const withPoints = (command: Command): Command =>
     withCoverageFactor(withTableOptions(withCorrections(command)))
       .argument('[file]', 'a table of p1, p2, temperature and reference flow')
@@ -38,6 +40,17 @@ export function declareMetrologyCommands(qcfm: Command): void {
     .addOption(new Option('--untared', 'take the gauges as not tared').conflicts('tarePressure'))
     .option('--tare-pressure <pressure>', 'the line pressure of the tare (default: P2)', quantityOf('pressure'))
     .action(lazily(() => import('./flow.js')));
+  declare('range')
+    .description('the flows that each element covers within an uncertainty')
+    .option('--p2 <pressure>', 'the outlet pressure (default: 101.325 kPa)', quantityOf('pressure'))
+    .option('--uncertainty <ratio>', 'the relative standard uncertainty, k = 1 (default: 0.1 %)', quantityOf('ratio'))
+    .option('--temperature <temperature>', "the capillary's (default: bath.temperature)", quantityOf('temperature'))
+    .option(
+      '--full-scale <pressure>',
+      "that of gauge P1 (default: the config's, or the gauge's own)",
+      quantityOf('pressure'),
+    )
+    .action(lazily(() => import('./range.js')));
   withFit(withPoints(declare('calibrate')))
     .description('fit the element to reference flows')
     .action(lazily(() => import('./calibrate.js')));

@@ -1,6 +1,8 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { parseQuantity } from '../../common/units/quantity.js';
+import { withElement } from '../../config/elements.js';
+import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import {
   flowContributions,
@@ -11,12 +13,14 @@ import {
 } from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
 import { BIT, explainFlags, type Flag, FLAGS, qualityOf } from '../../pipeline/flags.js';
+import { describeMixture } from '../../report/facts.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 
 interface Options extends Common {
   readonly gas?: string;
+  readonly element?: string;
   readonly p1?: number;
   readonly flow?: string;
   readonly p2: number;
@@ -32,7 +36,7 @@ export function run(options: Options): void {
   const { p2, temperature } = options;
   if (options.p1 === undefined && options.flow === undefined)
     throw new InputError('give --p1, or --flow to solve for P1');
-  const { model, gases } = readConfig(options);
+  const { model, gases } = withElement(readConfig(options), options.element);
   const { element, standard } = model;
   const gas = options.gas ? gases.get(options.gas) : model.gas;
   const solution =
@@ -72,6 +76,8 @@ export function run(options: Options): void {
   const mask = raised.reduce((bits, flag) => (flag ? bits | BIT[flag] : bits), 0);
   const result = {
     gas: gas.name,
+    element: element.name,
+    model: element.model ?? DEFAULT_MODEL,
     quality: qualityOf(mask, true),
     flags,
     p1_pa: p1,
@@ -91,6 +97,8 @@ export function run(options: Options): void {
   };
   const rows = [
     ['gas', gas.name],
+    ...(element.name ? [['element', element.name]] : []),
+    ...(element.model ? [['model', element.model]] : []),
     ['P1', `${significant(p1 / 1000, 9)} kPa`],
     ['P2', `${significant(p2 / 1000, 9)} kPa`],
     ['flow', plusMinus(flow * 1e6, u * 1e6, 'µmol/s') + (flow ? ` (${percent(u / Math.abs(flow), 3)}, k = 1)` : '')],
@@ -102,5 +110,11 @@ export function run(options: Options): void {
     ['quality', result.quality],
     ...explainFlags(flags).map((reason) => ['', reason]),
   ];
-  print(options, result, table(rows), options.budget && budgetTable(lines, flow, 'µmol/s'));
+  print(
+    options,
+    result,
+    table(rows),
+    gas.mixture && describeMixture(gas, gas.mixture),
+    options.budget && budgetTable(lines, flow, 'µmol/s'),
+  );
 }

@@ -3,6 +3,7 @@ import { ifKnown } from '../../common/known.js';
 import { explicitUnit } from '../../common/units/flow-units.js';
 import { findUnit, unitsOf } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
+import { hasCorrections } from '../../config/revise.js';
 import type { FitOptions } from '../../metrology/calibration.js';
 import { calibrationReport, comparisonReport, viscosityReport } from '../../metrology/reports.js';
 import { type Comparison, deviationOf, enOf, type FlowUnit, renderReport } from '../../report/document.js';
@@ -43,7 +44,8 @@ function pointsOf({ tested, rows, zeros = [] }: Comparison): object[] {
 }
 
 export async function run(file: string | undefined, options: Options): Promise<void> {
-  const config = readConfig(options);
+  const isCalibration = Boolean(options.calibration || options.fit || options.viscosityScale);
+  const config = readConfig(options, isCalibration && !options.viscosity ? 'to calibrate' : undefined);
   // Without a role before it, --unit can only mean the report's.
   const ofColumns = options.unit?.filter((typed) => typed.includes('='));
   const bare = options.unit?.findLast((typed) => !typed.includes('='));
@@ -53,10 +55,9 @@ export async function run(file: string | undefined, options: Options): Promise<v
     unit: ofColumns?.length ? ofColumns : undefined,
     points: options.points ?? (file ? undefined : true),
   });
-  const isCalibration = Boolean(options.calibration || options.fit || options.viscosityScale);
   const build = options.viscosity ? viscosityReport : isCalibration ? calibrationReport : comparisonReport;
   // A comparison shows the record unless a correction is asked for. A fit is that of calibrate or viscosity.
-  const isCorrected = options.reprocess === true || options.gas !== undefined || options.tare !== undefined;
+  const isCorrected = options.reprocess === true || hasCorrections(options);
   const asRecorded = options.asRecorded ?? (build === comparisonReport && !isCorrected);
   const report = await build(config, { ...given, asRecorded }, options, warn);
   writeOutput(

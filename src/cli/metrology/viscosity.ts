@@ -1,4 +1,5 @@
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
+import { withElement } from '../../config/elements.js';
 import { DROP_COLUMNS, type DropOptions, viscosityFromDrops } from '../../metrology/drop-viscosity.js';
 import { isFlowTable } from '../../metrology/sources/flow-table.js';
 import { viscosities, type ViscosityOptions } from '../../metrology/viscosity.js';
@@ -62,7 +63,10 @@ export async function run(
       ['points', 'fit', 'relativeTo', 'tarePressure'],
       'does not go with a table of pressure drops',
     );
-    return printDropViscosity(viscosityFromDrops(config, source.table, options, warn), options);
+    return printDropViscosity(
+      viscosityFromDrops(withElement(config, options.realElement ?? options.element), source.table, options, warn),
+      options,
+    );
   }
   refuseOptions(
     options,
@@ -72,11 +76,12 @@ export async function run(
 
   const { say, warnings } = keptWarnings();
   const { loaded, main, gases, ratios, block } = await viscosities(config, source, options, say);
-  const { element, uncertainty, scale } = config.model;
+  const { element, uncertainty, scale } = loaded.config.model;
   const { calibration } = element;
   const isGuess = isUncalibrated(element, uncertainty);
   const result = {
     ...asJson(main),
+    element: element.name,
     viscosity_scale: calibration ? scale : undefined,
     flags: isGuess ? 'uncalibrated' : '',
     table: loaded.table,
@@ -90,6 +95,7 @@ export async function run(
     options,
     result,
     table(loaded.facts),
+    element.name && `Measured with the element ${element.name}.`,
     ...gases.flatMap(asText),
     ratios.length > 0 && table([['ratio', 'value (the geometry cancels)'], ...ratioRows]),
     calibration && `The radius was calibrated with ${calibration.gas}, so these viscosities are on the ${scale} scale.`,

@@ -9,6 +9,7 @@ export async function run(options: Common & { clock?: boolean; safe?: boolean })
   const tares = result.tares.map((tare) => `${tare.offset_pa.toFixed(2)} Pa, ${duration(tare.age_s)} old`);
   const values: Record<string, string> = {
     gas: result.gas,
+    element: result.element,
     tare: tares.join('; ') || 'none',
     clock: result.time,
     safe: 'the gas has been shut off',

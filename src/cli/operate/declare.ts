@@ -19,8 +19,11 @@ export function declareOperatingCommands(qcfm: Command): void {
     .option('--controller <name>', "put this device's set point to zero first")
     .action(lazily(() => import('./tare.js')));
   control('gas', 'change the gas')
-    .argument('<name>', 'formula or name')
+    .argument('<name>', 'formula or name, or a mixture as in "N2:95% H2:5%"')
     .action(lazily(() => import('./gas.js')));
+  control('element', 'say which element is in the line')
+    .argument('[name]', "one of the config's; without it, show the one in force")
+    .action(lazily(() => import('./element.js')));
   control('point', 'wait for a steady flow, average it and store the point')
     .option('--duration <time>', 'how long to average (default: 60 s)')
     .option('--wait <time>', 'how long to wait for a steady flow (default: 10 min)')
@@ -53,7 +56,7 @@ export function declareOperatingCommands(qcfm: Command): void {
     .option('--wait <time>', 'how long to wait for the pressure to move (default: 10 min)')
     .action(lazily(() => import('./volume.js')));
   control('reload', 'put the edited config into force').action(lazily(() => import('./reload.js')));
-  control('confirm', 'vouch for the gas and the tare in force, after a store was restored')
+  control('confirm', 'vouch for the gas, the element and the tare in force, after a store was restored')
     .option('--clock', "vouch for the computer's clock instead")
     .option('--safe', 'vouch instead that no gas flows, where qcfm could not make the bench safe')
     .action(lazily(() => import('./confirm.js')));

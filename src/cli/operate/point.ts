@@ -1,6 +1,6 @@
 import { micro, percent, plusMinus } from '../../common/format.js';
 import { explainFlags } from '../../pipeline/flags.js';
-import { flowAtDevice, type Point } from '../../pipeline/points/point.js';
+import { flowAtDevice, gasAndElement, type Point } from '../../pipeline/points/point.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
 import { ask } from './ask.js';
@@ -39,7 +39,7 @@ export async function run(
   const { flow, u } = flowAtDevice(point);
   const rows: Row[] = [
     ['point', `${point.point} ${point.label}`],
-    ['flow at the device', `${inMicromoles(flow, u)} of ${point.gas} (k = 1)`],
+    ['flow at the device', `${inMicromoles(flow, u)} of ${gasAndElement(point)} (k = 1)`],
     ['capillary', inMicromoles(point.flow_mol_s, point.u_flow_mol_s)],
     ...plumbingRows(point),
     ['standard deviation', `${micro(point.sd_flow_mol_s, 2)} µmol/s`],

@@ -13,6 +13,7 @@ export async function run(options: Common): Promise<void> {
     ['reloaded', result.file],
     ['changed', result.changed.join(', ') || 'nothing'],
     ['gas', result.gas],
+    ['element', result.element],
     ['settings', result.settings_id],
   ];
   const advice =

@@ -44,6 +44,7 @@ export async function run(options: Common): Promise<void> {
     ...status.problems.map((problem) => ['', problem]),
     ...(procedure ? [[procedure.name, procedure.question?.text ?? withTimeLeft(procedure)]] : []),
     ['gas', status.gas],
+    ['element', status.element],
     ...readingRows(latest),
     ...(tares.length ? [] : [['tare', 'none']]),
     ...tares.map((t) => [

@@ -1,4 +1,7 @@
 import { duration as timeSpan, micro, plusMinus, roundTogether } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
+import { findElement } from '../../config/elements.js';
+import { loadConfig } from '../../config/load.js';
 import { configBlock } from '../../metrology/config-blocks.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { VolumeMeasurement } from '../../procedures/volume.js';
@@ -11,9 +14,17 @@ export async function run(options: Common & Partial<Record<'duration' | 'wait' |
   const measured = await ask<VolumeMeasurement>(options, 'volume', { duration, wait, side: options.side });
   const { side, volume_m3: volume, u_volume_m3: u } = measured;
   const [size, spread] = roundTogether(volume * 1e6, u * 1e6);
-  const config = configBlock('Put these keys into the config, and run qcfm reload.', {
-    plumbing: { device_side: side, [`${side}_volume`]: `${size} cm3`, [`u_${side}_volume`]: `${spread} cm3` },
-  });
+  const volumes = { [`${side}_volume`]: `${size} cm3`, [`u_${side}_volume`]: `${spread} cm3` };
+  const element = ifKnown(measured.element, (name) => findElement(loadConfig(options.config), name)?.element);
+  const config = configBlock(
+    'Put these keys into the config, and run qcfm reload.',
+    element?.isFurther
+      ? {
+          ...(side === 'downstream' && { plumbing: { device_side: side } }),
+          elements: { [element.name]: { plumbing: volumes } },
+        }
+      : { plumbing: { device_side: side, ...volumes } },
+  );
   const rows = [
     [`${side} volume`, `${plusMinus(volume * 1e6, u * 1e6, 'cm³')} (k = 1)`],
     ['flow at the device', `${micro(measured.flow_at_device_mol_s, 4)} µmol/s`],

@@ -14,10 +14,12 @@ export function declareRecordCommands(qcfm: Command): void {
   series('reprocess')
     .description("compute stored readings again from their raw values, with the config's calibration")
     .option('--gas <name>', 'the gas that was really flowing')
+    .option('--real-element <name>', 'the element that was really in the line')
     .option('--tare <offset>', 'the offset that should have been taken off P1', quantityOf('pressure', 'any'))
     .addOption(
       new Option('--as-recorded', "use each reading's recorded settings and nothing from the config").conflicts([
         'gas',
+        'realElement',
         'tare',
       ]),
     )
@@ -40,6 +42,7 @@ export function declareRecordCommands(qcfm: Command): void {
   withCorrections(withJson(withConfig(qcfm.command('points'))))
     .description('list the stored points')
     .option('--points <numbers>', 'only these, as in 3-9,12')
+    .option('--element <name>', 'only those of this element')
     .addOption(new Option('--csv', 'export them as CSV').conflicts('json'))
     .option('--reprocess', "compute them again from their readings, with the config's calibration")
     .option('--gas <name>', 'the gas that was really flowing')

@@ -1,16 +1,23 @@
 import { csvRow } from '../../common/csv.js';
 import { micro, plusMinus } from '../../common/format.js';
+import { withElement } from '../../config/elements.js';
 import { stateDirOf } from '../../config/load.js';
-import type { Corrections } from '../../config/revise.js';
-import { recordedPoints, reprocessedPoints, selectPoints } from '../../metrology/sources/stored-points.js';
+import { type Corrections, hasCorrections } from '../../config/revise.js';
+import { type ElementChoice, pickElement } from '../../metrology/sources/one-element.js';
+import {
+  recordedPoints,
+  reprocessedPoints,
+  selectPoints,
+  withElements,
+} from '../../metrology/sources/stored-points.js';
 import { type AmendedPoint, POINT_COLUMNS } from '../../pipeline/points/amendments.js';
-import { flowAtDevice } from '../../pipeline/points/point.js';
+import { flowAtDevice, gasAndElement } from '../../pipeline/points/point.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
 
-interface Options extends Common, Corrections {
+interface Options extends Common, Corrections, ElementChoice {
   readonly points?: string;
   readonly csv?: boolean;
   readonly reprocess?: boolean;
@@ -21,7 +28,7 @@ function rowOf(point: AmendedPoint): Row {
   return [
     point.point,
     point.time,
-    point.gas,
+    gasAndElement(point),
     plusMinus(flow * 1e6, u * 1e6),
     ...[point.reference_flow_mol_s, point.device_flow_mol_s].map((other) => (other === undefined ? '' : micro(other))),
     [point.void !== undefined && 'VOID', point.flags, point.remarks?.join('; ')].filter(Boolean).join(' '),
@@ -31,11 +38,13 @@ function rowOf(point: AmendedPoint): Row {
 
 export async function run(options: Options): Promise<void> {
   const config = readConfig(options);
-  // An unknown gas is refused even where there are no points.
+  // An unknown gas or element is refused even where there are no points.
   if (options.gas) config.gases.get(options.gas);
-  const isCorrected = options.reprocess === true || options.gas !== undefined || options.tare !== undefined;
+  withElement(config, options.realElement);
+  const isCorrected = options.reprocess === true || hasCorrections(options);
   const settled = await withArchive(stateDirOf(config), (tables) => {
-    const chosen = selectPoints(tables, options.points);
+    const all = withElements(selectPoints(tables, options.points), config);
+    const chosen = pickElement(all, config, options, warn).map(({ point }) => point);
     return isCorrected
       ? reprocessedPoints(tables, chosen, config, options, warn)
       : recordedPoints(tables, chosen, config, warn);

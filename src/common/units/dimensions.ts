@@ -105,6 +105,7 @@ export const DIMENSIONS = {
   conductivity: { listed: { 'W/(m K)': 1, 'W/m/K': 1, 'mW/(m K)': 1e-3, 'mW/m/K': 1e-3 } },
   density: { listed: { 'kg/m3': 1, 'g/cm3': 1e3, 'g/cc': 1e3, 'g/mL': 1e3, 'g/L': 1, 'lb/in3': POUND / INCH ** 3 } },
   volume: { listed: VOLUME },
+  'molar volume': { listed: { 'cm3/mol': 1e-6, 'mL/mol': 1e-6, 'L/mol': 1e-3, 'dm3/mol': 1e-3, 'm3/mol': 1 } },
   'volume flow': {
     listed: { 'm3/s': 1, ...rates({ cm3: 1e-6, mL: 1e-6 }, { s: 1, min: 60 }), 'L/min': 1e-3 / 60 },
     also: { ...rates(VOLUME, PER_TIME), ccm: 1e-6 / 60, lpm: 1e-3 / 60 },

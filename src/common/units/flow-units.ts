@@ -53,6 +53,7 @@ function standardVolumes(): Record<string, StandardVolume> {
 
 const findMolar = lookUpIn(() => rates({ mol: 1, mmol: 1e-3, umol: 1e-6, nmol: 1e-9 }, PER_TIME));
 const findMass = lookUpIn(() => rates({ kg: 1, g: 1e-3, mg: 1e-6, ug: 1e-9, lb: POUND }, PER_TIME));
+export const isMassFlow = (unit: string): boolean => findMass(unit) !== undefined;
 const findNamedVolume = lookUpIn(standardVolumes);
 
 const BEFORE_CONDITIONS = /^(.+?)(?:\s*[@(]|\s+at\s|,\s*|\s+(?=real|ideal))\s*(.*?)\)?$/i;

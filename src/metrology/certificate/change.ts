@@ -68,14 +68,28 @@ export function describeChange(change: Change): string {
     .join(' ');
 }
 
-type Statements = Pick<Certificate, 'laboratory' | 'details' | 'gas' | 'scale' | 'runs' | 'equipment'>;
+type Statements = Pick<
+  Certificate,
+  'laboratory' | 'details' | 'gas' | 'mixture' | 'model' | 'scale' | 'runs' | 'equipment'
+>;
 
 /** Names whatever else differs. The old values are not repeated, since they may be another customer's. */
 export function describeOtherChanges(before: Statements, after: Statements): string | undefined {
-  const partsOf = ({ laboratory, details, gas, scale, runs, equipment }: Statements): Record<string, unknown> => ({
+  const partsOf = ({
+    laboratory,
+    details,
+    gas,
+    mixture,
+    model,
+    scale,
+    runs,
+    equipment,
+  }: Statements): Record<string, unknown> => ({
     laboratory,
     ...Object.fromEntries(DETAILS.map((key) => [key.replace('_', ' '), details[key]])),
     gas,
+    mixture,
+    'flow model': model,
     unit: scale.unit,
     'full scale': scale.full_scale,
     resolution: scale.resolution,

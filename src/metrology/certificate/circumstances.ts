@@ -1,7 +1,8 @@
 // What a certificate says of the bench: the conditions, the departures from the plan, and the standard.
 import { SENSOR_NAMES, type SensorName } from '../../../drivers/instruments.js';
 import { duration, plusMinus } from '../../common/format.js';
-import type { ConfigKeys } from '../../config/schema.js';
+import { presentName } from '../../config/elements.js';
+import type { Config } from '../../config/load.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
 import type { Equipment, Run, Scale } from '../../pipeline/certificate.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
@@ -91,8 +92,20 @@ export function departuresOf(
   ];
 }
 
-export function equipmentOf(settings: readonly Settings[], laboratory: ConfigKeys['laboratory']): Equipment[] {
-  const { element, gauges, thermometers } = laboratory?.traceability ?? {};
+/** `recorded` are the points as the store has them, and `element` is the one that they are computed with. */
+export function elementDepartures(recorded: readonly AmendedPoint[], element: string, config: Config): string[] {
+  const names = recorded.filter((point) => point.void === undefined).map((point) => presentName(config, point.element));
+  return once(names)
+    .filter((name) => name !== element)
+    .map((name) => `The standard's element was recorded as ${name}, and is corrected to ${element}.`);
+}
+
+type Traceability = Partial<Record<'element' | 'gauges' | 'thermometers', string>>;
+
+export function equipmentOf(
+  settings: readonly Settings[],
+  { element, gauges, thermometers }: Traceability,
+): Equipment[] {
   const facts = (...names: string[]): string =>
     once(
       settings

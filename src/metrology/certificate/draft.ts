@@ -4,8 +4,10 @@ import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
 import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
+import { findElement, presentName } from '../../config/elements.js';
 import { parseKeys } from '../../config/fields.js';
 import type { Config } from '../../config/load.js';
+import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
 import {
   type Certificate,
@@ -18,9 +20,10 @@ import {
 } from '../../pipeline/certificate.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import { canonical, type Settings } from '../../pipeline/settings.js';
+import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
 import { changeBetween, describeChange, describeOtherChanges } from './change.js';
-import { conditionsOf, departuresOf, equipmentOf } from './circumstances.js';
+import { conditionsOf, departuresOf, elementDepartures, equipmentOf } from './circumstances.js';
 import { deviceDoubt, doubtsOn } from './doubts.js';
 import { clashes, findIssued } from './issued.js';
 import { choose, reprocesses, settle } from './points.js';
@@ -68,13 +71,14 @@ function detailsOf([point]: readonly AmendedPoint[], request: CertificateRequest
 function missingFrom(
   { laboratory, details, equipment, scale, amends }: Omit<Certificate, 'missing' | 'obstacles'>,
   hasLine: boolean,
+  keyOfElement: string,
 ): string[] {
   const [element, gauges, thermometers] = equipment.map(({ traceability }) => traceability);
   const required = {
     'laboratory.name': laboratory.name,
     'laboratory.address': laboratory.address,
     'laboratory.country': laboratory.country,
-    'laboratory.traceability.element': element,
+    [keyOfElement]: element,
     'laboratory.traceability.gauges': gauges,
     'laboratory.traceability.thermometers': thermometers,
     customer: details.customer,
@@ -110,6 +114,14 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const points = settled.map(({ point }) => point);
   const settings: Settings[] = settled.map((one) => one.settings);
   const gas = common(points, 'gas', (point) => point.gas);
+  const elementName = common(points, 'element', (point) => presentName(config, point.element));
+  const described = findElement(config, elementName)?.element;
+  const model = common(
+    points,
+    'flow model',
+    (point) => settings[points.indexOf(point)]?.element.model ?? DEFAULT_MODEL,
+  );
+  const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
   const scale = scaleOf(points, settings[0]!, request);
   const sweeps = [...new Set(points.flatMap(({ sweep }) => sweep ?? []))].flatMap((sweep) =>
     tables.records('sweep', sweep),
@@ -136,7 +148,10 @@ export function draftCertificate(tables: Tables, config: Config, written: object
         ownSweeps,
         scale,
       ),
-      departures: departuresOf(members, used, ownSweeps, request.tare),
+      departures: [
+        ...departuresOf(members, used, ownSweeps, request.tare),
+        ...elementDepartures(members, elementName, config),
+      ],
     };
   });
 
@@ -151,10 +166,16 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     details: detailsOf(points, request),
     scale,
     gas,
+    mixture: [...new Set(mixtures)].join(' ') || undefined,
+    element: points.some((point) => point.element) ? elementName : undefined,
+    model: model === DEFAULT_MODEL ? undefined : model,
     begun: times[0]!,
     ended: times.at(-1)!,
     runs,
-    equipment: equipmentOf(settings, config.keys.laboratory).map((one, i) => ({
+    equipment: equipmentOf(settings, {
+      ...config.keys.laboratory?.traceability,
+      element: described?.keys.traceability,
+    }).map((one, i) => ({
       ...one,
       traceability: kept?.[i]?.traceability ?? one.traceability,
     })),
@@ -181,18 +202,29 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     ...clashes(tables, content, original),
   ].flatMap((one) => (one ? [one] : []));
   const hasLine = FLOW_DRIVER_NAMES.some((driver) => driver === points[0]!.device_identity?.driver);
-  const certificate = { ...content, missing: missingFrom(content, hasLine), obstacles };
+  const keyOfElement =
+    described?.isFurther === false ? 'laboratory.traceability.element' : `elements.${elementName}.traceability`;
+  const certificate = { ...content, missing: missingFrom(content, hasLine, keyOfElement), obstacles };
   const digest = createHash('sha256').update(canonical(certificate)).digest('hex').slice(0, 32);
   // A choice such as "all" must not take in later points.
   const frozen =
     request.points === undefined ? whole : { ...whole, points: inRanges(chosen[0]!.map(({ point }) => point)) };
   const ofDevice = deviceDoubt(points[0]!, config);
+  const ofElement = described
+    ? undefined
+    : `The config has no element ${elementName}, so its recorded calibration is used.`;
   return {
     certificate,
     request: frozen,
     digest,
-    warnings: [...warnings, ...doubtsOn(tables, certificate, points[0]!), ...(ofDevice ? [ofDevice] : [])],
-    uncorrected: isAsAsked ? ofDevice : 'The config differs, and the raw readings are no longer in the store.',
+    warnings: [
+      ...warnings,
+      ...doubtsOn(tables, certificate, points[0]!),
+      ...[ofDevice, ofElement].flatMap((doubt) => doubt ?? []),
+    ],
+    uncorrected: isAsAsked
+      ? (ofDevice ?? ofElement)
+      : 'The config differs, and the raw readings are no longer in the store.',
   };
 }
 

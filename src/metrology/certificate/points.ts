@@ -2,6 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import type { CertificateRequest } from '../../config/certificate-schema.js';
 import type { Config } from '../../config/load.js';
+import { type Corrections, hasCorrections } from '../../config/revise.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import type { Settings } from '../../pipeline/settings.js';
 import type { Tables } from '../../store/format/tables.js';
@@ -47,10 +48,9 @@ export function settle(
   valid: readonly AmendedPoint[],
   request: CertificateRequest,
 ): Settled {
-  const corrections = { gas: request.gas, tare: request.tare };
-  const isCorrected = (corrections.gas ?? corrections.tare) !== undefined;
-  if (isCorrected && request.reprocess === false)
-    throw new InputError('points as recorded cannot have their gas or tare corrected');
+  const corrections = correctionsOf(request);
+  if (hasCorrections(corrections) && request.reprocess === false)
+    throw new InputError('points as recorded cannot have their gas, element or tare corrected');
   const warnings: string[] = [];
   const say = (message: string): void => void warnings.push(message);
   const isReprocessed = reprocesses(request);
@@ -72,5 +72,11 @@ export function settle(
   return { settled, warnings, isAsAsked: !isReprocessed, obstacle };
 }
 
-export const reprocesses = ({ reprocess, gas, tare }: CertificateRequest): boolean =>
-  reprocess ?? (gas ?? tare) !== undefined;
+const correctionsOf = ({ gas, real_element: realElement, tare }: CertificateRequest): Corrections => ({
+  gas,
+  realElement,
+  tare,
+});
+
+export const reprocesses = (request: CertificateRequest): boolean =>
+  request.reprocess ?? hasCorrections(correctionsOf(request));

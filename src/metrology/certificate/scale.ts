@@ -7,6 +7,7 @@ import type { CertificateRequest } from '../../config/certificate-schema.js';
 import type { Scale } from '../../pipeline/certificate.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
+import { uBesideFlow } from '../../pipeline/points/judgement.js';
 import { flowAtDevice } from '../../pipeline/points/point.js';
 import { inUnitOf, nameOfDevice } from '../../pipeline/points/sweep.js';
 import type { Settings } from '../../pipeline/settings.js';
@@ -72,7 +73,7 @@ export function observationOf(point: AmendedPoint, { mol_s: size, unit }: Scale)
     setPoint: device && ifKnown(point.set_point_mol_s, (asked) => inUnitOf(device, asked)),
     direction: point.direction,
     standard: flow / size,
-    uStandard: Math.hypot(u, point.u_leak_mol_s ?? 0) / size,
+    uStandard: Math.hypot(u, uBesideFlow(point)) / size,
     indication: (point.device_flow_mol_s ?? NaN) / size,
     scatter: ifKnown(point.u_device_flow_mol_s, (scatter) => scatter / size),
     notes: [

@@ -78,6 +78,7 @@ export const FLOW_COLUMNS = {
   uTare: { names: ['u tare'], holds: 'pressure difference', optional: true, range: ['0 Pa', '10 kPa'] },
   disagreement: { names: ['t disagreement'], holds: 'temperature difference', optional: true, range: ['0 K', '200 K'] },
   gas: text('gas'),
+  element: text('element'),
   label: text('label'),
   flags: text('flags'),
   void: text('void'),

@@ -1,6 +1,7 @@
 // Measurements from a table. Its pressures and temperatures are taken as final: tared, and corrected by their certificates.
 import { InputError, messageOf } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
+import { presentName } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
 import { median } from '../../physics/fitting/statistics.js';
 import type { Gas } from '../../physics/gas/gas.js';
@@ -10,9 +11,10 @@ import { hasColumn, Table, type TableOptions, type TableRow } from '../../tables
 import type { TableFile } from '../../tables/table-file.js';
 import { EXPORT_COLUMNS, FLOW_COLUMNS } from './flow-columns.js';
 import { excludedBy, type Measurement, type Say } from './measurement.js';
+import { type ElementChoice, pickElement, theirElement } from './one-element.js';
 import { doubtsFromRemarks } from './table-doubts.js';
 
-export interface FlowTableOptions extends TableOptions {
+export interface FlowTableOptions extends TableOptions, ElementChoice {
   /** For a table that does not name its gas. */
   readonly gas?: string;
   /** Rows to leave out, as in "7,12". */
@@ -22,6 +24,8 @@ export interface FlowTableOptions extends TableOptions {
 }
 
 export interface FlowTable {
+  /** With the element that the rows are of. */
+  readonly config: Config;
   readonly measurements: Measurement[];
   readonly reading: TableReading;
   /** What was assumed where the table is silent. */
@@ -153,7 +157,32 @@ function doubtsOf(table: Table<Key>, rows: readonly Row[], { model }: Config): s
   ].flatMap((doubt) => (doubt ? [doubt] : []));
 }
 
-export function readFlowTable(file: TableFile, config: Config, options: FlowTableOptions, say: Say): FlowTable {
+/** The rows of one element, and the config with it. */
+function ofOneElement(
+  table: Table<Key>,
+  rows: readonly Row[],
+  config: Config,
+  options: ElementChoice,
+  say: Say,
+): { rows: Row[]; config: Config } {
+  const cells = new Set(rows.map((row) => row.text('element')));
+  // For a meter with one element, a lab's own table may call it anything.
+  const isItsOwnName = config.setups.length === 1 && cells.size === 1 && !table.has('settings');
+  const isNamed = table.has('element') && !isItsOwnName;
+  if (!isNamed && config.setups.length > 1 && (options.element ?? options.realElement) === undefined)
+    say(`${table.where} names no element, so it is taken to be of ${config.element.name}. --element states another`);
+  const elementOf = (row: Row): string => {
+    if (!isNamed) return presentName(config, options.element);
+    // An export leaves the cell empty where the meter had only one element.
+    const cell = row.text('element') ?? (table.has('settings') ? undefined : row.fail('element', 'the cell is empty'));
+    return presentName(config, cell);
+  };
+  const all = rows.map((row) => ({ row, name: `row ${row.line}`, element: elementOf(row) }));
+  const picked = pickElement(all, config, options, say);
+  return { rows: picked.map(({ row }) => row), config: theirElement(picked, config, options) };
+}
+
+export function readFlowTable(file: TableFile, whole: Config, options: FlowTableOptions, say: Say): FlowTable {
   const isExport = hasColumn(file, FLOW_COLUMNS, 'settings', options);
   const table = new Table<Key>(file, isExport ? EXPORT_COLUMNS : FLOW_COLUMNS, options, say, {
     hasNoSummaries: isExport,
@@ -166,7 +195,7 @@ export function readFlowTable(file: TableFile, config: Config, options: FlowTabl
     options.exclude,
     table.rows.map(({ line }) => line),
   );
-  const rows = table.rows.filter((row) => {
+  const valid = table.rows.filter((row) => {
     const isBad = isExport && /\bp[12]_lost|t1_lost,t2_lost/.test(row.text('flags') ?? '');
     const reason =
       (excluded.has(row.line) && 'excluded') ||
@@ -175,7 +204,8 @@ export function readFlowTable(file: TableFile, config: Config, options: FlowTabl
     if (reason) table.passOver(row, reason);
     return !reason;
   });
-  if (!rows.length) throw new InputError(`${table.where}: every row is excluded, void or without a reading`);
+  if (!valid.length) throw new InputError(`${table.where}: every row is excluded, void or without a reading`);
+  const { rows, config } = ofOneElement(table, valid, whole, options, say);
 
   const usualGas = options.gas ? config.gases.get(options.gas) : config.model.gas;
   const read = rows.map((row) => measurementOf(table, row, table.has('gas') ? gasOf(row, config) : usualGas, config));
@@ -208,5 +238,5 @@ export function readFlowTable(file: TableFile, config: Config, options: FlowTabl
     );
   }
   if (plumbing?.leak && !table.has('plumbing')) say("the config's plumbing.leak is not applied to a table");
-  return { measurements, reading, assumed };
+  return { config, measurements, reading, assumed };
 }

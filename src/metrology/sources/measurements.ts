@@ -1,21 +1,29 @@
 // Measurements for calibrate, viscosity and report: from a table, or from stored points.
 import { InputError } from '../../common/errors.js';
 import { type Config, stateDirOf } from '../../config/load.js';
-import type { Corrections } from '../../config/revise.js';
+import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
 import { explainFlags } from '../../pipeline/flags.js';
-import { uIndication } from '../../pipeline/points/conformity.js';
+import { uIndication } from '../../pipeline/points/judgement.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
 import { describeReading, firstFew, type TableReading } from '../../tables/reading.js';
 import type { TableFile } from '../../tables/table-file.js';
 import { type FlowTableOptions, readFlowTable } from './flow-table.js';
 import { excludedBy, type Measurement, type Say } from './measurement.js';
-import { pointNames, recordedPoints, reprocessedPoints, selectPoints, type SettledPoint } from './stored-points.js';
+import { type ElementChoice, pickElement, theirElement } from './one-element.js';
+import {
+  pointNames,
+  recordedPoints,
+  reprocessedPoints,
+  selectPoints,
+  type SettledPoint,
+  withElements,
+} from './stored-points.js';
 
 /** Which measurements to use: a table's rows, or stored points. */
-export interface MeasurementSource extends FlowTableOptions, Corrections {
+export interface MeasurementSource extends FlowTableOptions, Corrections, ElementChoice {
   readonly table?: TableFile;
   /** All stored points, or a selection such as "3-9,12". */
   readonly points?: string | true;
@@ -24,14 +32,16 @@ export interface MeasurementSource extends FlowTableOptions, Corrections {
 }
 
 export interface Loaded {
+  /** With the element that they are of. Only a comparison's stored points may be of others too. */
+  readonly config: Config;
   readonly measurements: readonly Measurement[];
   /** Where they come from, and how they were read. */
   readonly facts: readonly [name: string, value: string][];
   readonly table?: TableReading;
 }
 
-/** Whether `gas` picks among points of several gases, where some are of that gas, or always corrects them. */
-type GasOption = 'picks' | 'corrects';
+/** For a fit, `gas` picks among points of several gases, where some are of that gas. For a comparison it always corrects them. */
+type Purpose = 'fit' | 'comparison';
 
 export function measurementOf({ point, settings }: SettledPoint, config: Config): Measurement {
   const tareScatter = point.u_tare_pa ?? settings?.tares[0]?.scatter ?? 0;
@@ -40,7 +50,7 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
     number: point.point,
     name: `point ${point.point}`,
     label: point.label,
-    gas: settings && !config.gases.names.includes(point.gas) ? settings.gas : config.gases.get(point.gas),
+    gas: settings ? gasAsRecorded(config, settings.gas) : config.gases.get(point.gas),
     p1: point.p1_pa,
     p2: point.p2_pa,
     temperature: point.t_k,
@@ -62,7 +72,7 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
   };
 }
 
-function fromStore(tables: Tables, config: Config, source: MeasurementSource, gasOption: GasOption, say: Say): Loaded {
+function fromStore(tables: Tables, whole: Config, source: MeasurementSource, purpose: Purpose, say: Say): Loaded {
   const chosen = selectPoints(tables, source.points);
   const excluded = excludedBy(
     source.exclude,
@@ -71,21 +81,27 @@ function fromStore(tables: Tables, config: Config, source: MeasurementSource, ga
   const kept = chosen.filter(({ point }) => !excluded.has(point));
   for (const point of kept)
     if (point.void !== undefined) say(`point ${point.point} is void, and left out: ${point.void}`);
-  const valid = kept.filter((point) => point.void === undefined);
-  if (!valid.length)
+  const ofAll = kept.filter((point) => point.void === undefined);
+  if (!ofAll.length)
     throw new InputError(chosen.length ? 'every chosen point is void or excluded' : 'no points are stored');
+
+  const picked = pickElement(withElements(ofAll, whole), whole, source, say);
+  const config = purpose === 'fit' ? theirElement(picked, whole, source) : whole;
+  const valid = picked.map(({ point }) => point);
 
   const gas = source.gas && config.gases.get(source.gas).name;
   const others = valid.filter((point) => point.gas !== gas);
-  const picks = gasOption === 'picks' && others.length < valid.length;
+  const picks = purpose === 'fit' && others.length < valid.length;
   if (gas && picks && others.length) {
     say(
       `--gas corrects no point, since some were recorded as ${gas}. To correct the gas of ${pointNames(others)}, choose only such points`,
     );
   }
-  const corrections = { gas: picks ? undefined : source.gas, tare: source.tare };
-  if (source.asRecorded && (corrections.gas ?? corrections.tare) !== undefined) {
-    throw new InputError('--as-recorded takes the gas and the tare from the record, so they cannot be corrected');
+  const corrections = { gas: picks ? undefined : source.gas, tare: source.tare, realElement: source.realElement };
+  if (source.asRecorded && hasCorrections(corrections)) {
+    throw new InputError(
+      '--as-recorded takes the gas, the element and the tare from the record, so they cannot be corrected',
+    );
   }
   const points = source.asRecorded
     ? recordedPoints(tables, valid, config, say)
@@ -103,25 +119,25 @@ function fromStore(tables: Tables, config: Config, source: MeasurementSource, ga
       `${time}, ${message}${origin ? `, from ${origin}` : ''}`,
     ]),
   ];
-  return { measurements: points.map((point) => measurementOf(point, config)), facts };
+  return { config, measurements: points.map((point) => measurementOf(point, config)), facts };
 }
 
-function fromTable(table: TableFile, config: Config, source: MeasurementSource, say: Say): Loaded {
-  const { measurements, reading, assumed } = readFlowTable(table, config, source, say);
-  return { measurements, facts: [...describeReading(reading), ...assumed], table: reading };
+function fromTable(table: TableFile, whole: Config, source: MeasurementSource, say: Say): Loaded {
+  const { config, measurements, reading, assumed } = readFlowTable(table, whole, source, say);
+  return { config, measurements, facts: [...describeReading(reading), ...assumed], table: reading };
 }
 
 export async function loadMeasurements(
   config: Config,
   source: MeasurementSource,
-  gasOption: GasOption,
+  purpose: Purpose,
   say: Say,
 ): Promise<Loaded> {
   const { table, points } = source;
   if (table && points) throw new InputError('give a table or --points, not both');
   if (!table && !points) throw new InputError('give a table of reference flows, or --points for the stored ones');
   if (table) return fromTable(table, config, source, say);
-  return withArchive(stateDirOf(config), (tables) => fromStore(tables, config, source, gasOption, say));
+  return withArchive(stateDirOf(config), (tables) => fromStore(tables, config, source, purpose, say));
 }
 
 export type Referenced = Measurement & ReferencePoint;

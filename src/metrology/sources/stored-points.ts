@@ -3,12 +3,13 @@ import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
 import { explicitUnit } from '../../common/units/flow-units.js';
 import { findUnit } from '../../common/units/quantity.js';
+import { presentName } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
 import { type Corrections, differences } from '../../config/revise.js';
 import { evaluate } from '../../pipeline/compute.js';
 import { explainFlags, flagNames } from '../../pipeline/flags.js';
 import { amended, type AmendedPoint } from '../../pipeline/points/amendments.js';
-import { judged, unstatedLeak } from '../../pipeline/points/conformity.js';
+import { judged, unstatedLeak } from '../../pipeline/points/judgement.js';
 import { entered, type Entered, type Point, SOURCES } from '../../pipeline/points/point.js';
 import { summarise } from '../../pipeline/points/summary.js';
 import type { Settings } from '../../pipeline/settings.js';
@@ -16,6 +17,7 @@ import type { Tables } from '../../store/format/tables.js';
 import { firstFew } from '../../tables/reading.js';
 import { reviser } from '../reprocess.js';
 import type { Say } from './measurement.js';
+import type { OfElement } from './one-element.js';
 
 /** A point, with the settings that its numbers rest on. */
 export interface SettledPoint {
@@ -27,6 +29,10 @@ export interface SettledPoint {
 
 export const pointNames = (points: readonly Point[]): string =>
   `point${points.length > 1 ? 's' : ''} ${firstFew(points.map(({ point }) => point))}`;
+
+export function withElements(points: readonly AmendedPoint[], config: Config): (OfElement & { point: AmendedPoint })[] {
+  return points.map((point) => ({ point, name: `point ${point.point}`, element: presentName(config, point.element) }));
+}
 
 /** The stored points that a selection such as "3-9,12" names, with their amendments; all of them without one. */
 export function selectPoints(tables: Tables, selection: string | true | undefined): AmendedPoint[] {

@@ -60,20 +60,14 @@ function uncertaintyDoubts(remarks: readonly Remark[], { columns, left }: TableR
 }
 
 function gasDoubts(remarks: readonly Remark[], { sheet }: TableReading, used: string, { gases }: Config): string[] {
-  const nameOf = (word: string): string[] => {
-    try {
-      return [gases.get(word).name];
-    } catch {
-      return [];
-    }
-  };
+  const nameOf = (word: string): string | never[] => gases.find(word)?.name ?? [];
   const all = sheet === undefined ? remarks : [{ place: "the sheet's name", text: sheet }, ...remarks];
   return all.flatMap(({ place, text }) => {
     // Outside "Gas: air", the word is more often the room's.
     const named = text
       .replace(/(?<!gas\W*)\bair\b(?=.)/gi, '')
       .split(/[^\p{L}\p{N}]+/u)
-      .filter((word) => word !== 'he')
+      .filter((word) => !['he', 'Co', 'co', 'ne'].includes(word))
       .flatMap(nameOf);
     const [other] = named.includes(used) ? [] : named;
     return other

@@ -29,6 +29,8 @@ export interface Wall {
 
 /** One or more equal capillaries in parallel. Lengths in m. */
 export interface Element {
+  /** Where a meter has several. */
+  readonly name?: string;
   readonly radius: number;
   readonly length: number;
   /** Left out for a straight capillary. */

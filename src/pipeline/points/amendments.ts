@@ -1,6 +1,6 @@
 // What is added to a point after it was taken. The point itself never changes: each addition is an `amend` event.
 import type { MeterEvent } from '../event.js';
-import { judged } from './conformity.js';
+import { judged } from './judgement.js';
 import { entered, type Entered, type Point, SOURCES } from './point.js';
 
 export interface Amendment extends Entered {
@@ -92,4 +92,5 @@ export const POINT_COLUMNS: readonly Exclude<
   'verdict',
   'u_leak_mol_s',
   'remarks',
+  'element',
 ];

@@ -38,6 +38,10 @@ export interface Point extends Entered, Partial<OfSweep> {
   readonly tare_pressure_pa?: number;
   readonly u_tare_pa?: number;
   readonly t_disagreement_k?: number;
+  /** Left out for a meter whose only element has no name. */
+  readonly element?: string;
+  /** Of a mixture: the relative standard uncertainty that its composition gives a flow by mass. */
+  readonly u_molar_mass?: number;
 }
 
 export const SOURCES = ['reference', 'device'] as const;
@@ -62,3 +66,7 @@ export function flowAtDevice(point: Summary): { flow: number; u: number } {
     u: point.u_flow_at_device_mol_s ?? point.u_flow_mol_s,
   };
 }
+
+/** For lists of points and sweeps. */
+export const gasAndElement = ({ gas, element }: Pick<Point, 'gas' | 'element'>): string =>
+  element === undefined ? gas : `${gas} in ${element}`;

@@ -122,5 +122,7 @@ export function summarise(entries: readonly Evaluated[]): Summary {
     plumbing_mol_s: means.plumbing,
     u_plumbing_mol_s: means.uPlumbing,
     ...tareOf(entries),
+    element: settings.element.name,
+    u_molar_mass: settings.gas.mixture?.uMolarMass,
   };
 }

@@ -97,6 +97,7 @@ export interface Sweep {
   readonly plan: unknown;
   readonly tolerance?: Tolerance;
   readonly gas: string;
+  readonly element?: string;
   readonly device_identity: DeviceIdentity;
   /** Left out where the device itself or the operator sets the flow. */
   readonly controller_identity?: DeviceIdentity;
@@ -116,6 +117,7 @@ export interface StepForecast extends Step {
 /** The result of a dry run. */
 export interface Forecast {
   readonly gas: string;
+  readonly element?: string;
   readonly device_identity: DeviceIdentity;
   readonly controller_identity?: DeviceIdentity;
   readonly before: readonly { readonly step: Preparation; readonly duration_s: number }[];

@@ -105,13 +105,8 @@ function conditionsOf({ name, keys, remote }: DeviceSpec, told: FlowIdentity, co
   return { ...own, realGas };
 }
 
-function gasNamed(name: string | undefined, { gases }: Config): Gas | undefined {
-  try {
-    return ifKnown(name, (known) => gases.get(known));
-  } catch {
-    return undefined;
-  }
-}
+const gasNamed = (name: string | undefined, { gases }: Config): Gas | undefined =>
+  ifKnown(name, (known) => gases.find(known));
 
 /** `told` is what the device said; for one without a line, the config says it all. */
 export function describe(

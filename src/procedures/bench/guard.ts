@@ -3,7 +3,7 @@ import { Refusal } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
 import type { Evaluated } from '../../pipeline/sample.js';
-import { knownFullScale, type Settings } from '../../pipeline/settings.js';
+import { knownFullScale, type Settings, USUAL_FULL_SCALE } from '../../pipeline/settings.js';
 
 export class GaugeLost extends Refusal {}
 
@@ -15,8 +15,6 @@ export interface Expected {
   readonly p1: number;
 }
 
-/** Of a gauge that does not tell its own: the paper's. */
-const USUAL_FULL_SCALE = 310e3;
 /** A stop takes effect within so many readings, and seconds. */
 const STOPPING = { readings: 3, seconds: 1 };
 /** A rise that takes this many times the commanded flow is not the capillary's. */

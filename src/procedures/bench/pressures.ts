@@ -6,7 +6,7 @@ import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import type { Side } from '../../physics/flow/plumbing.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
 import { FLAGS } from '../../pipeline/flags.js';
-import type { Settings } from '../../pipeline/settings.js';
+import { type Settings, USABLE_SCALE } from '../../pipeline/settings.js';
 import { type Expected, fullScaleOf } from './guard.js';
 
 /** The end of the capillary that a vent or a regulator holds: P2 if the device is upstream, and otherwise P1. */
@@ -19,8 +19,6 @@ export interface Line {
   readonly isStated: boolean;
 }
 
-/** A plan may take a gauge to this part of its full scale. The rest is for the controller's error. */
-const USABLE = 0.98;
 /** How much more than its set point a controller may pass, as parts of that and of its full scale. */
 const CONTROLLER_ERROR = { reading: 0.1, fullScale: 0.01 };
 
@@ -54,21 +52,31 @@ export function steadyState(
     side === 'upstream' ? { p1: solved.p1, p2: pressure, temperature } : { p1: pressure, p2: solved.p1, temperature };
   for (const gauge of ['p1', 'p2'] as const) {
     const fullScale = fullScaleOf(settings, gauge);
-    if (conditions[gauge] > USABLE * fullScale) {
-      return `would take ${gauge.toUpperCase()} to ${inKilopascals(conditions[gauge], 1)} ${held}, and the gauge may have ${USABLE * 100} % of its full scale of ${inKilopascals(fullScale, 0)}`;
+    if (conditions[gauge] > USABLE_SCALE * fullScale) {
+      return `would take ${gauge.toUpperCase()} to ${inKilopascals(conditions[gauge], 1)} ${held}, and the gauge may have ${USABLE_SCALE * 100} % of its full scale of ${inKilopascals(fullScale, 0)}`;
     }
   }
   const solution = solveFlow(gas, element, conditions);
   return solution.ok ? { gas, element, conditions, solution } : `is beyond the model (${solution.reason})`;
 }
 
-export function requireSteadyState(settings: Settings, line: Line, flow: number, what: string): FlowCase {
+/** `advise` is asked only for a refusal. */
+export function requireSteadyState(
+  settings: Settings,
+  line: Line,
+  flow: number,
+  what: string,
+  advise?: () => string | undefined,
+): FlowCase {
   const state = steadyState(settings, line, flow);
   if (typeof state !== 'string') return state;
   const hint = line.isStated
     ? ''
     : '. If the line will be at another pressure than now, a plan can state that as line_pressure';
-  throw new Refusal(`${what} (${micro(flow, 4)} µmol/s) ${state.replace(/\.$/, '')}${hint}`);
+  const advice = advise?.();
+  throw new Refusal(
+    `${what} (${micro(flow, 4)} µmol/s) ${state.replace(/\.$/, '')}${advice ? `. ${advice}` : ''}${hint}`,
+  );
 }
 
 export function expectedOf(

@@ -22,6 +22,7 @@ import {
 } from '../leak-check.js';
 import { MOST_READINGS } from '../point.js';
 import { purgeTime, usualPurgeFlow } from '../purge.js';
+import { betterElement, elementThatWouldDo } from './other-elements.js';
 import { stepsOf } from './steps.js';
 
 export interface Prepared {
@@ -61,12 +62,18 @@ function settlingTime(
   return tau * Math.max(Math.log((stored * doubt) / allowed), 0);
 }
 
+/** Each flow above zero, once. */
+const flowsOf = (steps: readonly Step[]): number[] =>
+  [...new Set(steps.map((step) => step.set_point_mol_s))].filter((flow) => flow > 0);
+
 function forecastSteps(meter: Meter, plan: Plan, steps: readonly Step[], line: Line, smallest: number): StepForecast[] {
   const { settings } = meter;
   const { plumbing, tares, uncertainty, limits } = settings;
   return steps.map((step, i) => {
     const flow = step.set_point_mol_s;
-    const state = requireSteadyState(settings, line, flow, `the set point ${step.set_point}`);
+    const state = requireSteadyState(settings, line, flow, `the set point ${step.set_point}`, () =>
+      elementThatWouldDo(meter, line, flowsOf(steps)),
+    );
     const { p1, p2 } = state.conditions;
     const [nearest] = plan.before.includes('tare')
       ? []
@@ -94,7 +101,13 @@ function forecastSteps(meter: Meter, plan: Plan, steps: readonly Step[], line: L
   });
 }
 
-function warningsOf(meter: Meter, plan: Plan, { identity, spec }: Device, points: readonly StepForecast[]): string[] {
+function warningsOf(
+  meter: Meter,
+  plan: Plan,
+  { identity, spec }: Device,
+  line: Line,
+  points: readonly StepForecast[],
+): string[] {
   const { settings } = meter;
   const { name, auto_tare: autoTare, zero_band: band = 0, full_scale_mol_s: fullScale } = identity;
   const hasZero = points.some((point) => point.set_point_mol_s === 0);
@@ -112,9 +125,9 @@ function warningsOf(meter: Meter, plan: Plan, { identity, spec }: Device, points
       'The gauges are not tared, so every point will be flagged. Add before: [tare].',
     meter.store.get('volumes to purge') !== undefined &&
       !plan.before.includes('purge') &&
-      'The gas was changed and not purged. Add before: [purge].',
+      'The gas or the element was changed, and not purged. Add before: [purge].',
     !settings.plumbing &&
-      'The config has no plumbing, so each point waits for the tubing to settle, and the times are a guess.',
+      `The config has no plumbing${settings.element.name ? ` for the element ${settings.element.name}` : ''}, so each point waits for the tubing to settle, and the times are a guess.`,
     isUncalibrated(settings.element, settings.uncertainty) && FLAGS.uncalibrated[1],
     autoTare &&
       plan.auto_tare === 'keep' &&
@@ -130,6 +143,7 @@ function warningsOf(meter: Meter, plan: Plan, { identity, spec }: Device, points
     identity.resolution_mol_s === undefined &&
       !spec.remote &&
       `The config states no resolution for ${name}, so the uncertainty has none.`,
+    betterElement(meter, line, flowsOf(points)),
     meter.configFile.compare(),
     ...flagged,
   ].flatMap((warning) => (warning ? [warning] : []));
@@ -174,7 +188,7 @@ export async function prepare(meter: Meter, rig: Rig, plan: Plan): Promise<Prepa
       );
   }
   const line = lineOf(meter, plan.line_pressure);
-  const flows = steps.map((step) => step.set_point_mol_s).filter((flow) => flow > 0);
+  const flows = flowsOf(steps);
   const smallest = flows.length ? Math.min(...flows) : device.identity.full_scale_mol_s / 10;
   const points = forecastSteps(meter, plan, steps, line, smallest);
 
@@ -201,12 +215,13 @@ export async function prepare(meter: Meter, rig: Rig, plan: Plan): Promise<Prepa
   const before = plan.before.map((step) => ({ step, duration_s: times[step]() }));
   const forecast = {
     gas: settings.gas.name,
+    element: settings.element.name,
     device_identity: device.identity,
     controller_identity: controller === device ? undefined : controller?.identity,
     before,
     points,
     duration_s: [...before, ...points].reduce((sum, one) => sum + one.duration_s, 0),
-    warnings: warningsOf(meter, plan, device, points),
+    warnings: warningsOf(meter, plan, device, line, points),
   };
   return { plan, device, line, steps, forecast, purgeFlow, leak, smallest };
 }

@@ -3,7 +3,7 @@ import { messageOf, Refusal } from '../../common/errors.js';
 import { percent, plusMinus } from '../../common/format.js';
 import type { Meter } from '../../meter/meter.js';
 import { sum } from '../../physics/fitting/statistics.js';
-import { judged, unstatedLeak } from '../../pipeline/points/conformity.js';
+import { judged, unstatedLeak } from '../../pipeline/points/judgement.js';
 import type { Point } from '../../pipeline/points/point.js';
 import type { Preparation, Step, Sweep } from '../../pipeline/points/sweep.js';
 import { tareOnBench } from '../bench-tare.js';

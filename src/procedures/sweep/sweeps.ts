@@ -2,6 +2,7 @@
 import { firstValueFrom, fromEvent, merge, Subject } from 'rxjs';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
+import { presentName } from '../../config/elements.js';
 import { parseKeys } from '../../config/fields.js';
 import { type Plan, planSchema } from '../../config/plan.js';
 import { differences } from '../../config/revise.js';
@@ -32,11 +33,15 @@ const NEVER = new AbortController().signal;
 const stepsLeft = ({ steps }: Sweep, points: readonly AmendedPoint[]): Step[] =>
   steps.filter(({ step }) => !points.some((point) => point.step === step && point.void === undefined));
 
-/** A sweep goes on only with the device and the gas that it began with. */
-function checkSame(old: Sweep, { forecast }: Prepared): void {
-  const now = { ...forecast.device_identity, 'flowing gas': forecast.gas };
-  const then = { ...old.device_identity, 'flowing gas': old.gas };
-  const changed = (['serial_number', 'unit', 'full_scale', 'gas', 'flowing gas'] as const).find(
+/** A sweep goes on only with the device, the gas and the element that it began with. */
+function checkSame({ config }: Meter, old: Sweep, { forecast }: Prepared): void {
+  const now = {
+    ...forecast.device_identity,
+    'flowing gas': forecast.gas,
+    element: presentName(config, forecast.element),
+  };
+  const then = { ...old.device_identity, 'flowing gas': old.gas, element: presentName(config, old.element) };
+  const changed = (['serial_number', 'unit', 'full_scale', 'gas', 'flowing gas', 'element'] as const).find(
     (key) => now[key] !== then[key],
   );
   if (changed)
@@ -91,7 +96,7 @@ export class Sweeps {
   /** Gives its forecast as soon as the plan has been accepted. */
   start(written: unknown): Promise<Started> {
     return this.launch(parseKeys(planSchema, written, 'plan'), ({ forecast, steps, plan }) => {
-      const { gas, device_identity: device, controller_identity: controller, warnings } = forecast;
+      const { gas, element, device_identity: device, controller_identity: controller, warnings } = forecast;
       const sweep = this.meter.store.ledger.nextSweep();
       const begun = {
         state: 'running',
@@ -105,6 +110,7 @@ export class Sweeps {
           sweep,
           ...begun,
           gas,
+          element,
           device_identity: device,
           controller_identity: controller,
           steps,
@@ -125,7 +131,7 @@ export class Sweeps {
     return this.launch(
       parseKeys(planSchema, old.plan, 'plan'),
       (prepared) => {
-        checkSame(old, prepared);
+        checkSame(this.meter, old, prepared);
         const resumed = [...(old.resumed ?? []), new Date().toISOString()];
         const changes = changesSince(this.meter, old, points);
         const warnings = [...new Set([...old.warnings, ...prepared.forecast.warnings, ...changes])];
@@ -202,7 +208,7 @@ export class Sweeps {
         const prepared = await prepare(meter, rig, { ...plan, line_pressure: linePressure });
         if (call.signal.aborted) throw reasonOf(call.signal);
         linePressure = prepared.line.pressure;
-        if (run) checkSame(run.sweep, prepared);
+        if (run) checkSame(meter, run.sweep, prepared);
         run ??= begin(prepared);
         await run.carryOut(rig, prepared);
       });

@@ -7,7 +7,7 @@ const QUALITY = { good: 192, uncertain: 500, bad: 0 } as const;
 /** These are right whenever they are present. The rest share the reading's quality. */
 const MEASURED = /^(p1_raw_pa|p2_pa|t\d?_k|.*_indicated_.*|.*_ohm|total_.*|reference_.*)$/;
 
-const TEXTS = [...TEXT_FIELDS, 'store_id'] as const;
+const TEXTS = [...TEXT_FIELDS, 'store_id', 'element'] as const;
 
 export interface MetricOptions {
   readonly birth?: boolean;

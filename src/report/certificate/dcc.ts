@@ -13,7 +13,7 @@ import {
   dayOf,
   DRAFT,
   headingOf,
-  METHOD,
+  methodOf,
   ONLY_THIS_ITEM,
   required,
   rounded,
@@ -235,7 +235,11 @@ function measurementResult(run: Run, certificate: Certificate): Markup {
     words('description', unitStatement(certificate), uncertaintyStatement(certificate)),
     tag(
       'usedMethods',
-      tag('usedMethod', named('Comparison with a quartz capillary flow meter'), words('description', METHOD)),
+      tag(
+        'usedMethod',
+        named('Comparison with a quartz capillary flow meter'),
+        words('description', methodOf(certificate)),
+      ),
     ),
     tag(
       'measuringEquipments',

@@ -12,7 +12,7 @@ import {
   dayOf,
   DRAFT,
   headingOf,
-  METHOD,
+  methodOf,
   numberOf,
   ONLY_THIS_ITEM,
   outcomeOf,
@@ -166,7 +166,7 @@ ${facts([
   ['Remarks', details.remarks],
 ])}
 ${isDoubtful && markup`<p><strong>Notes or departures from the method stand beside the results.</strong></p>`}
-<h2>Method</h2><p>${METHOD}</p>
+<h2>Method</h2><p>${methodOf(certificate)}</p>
 <h2>Uncertainty</h2><p>${uncertaintyStatement(certificate)}</p>
 <h2>Traceability</h2>
 <div class="small">${facts([

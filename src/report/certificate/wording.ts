@@ -7,10 +7,17 @@ import type { Facts } from '../document.js';
 export const TITLE = 'Calibration certificate';
 export const DRAFT = 'DRAFT: not authorised, and not valid as a certificate';
 
-export const METHOD =
-  'The item was connected in series with a quartz capillary flow meter, and both were averaged over the same time at a steady flow. ' +
-  "The standard's flow follows from two pressures and a temperature by the model of R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183. " +
-  'Gas that is stored in the tubing between the two is corrected for, or is counted in the uncertainty.';
+export function methodOf({ model, mixture }: Certificate): string {
+  const sentences = [
+    'The item was connected in series with a quartz capillary flow meter, and both were averaged over the same time at a steady flow.',
+    "The standard's flow follows from two pressures and a temperature by the model of R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183.",
+    model === 'refined' &&
+      'That model is refined: its virial and slip terms are integrated exactly, and an unpublished numerical solution of the flow in a torus replaces its fit for the coil.',
+    'Gas that is stored in the tubing between the two is corrected for, or is counted in the uncertainty.',
+    mixture && `${mixture} U includes these uncertainties.`,
+  ];
+  return sentences.filter(Boolean).join(' ');
+}
 
 export const ONLY_THIS_ITEM =
   'The results apply only to this item, at the time and under the conditions stated. This certificate may be reproduced only in full.';

@@ -16,6 +16,8 @@ type Result = Record<
   number
 > & {
   readonly gas: string;
+  readonly element: string;
+  readonly notes: readonly string[];
   readonly flags: string;
   readonly warning?: string;
 };
@@ -24,6 +26,7 @@ const DONE: Record<string, (result: Result) => string> = {
   tare: (result) => `Tared: offset ${plusMinus(result.offset_pa, result.u_offset_pa, 'Pa')}.`,
   confirm: () => 'Confirmed.',
   gas: (result) => `The gas is now ${result.gas}.`,
+  element: (result) => [`The element is now ${result.element}.`, ...result.notes].join(' '),
   point: (result) =>
     `Point ${result.point} stored: ${plusMinus(result.flow_at_device_mol_s * 1e6, result.u_flow_at_device_mol_s * 1e6, 'µmol/s')} at the device${result.flags && ` (${result.flags})`}.`,
   reload: () => 'The config is reloaded.',
@@ -38,7 +41,8 @@ function outcomeOf(command: string, result: Result): string {
 
 /** The commands that are under way. Cancel stops them all. */
 const running = new Set<AbortController>();
-let shownGas: string | undefined;
+/** What each menu was last set to. */
+const shown = new Map<string, string>();
 
 function showProgress({ text, fraction }: Progress): void {
   const bar = byId<HTMLProgressElement>('progress');
@@ -79,16 +83,24 @@ export function setUpActions(): void {
   byId('cancel').addEventListener('click', () => running.forEach((call) => call.abort()));
 }
 
+function showMenu(id: string, names: readonly string[], inForce: string): void {
+  fill(id, names, (name) => new Option(name, name, false, name === inForce));
+  // Only when it changes, or the menu would jump back under the operator's hand.
+  if (shown.get(id) !== inForce) byId<HTMLSelectElement>(id).value = inForce;
+  shown.set(id, inForce);
+}
+
 export function showActions(snapshot: Snapshot | undefined): void {
   byId<HTMLFieldSetElement>('controls').disabled = !snapshot;
   if (!snapshot) return;
-  const { gases, status, needsToken, canSimulate } = snapshot;
+  const { gases, elements, status, needsToken, canSimulate } = snapshot;
   byId('token-row').hidden = !needsToken;
   byId('confirm-settings').hidden = !status.unconfirmed.some((what) => what !== 'clock');
   byId('confirm-clock').hidden = !status.unconfirmed.includes('clock');
   byId('reload').hidden = !status.config_differs;
   byId('simulate').hidden = !canSimulate;
-  fill('gas', gases, (name) => new Option(name, name, false, name === status.gas));
-  // Only when it changes, or the menu would jump back under the operator's hand.
-  if (shownGas !== status.gas) byId<HTMLSelectElement>('gas').value = shownGas = status.gas;
+  byId('element-row').hidden = elements.length < 2;
+  byId('element-in-doubt').hidden = !status.unconfirmed.includes('element');
+  showMenu('gas', gases, status.gas);
+  showMenu('element', elements, status.element);
 }

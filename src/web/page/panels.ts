@@ -2,6 +2,7 @@ import { duration, inCelsius, inKilopascals, percent, plusMinus } from '../../co
 import type { Status } from '../../meter/status.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
 import { explainFlags } from '../../pipeline/flags.js';
+import { gasAndElement } from '../../pipeline/points/point.js';
 import type { Reading } from '../../pipeline/reading.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, create, fill, setRows, setText } from './dom.js';
@@ -23,7 +24,7 @@ function showFlow(snapshot: Snapshot | undefined): void {
   const reading = snapshot?.reading;
   const { flow_mol_s: flow, u_flow_mol_s: u = 0, viscosity_pa_s: viscosity } = reading ?? {};
   const unit = snapshot && flowUnit(snapshot);
-  setText('gas-now', reading ? `of ${reading.gas}` : '');
+  setText('gas-now', reading ? `of ${gasAndElement(reading)}` : '');
   const headline = or(flow, (known) => plusMinus(known * unit!.factor, u * unit!.factor, unit!.name));
   setText('flow', headline);
   byId('flow').style.setProperty('--characters', String(headline.length));

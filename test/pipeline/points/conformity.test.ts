@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { judged, verdictOn } from '../../../src/pipeline/points/conformity.js';
+import { verdictOn } from '../../../src/pipeline/points/conformity.js';
+import { judged } from '../../../src/pipeline/points/judgement.js';
 
 test.for([
   ['simple', ['pass', 'pass', 'fail', 'fail']],
@@ -38,4 +39,21 @@ test('zero flow has no relative error, and no verdict from a tolerance of the re
     error_full_scale: 0.0025,
     verdict: undefined,
   });
+});
+
+test("a mixture's molar mass counts where the device indicates its mass, and nowhere else", () => {
+  const point = {
+    flow_mol_s: 1e-5,
+    u_flow_mol_s: 3e-8,
+    u_molar_mass: 0.004,
+    device_flow_mol_s: 1e-5,
+    device_identity: { full_scale_mol_s: 2e-5 },
+  };
+  const uError = (more) => judged({ ...point, ...more }).u_error;
+  expect(uError({ device_unit: 'g/h' })).toBeCloseTo(0.005, 9);
+  expect(uError({ device_unit: 'sccm @ 0 C, 101.325 kPa' })).toBeCloseTo(0.003, 9);
+  expect(uError({ device_unit: 'g/h', device_identity: { full_scale_mol_s: 2e-5, gas_factor: 1.2 } })).toBeCloseTo(
+    0.003,
+    9,
+  );
 });

@@ -1,5 +1,6 @@
 // What is running on the bench, its questions, and the procedures that need no plan.
 import { duration, inKilopascals, plusMinus } from '../../../common/format.js';
+import { gasAndElement } from '../../../pipeline/points/point.js';
 import type { LeakCheck } from '../../../pipeline/points/sweep.js';
 import type { PurgeResult } from '../../../procedures/purge.js';
 import type { TareResult } from '../../../procedures/tare.js';
@@ -52,11 +53,11 @@ export function setUpBench(): void {
 
 export function showBench(snapshot: Snapshot | undefined): void {
   const { procedure, problems = [] } = snapshot?.status ?? {};
-  const { flow_mol_s: flow, u_flow_mol_s: u = 0, p1_pa: p1, gas, quality } = snapshot?.reading ?? {};
+  const { flow_mol_s: flow, u_flow_mol_s: u = 0, p1_pa: p1, gas = '', element, quality } = snapshot?.reading ?? {};
   const reading =
     flow !== undefined &&
     p1 !== undefined &&
-    `${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} of ${gas}, ${quality}; P1 ${inKilopascals(p1, 1)}`;
+    `${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} of ${gasAndElement({ gas, element })}, ${quality}; P1 ${inKilopascals(p1, 1)}`;
   setText('reading', reading || 'no flow can be given');
   fill('problems', problems, (problem) => create('li', `✕ ${problem}`));
   byId('vouch').hidden = !problems.some((problem) => problem.includes('MAY NOT BE SAFE'));

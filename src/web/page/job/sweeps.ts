@@ -1,6 +1,6 @@
 // One sweep with its errors in the tolerance band, and the lists of past sweeps and points.
 import { micro, plusMinus } from '../../../common/format.js';
-import { flowAtDevice } from '../../../pipeline/points/point.js';
+import { flowAtDevice, gasAndElement } from '../../../pipeline/points/point.js';
 import { errorPlot } from '../../../report/error-plot.js';
 import { sweepSummary, unitOf } from '../../../report/sweep-rows.js';
 import type { Records, ShownSweep } from '../../job-routes.js';
@@ -68,7 +68,14 @@ export async function showRecords({ sweeps, points }: Records): Promise<void> {
     'sweeps',
     [
       ['sweep', 'started', 'device', 'gas', 'points', 'state'],
-      ...sweeps.map((one) => [one.sweep, localTime(one.started), one.device, one.gas, one.points, one.state]),
+      ...sweeps.map((one) => [
+        one.sweep,
+        localTime(one.started),
+        one.device,
+        gasAndElement(one),
+        one.points,
+        one.state,
+      ]),
     ],
     ([number]) => [button('Show', () => chooseSweep(Number(number)))],
   );
@@ -84,7 +91,7 @@ export async function showRecords({ sweeps, points }: Records): Promise<void> {
         point.point,
         localTime(point.time),
         point.sweep ?? '',
-        point.gas,
+        gasAndElement(point),
         plusMinus(flow * 1e6, u * 1e6),
         indicated,
         point.label,

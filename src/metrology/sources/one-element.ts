@@ -1,0 +1,54 @@
+// A fit is of one element, so its measurements must all be of that one.
+import { InputError } from '../../common/errors.js';
+import { withElement } from '../../config/elements.js';
+import type { Config } from '../../config/load.js';
+import { firstFew } from '../../tables/reading.js';
+import type { Say } from './measurement.js';
+
+export interface ElementChoice {
+  /** Takes only the measurements of this element. It also names that of a table which does not. */
+  readonly element?: string;
+  /** Takes them as of this element, whatever they say. */
+  readonly realElement?: string;
+}
+
+/** A point or a row, with the present name of its element. */
+export interface OfElement {
+  readonly name: string;
+  readonly element: string;
+}
+
+function byElement(items: readonly OfElement[]): string {
+  const elements = [...new Set(items.map(({ element }) => element))];
+  const namesOf = (element: string): string[] =>
+    items.filter((item) => item.element === element).map(({ name }) => name);
+  return elements.map((element) => `${element} (${firstFew(namesOf(element))})`).join(' and ');
+}
+
+export function pickElement<Item extends OfElement>(
+  items: readonly Item[],
+  config: Config,
+  { element }: ElementChoice,
+  say: Say,
+): readonly Item[] {
+  if (element === undefined) return items;
+  const { name } = withElement(config, element).element;
+  const others = items.filter((item) => item.element !== name);
+  if (others.length && others.length === items.length) {
+    throw new InputError(
+      `nothing is of the element ${name}, only of ${byElement(items)}. If it was recorded under the wrong element, use --real-element ${name}`,
+    );
+  }
+  if (others.length) say(`left out, as of another element: ${byElement(others)}`);
+  return items.filter((item) => item.element === name);
+}
+
+/** The config with the one element that these are of. */
+export function theirElement(items: readonly OfElement[], config: Config, { realElement }: ElementChoice): Config {
+  if (realElement === undefined && new Set(items.map(({ element }) => element)).size > 1) {
+    throw new InputError(
+      `these are of the elements ${byElement(items)}, which cannot be taken together; choose one with --element`,
+    );
+  }
+  return withElement(config, realElement ?? items[0]?.element);
+}
