@@ -60,6 +60,9 @@ const CONDUCTANCE = { controller: 1e-9, bypass: 1e-6, open: 1e-3 };
 const CONTROLLER_MS = 200;
 const STEPS_PER_TIME_CONSTANT = 20;
 
+/** An element's flow is in proportion to this. A wider one is given a wider controller. */
+const widthOf = ({ radius, length, count = 1 }: Element): number => (count * radius ** 4) / length;
+
 /** The truth that the simulated instruments measure: a supply, a flow controller, the tubing, the capillary and the bath. */
 export class Process {
   truth: Truth;
@@ -151,10 +154,13 @@ export class Process {
   }
 
   private passedAt([p1, p2]: Pair): number {
-    const { side, supply } = this.truth;
+    const { side, supply, element } = this.truth;
     const available =
       side === 'upstream' ? Math.max(supply - p1, 0) * Number(this.valves.inlet) : p2 * Number(this.valves.outlet);
-    return Math.min(this.setFlow(), CONDUCTANCE.controller * available);
+    return Math.min(
+      this.setFlow(),
+      CONDUCTANCE.controller * Math.max(widthOf(element) / widthOf(PAPER_ELEMENT), 1) * available,
+    );
   }
 
   private bathAt(time: number): number {

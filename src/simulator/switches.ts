@@ -2,19 +2,37 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
 import { parseQuantity } from '../common/units/quantity.js';
+import type { Element } from '../physics/flow/element.js';
 import { SIDES } from '../physics/flow/plumbing.js';
+import type { Gas } from '../physics/gas/gas.js';
 import { findGas, GAS_NAMES } from '../physics/gas/gases.js';
 import { type Actuator, ACTUATORS, type Bench } from './bench.js';
 import { LASTING_FAULTS, ONE_OFF_FAULTS } from './cable.js';
 import type { Truth } from './process.js';
 
-export const SWITCH_HELP = `flow Q | supply Q | outlet Q | bath Q | room Q | gas NAME | swap (the gauges' cables)
+export const SWITCH_HELP = `flow Q | supply Q | outlet Q | bath Q | room Q | gas NAME | element NAME | swap (the gauges' cables)
 blockage Q | volume Q | leak Q | side upstream | side downstream   (between the controller and the capillary)
 SENSOR ${[...LASTING_FAULTS, 'open-probe', 'unplug', 'unplug-quietly'].join(' | ')}   (until: SENSOR clear)
 SENSOR ${ONE_OFF_FAULTS.join(' | ')} | power-cycle [UNIT]
 SENSOR set NAME=VALUE   (a gauge's own, as PM=1.01; a multimeter's NULL or SAMPLES; a 1529's PERIOD or RANGE)
 mfc set SOURCE=analog | HOLD=on | AUTOTARE=on | STATUS=ADC | GAS=Ar | SETPOINT=50   (the last in percent)
 where SENSOR is p1, p2, t1, t2, mfc or relays`;
+
+/** Where the names of gases and elements are looked up. Each throws an InputError for a name that it lacks. */
+export interface Catalogue {
+  /** With the slip that it has in this element. */
+  gas(name: string, element: Element): Gas;
+  element(name: string): Element;
+}
+
+const refuse = (message: string): never => {
+  throw new InputError(message);
+};
+
+const BUILT_IN: Catalogue = {
+  gas: (name) => findGas(name) ?? refuse(`unknown gas "${name}"; the known gases are ${GAS_NAMES.join(', ')}`),
+  element: () => refuse('this bench has one element'),
+};
 
 const isOneOf = <T extends string>(words: readonly T[], word: string): word is T => words.includes(word as T);
 
@@ -43,7 +61,7 @@ async function setFault(bench: Bench, sensor: SensorName | Actuator, fault: stri
 }
 
 /** What each switch of the process changes, from its value as typed. */
-const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth) => Partial<Truth>> = {
+const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth, catalogue: Catalogue) => Partial<Truth>> = {
   flow: (typed, { gas }) => ({ flow: parseQuantity(typed, 'flow', { gas }) }),
   leak: (typed, { gas }) => ({ leak: within(parseQuantity(typed, 'flow', { gas }), 0, 1e-6, '0 to 1 umol/s') }),
   blockage: (typed) => ({ blockage: within(parseQuantity(typed, 'ratio'), 0, 1, '0 to 100 %') }),
@@ -60,18 +78,19 @@ const PROCESS_SWITCHES: Record<string, (typed: string, truth: Truth) => Partial<
     // Downstream, the first gauge sees the supply itself.
     return { side, supply: side === 'downstream' ? Math.min(supply, 200e3) : supply };
   },
-  gas(name) {
-    const gas = findGas(name);
-    if (!gas) throw new InputError(`unknown gas "${name}"; the known gases are ${GAS_NAMES.join(', ')}`);
-    return { gas };
+  gas: (name, { element }, catalogue) => ({ gas: catalogue.gas(name, element) }),
+  element(name, { gas }, catalogue) {
+    const element = catalogue.element(name);
+    return { element, gas: catalogue.gas(gas.name, element) };
   },
 };
 
-export async function flipSwitch(bench: Bench, line: string): Promise<void> {
+export async function flipSwitch(bench: Bench, line: string, catalogue = BUILT_IN): Promise<void> {
   const [word = '', ...rest] = line.trim().split(/\s+/);
   const { process, cables } = bench;
   if (isOneOf([...SENSOR_NAMES, ...ACTUATORS], word)) await setFault(bench, word, rest[0] ?? '', rest[1]);
-  else if (Object.hasOwn(PROCESS_SWITCHES, word)) process.set(PROCESS_SWITCHES[word]!(rest.join(' '), process.truth));
+  else if (Object.hasOwn(PROCESS_SWITCHES, word))
+    process.set(PROCESS_SWITCHES[word]!(rest.join(' '), process.truth, catalogue));
   else if (word === 'swap') [cables.p1.devices, cables.p2.devices] = [cables.p2.devices, cables.p1.devices];
   else throw new InputError(`there is no switch "${word}". The switches are:\n${SWITCH_HELP}`);
 }

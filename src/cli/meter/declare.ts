@@ -19,6 +19,7 @@ export function declareMeterCommands(qcfm: Command): void {
     .command('simulate')
     .description('run the simulated bench alone, and write a config that points at it')
     .option('--dir <folder>', 'where the config, ports and state go (default: a temporary folder)')
+    .option('-c, --config <file>', 'simulate the gases and elements of this config, and copy them into the one written')
     .option('--thermometer <driver>', 'the readout to simulate', 'fluke-1502a')
     .addOption(new Option('--wiring <kind>', 'how the gauges are wired').choices(['separate', 'loop', 'rs485']))
     .option('--integration <time>', "the gauges' integration time (default: 666 ms)", quantityOf('time'))

@@ -55,11 +55,13 @@ function describe(reading: Reading): string {
 async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => boolean): Promise<void> {
   meter.readings.subscribe(({ reading }) => say(describe(reading)));
   meter.events.subscribe(({ type }) => {
-    if (type !== 'gas') return;
+    if (type !== 'gas' && type !== 'element') return;
+    const { gas, element } = meter.settings;
+    const change = type === 'gas' ? { gas } : { gas, element };
     try {
-      bench.process.set({ gas: meter.settings.gas });
+      bench.process.set(change);
     } catch {
-      bench.process.set({ gas: meter.settings.gas, flow: 0 });
+      bench.process.set({ ...change, flow: 0 });
     }
   });
 

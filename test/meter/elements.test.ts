@@ -1,0 +1,208 @@
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect } from 'vitest';
+import {
+  ELEMENT,
+  expectNear,
+  freePort,
+  MAIN,
+  PAPER,
+  parseCsv,
+  qcfmJson,
+  start,
+  test,
+  until,
+} from '../support/basics.js';
+import { openPage, shows } from '../support/browser.js';
+import { expectWholeRecord, rig, runDaemon } from '../support/rig.js';
+import { PLUMBING, sweepRig } from '../support/sweeps.js';
+
+const SHORT = { ...ELEMENT, length: '3.2 m', plumbing: PLUMBING, uncertainty: { geometry: '0.02 %' } };
+const TRUE_SHORT = { ...PAPER, length: 3.2 };
+const NARROW = { radius: '60 um', length: '6.4 m', plumbing: PLUMBING };
+
+describe.concurrent('a meter with several elements', () => {
+  test('changes over MQTT, keeps the choice, and never mixes their points', async ({ scene }) => {
+    const keys = { elements: { short: SHORT }, plumbing: PLUMBING, limits: { purge_volumes: 0.5 } };
+    const it = await rig(scene, { keys, mqtt: { commands: true } });
+    expect((await it.flowing(10)).element).toBe('default');
+    await it.call('point', { duration: '1 s', reference: '10 umol/s' });
+    // The operator changes the element, and at first forgets to say so.
+    it.bench.process.set({ element: TRUE_SHORT });
+    await it.next((r) => r.quality === 'good' && r.flow_mol_s < 5.01e-6);
+    await it.skip(15);
+    await it.call('point', { duration: '1 s', reference: '10 umol/s' });
+
+    const cutShort = it.call('point', { duration: '60 s' }).catch((error) => error.message);
+    await it.status(({ procedure }) => procedure);
+    await it.historian.client.publishAsync('qcfm/demo/command/element', '{"name": "Short"}', { qos: 1 });
+    expect(await cutShort).toContain('element changed from default to short');
+    expect((await until(() => it.readings().find((r) => r.element === 'short'))).flags).toContain('unpurged');
+    await it.next((r) => !r.flags.includes('unpurged'));
+
+    await it.daemon.stop('SIGKILL');
+    it.start();
+    await it.status(({ element }) => element === 'short');
+    expect(await it.good(10)).toMatchObject({ element: 'short', flags: '' });
+    expect((await it.call('point', { duration: '1 s', reference: '10 umol/s' })).element).toBe('short');
+
+    const mixed = await it.cli('calibrate', '--points');
+    expect([mixed.code, mixed.stderr]).toEqual([
+      2,
+      expect.stringContaining('default (point 1, point 2) and short (point 3)'),
+    ]);
+    for (const choice of [
+      ['--points', '--element', 'short'],
+      ['--points', '2-3', '--real-element', 'short'],
+      [scene.write('points.csv', (await it.cli('points', '--csv')).stdout), '--element', 'short'],
+    ]) {
+      const fitted = await it.json('calibrate', ...choice);
+      expect(fitted.element).toBe('short');
+      expectNear(fitted.radius_m, PAPER.radius, 1e-4);
+    }
+    const { points } = await it.json('points', '--reprocess');
+    expect(points.map((point) => [point.element, Math.round(point.flow_mol_s * 1e6)])).toEqual([
+      ['default', 10],
+      ['default', 5],
+      ['short', 10],
+    ]);
+
+    // It was left purged with this gas.
+    await it.json('element', 'default');
+    expect(
+      (await until(() => it.readings().findLast((r) => r.element === 'default' && r.seq > points[2].last_seq))).flags,
+    ).not.toContain('unpurged');
+    await it.daemon.stop();
+    const exported = await it.cli('export');
+    expect(await it.cli('reprocess')).toEqual(exported);
+    expect(new Set(parseCsv(exported.stdout).map(({ element }) => element))).toEqual(new Set(['default', 'short']));
+    expectWholeRecord(it.historian, points[2].last_seq);
+  });
+
+  test('does not fall back to another in silence, after a reload, an edit or a restore', async ({ scene }) => {
+    const it = await rig(scene, { keys: { elements: { short: SHORT } } });
+    await it.status();
+    await it.json('backup', join(scene.dir, 'backup.db'));
+    await it.call('element', { name: 'short' });
+    await it.next((r) => r.element === 'short');
+    await expect(it.call('element', { name: 'long' })).rejects.toThrow('the config has default, short');
+
+    it.configure({ elements: { renamed: SHORT } });
+    await expect(it.call('reload')).rejects.toThrow('it lacks the element in force, short');
+    await it.daemon.stop();
+    it.start();
+    expect((await it.status()).unconfirmed).toEqual(['element']);
+    expect(await it.next((r) => r.element === 'default')).toMatchObject({
+      quality: 'uncertain',
+      flags: expect.stringContaining('unconfirmed'),
+    });
+    await it.call('element', { name: 'renamed' });
+    expect((await it.next((r) => r.element === 'renamed')).flags).not.toContain('unconfirmed');
+    await it.daemon.stop();
+    const again = await it.cli('reprocess');
+    expect(again.stderr).toContain('the config has no element short');
+    expect(again.stdout).toBe((await it.cli('export')).stdout);
+
+    for (const suffix of ['', '-wal', '-shm']) rmSync(join(it.stateDir, `qcfm.db${suffix}`), { force: true });
+    copyFileSync(join(scene.dir, 'backup.db'), join(it.stateDir, 'qcfm.db'));
+    it.start();
+    expect((await it.status()).unconfirmed).toEqual(['gas', 'element', 'tare']);
+    await it.call('gas', { name: 'N2' });
+    await it.call('tare');
+    expect((await it.status()).unconfirmed).toEqual(['element']);
+    expect(await it.call('confirm')).toMatchObject({ confirmed: ['element'], element: 'default' });
+  });
+
+  test('names the element that a sweep needs, and its certificate names the element, the mixture and the model', async ({
+    scene,
+  }) => {
+    const keys = {
+      model: 'refined',
+      gases: [{ name: 'forming gas', mixture: { N2: '95 %', H2: '5 %' } }],
+      element: { name: 'narrow', radius: NARROW.radius, length: NARROW.length },
+      elements: { narrower: { ...NARROW, radius: '50 um' }, wide: { ...SHORT, length: '6.4 m' } },
+      laboratory: {
+        name: 'Lab',
+        address: 'Road',
+        country: 'DE',
+        traceability: { element: 'E-1', gauges: 'G', thermometers: 'T' },
+      },
+    };
+    const it = await sweepRig(scene, { keys });
+    await it.call('gas', { name: 'forming gas' });
+    const plan = { set_points: ['20 %', '40 %'], gas_factor: 1 };
+    await expect(it.begin(plan)).rejects.toThrow(
+      /would take P1 to .*The element wide would carry every set point.*qcfm element wide/,
+    );
+    await it.call('element', { name: 'wide' });
+    await it.begin(plan);
+    await expect(it.call('element', { name: 'narrow' })).rejects.toThrow('a change of element must wait');
+    await it.averaging(2);
+    await it.call('cancel');
+    await it.call('element', { name: 'narrower' });
+    await expect(it.call('sweep', { resume: true })).rejects.toThrow('element wide');
+
+    const output = join(scene.dir, 'draft.html');
+    const draft = await it.json('certificate', '--sweep', 1, '-o', output);
+    expect(draft).toMatchObject({ element: 'wide', model: 'refined', obstacles: [] });
+    expect(draft.missing).toContain('elements.wide.traceability');
+    const html = readFileSync(output, 'utf8');
+    expect(html).toMatch(
+      /That model is refined.*mixture, by mole, of 95 % N2, 5.000 ± 0.050 % H2.*rule that is not published/,
+    );
+    expect(html).not.toContain('E-1');
+    const [{ expanded, standard }] = draft.runs[0].results;
+    expect(expanded / standard).toBeGreaterThan(2 * 0.0009);
+  });
+
+  test('is changed on the page, and the simulator flows a gas block through it', async ({ scene }) => {
+    scene.needs('chromium');
+    const own = {
+      name: 'own',
+      molar_mass: '28 g/mol',
+      viscosity: '12 uPa s',
+      viscosity_exponent: 0.8,
+      conductivity: 0.02,
+      b: '-50 cm3/mol',
+    };
+    const given = scene.write('given.yaml', { gas: own, element: ELEMENT, elements: { short: SHORT } });
+    const simulator = start(process.execPath, [
+      MAIN,
+      'simulate',
+      '--dir',
+      scene.dir,
+      '--integration',
+      '50ms',
+      '--config',
+      given,
+    ]);
+    scene.defer(() => simulator.stop());
+    const config = (
+      await until(
+        () => simulator.stdout,
+        () => simulator.stderr,
+      )
+    ).trim();
+    const port = await freePort();
+    scene.write(
+      'qcfm.yaml',
+      `${readFileSync(config, 'utf8')}http: { listen: "127.0.0.1:${port}" }\nmqtt: { embedded_port: ${await freePort()} }\n`,
+    );
+    const daemon = runDaemon(scene, config);
+    await until(
+      () => daemon.stderr.includes('p1 is connected'),
+      () => daemon.stderr,
+    );
+    await qcfmJson('tare', '-c', config);
+    simulator.child.stdin.write('element short\nflow 20 umol/s\n');
+
+    const { page, problems } = await openPage(scene, `http://127.0.0.1:${port}/`);
+    await shows(page, '#gas-now', /^of own in default$/);
+    await page.selectOption('#element', 'short');
+    await page.click('[data-command=element] button');
+    await shows(page, '#outcome', /The element is now short/);
+    await shows(page, '#gas-now', /^of own in short$/);
+    await shows(page, '#flow', /^(19\.99|20\.00|20\.01) ± 0\.1\d µmol\/s$/);
+    expect(problems).toEqual([]);
+  });
+});
