@@ -9,6 +9,7 @@ gases:
     humidity: { relative: 30 %, temperature: 23 C, pressure: 100 kPa }
 element: # in force until `qcfm element` chooses another
   name: medium
+  # former_names: [default] # if the store has readings from before it had this name
   radius: 156.885 um
   length: 6.4 m
   coil_radius: 100 mm

@@ -1,6 +1,7 @@
 // A mixture's shares as people write them: in a gas block, or in one line where a gas's name goes.
 import { InputError } from '../common/errors.js';
 import { parseQuantity } from '../common/units/quantity.js';
+import type { Gas } from '../physics/gas/gas.js';
 
 /** Each part's name and share, as they were typed. */
 export type TypedShares = readonly (readonly [name: string, share: string])[];
@@ -8,9 +9,10 @@ export type TypedShares = readonly (readonly [name: string, share: string])[];
 const NUMBER = String.raw`(?:\d+(?:[.,]\d+)?|\.\d+)(?:e-?\d+)?`;
 const NAME_FIRST = new RegExp(String.raw`([^:=]+)[:=]\s*(${NUMBER}\s*(?:%|ppm)?|balance)[\s,;+]*`, 'giy');
 const SHARE_FIRST = new RegExp(String.raw`(${NUMBER}\s*(?:%|ppm))\s*([^,;+/%]+?)(?:[\s,;+/]+(?=\d)|$)`, 'giy');
+const NAME_AND_SHARE = new RegExp(String.raw`([^%]+?)\s(${NUMBER}\s*(?:%|ppm))[\s,;+/]*`, 'giy');
 const LONGEST_LINE = 400;
 
-/** Reads "N2:95% H2:5%" or "95 % N2, 5 % H2". Any other text gives `undefined`. */
+/** Reads "N2:95% H2:5%", "N2 95 %, H2 5 %", "95 % N2 + 5 % H2" or "5 % H2 in N2". Any other text gives `undefined`. */
 export function sharesIn(line: string): TypedShares | undefined {
   const text = line.trim();
   if (!text || text.length > LONGEST_LINE) return undefined;
@@ -18,9 +20,13 @@ export function sharesIn(line: string): TypedShares | undefined {
     const matches = [...text.matchAll(pattern)];
     return matches.map(([match]) => match).join('') === text ? matches : undefined;
   };
+  const [, lesser = '', balance] = /^(\d.*\S)\s+in\s+([^%:]+)$/i.exec(text) ?? [];
+  const stated = balance && sharesIn(lesser);
+  if (stated) return [...stated, [balance, 'balance']];
   return (
-    whole(NAME_FIRST)?.map(([, name = '', share = '']) => [name.trim(), share.trim()] as const) ??
-    whole(SHARE_FIRST)?.map(([, share = '', name = '']) => [name.trim(), share] as const)
+    (whole(NAME_FIRST) ?? whole(NAME_AND_SHARE))?.map(
+      ([, name = '', share = '']) => [name.trim(), share.trim()] as const,
+    ) ?? whole(SHARE_FIRST)?.map(([, share = '', name = '']) => [name.trim(), share] as const)
   );
 }
 
@@ -49,4 +55,15 @@ export function compositionName(parts: readonly { readonly gas: { name: string }
     .sort((a, b) => b.share - a.share || (a.gas.name < b.gas.name ? -1 : 1))
     .map(({ gas, share }) => `${gas.name}:${inPercent(share)}%`)
     .join(' ');
+}
+
+/** A mixture's shares, as its name would be if it had no other. */
+export function compositionOf({ mixture }: Gas): string | undefined {
+  return mixture && compositionName(mixture.parts.map(({ name, share }) => ({ gas: { name }, share })));
+}
+
+/** Two gases are one if they have the same of this. A name alone may have been given to another cylinder since. */
+export function fullNameOf(gas: Gas): string {
+  const composition = compositionOf(gas) ?? gas.name;
+  return composition === gas.name ? gas.name : `${gas.name} [${composition}]`;
 }

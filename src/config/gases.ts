@@ -74,6 +74,18 @@ function withHumidity(parts: MixturePart[], { humidity }: GasKeys): MixturePart[
   return [...dry, { gas: WATER, share, u: humidity.u_relative * saturated }];
 }
 
+/** A mixture may be called air, but not after a pure gas or after other shares. */
+function isMisnamed(name: string, parts: readonly MixturePart[], part: LookUp): boolean {
+  const shares = sharesIn(name);
+  if (!shares) return (findGas(name)?.name ?? 'air') !== 'air';
+  try {
+    return compositionName(partsOf(shares, part)) !== compositionName(parts);
+  } catch {
+    // It only looks like shares, as "cylinder: 7" does.
+    return false;
+  }
+}
+
 function mixedGas(block: GasKeys, part: LookUp, scale: ViscosityScale, complain: Complain): Gas {
   for (const key of ONLY_PURE) if (block[key] !== undefined) complain([key], 'a mixture takes this from its parts');
   if (block.viscosity === undefined && block.u_viscosity !== undefined)
@@ -89,6 +101,8 @@ function mixedGas(block: GasKeys, part: LookUp, scale: ViscosityScale, complain:
   const parts = typed.map((one) => ({ ...one, u: new Map(stated).get(one.gas.name) ?? one.u }));
   const options = { scale, viscosity: block.viscosity, uViscosity: block.u_viscosity };
   const gas = at(['mixture'], complain, () => mixGases(block.name ?? compositionName(parts), parts, options));
+  if (block.name !== undefined && isMisnamed(block.name, parts, part))
+    complain(['name'], `${block.name} is the name of another gas than these shares make`);
   const [largest] = gas.mixture?.parts ?? [];
   if (parts.some((one) => one.gas.name === largest?.name && one.u))
     complain(['u_mixture'], `${largest?.name} is the largest part, which makes up the rest; state the others'`);

@@ -8,6 +8,7 @@ import { findUnit, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Acquisition } from '../pipeline/acquisition/acquire.js';
 import type { Complain } from './complain.js';
 import { type BenchSpecs, buildBench } from './devices.js';
+import { gasDoubts } from './gas-doubts.js';
 import { buildSetup, type Described, describeElements, type Setup } from './model.js';
 import { parseConfig } from './parse.js';
 import type { ConfigKeys } from './schema.js';
@@ -100,7 +101,7 @@ export function loadConfig(file: string, purpose?: 'to calibrate'): Config {
     http,
     path,
     complain,
-    warnings,
+    warnings: [...warnings, ...gasDoubts(first)],
   };
 }
 

@@ -9,7 +9,10 @@ import { gasBlock, kSlip, ratio, viscosity } from './gas-schema.js';
 
 const temperature = quantity('temperature', '-20 C', '100 C');
 
+const elementName = identifier.transform((name) => name.toLowerCase());
+
 const elementKeys = {
+  former_names: z.array(elementName, { error: 'must be a list, as in [default]' }).optional(),
   radius: quantity('length', '1 um', '10 mm'),
   length: quantity('length', '1 cm', '1000 m'),
   coil_radius: quantity('length', '1 mm', '100 m').optional(),
@@ -78,7 +81,7 @@ export const modelKeys = {
   gases: z.array(gasBlock).default([]),
   viscosity_scale: choice(VISCOSITY_SCALES).optional(),
   model: choice(FLOW_MODELS).optional(),
-  element: block({ name: identifier.transform((name) => name.toLowerCase()).optional(), ...elementKeys }),
+  element: block({ name: elementName.optional(), ...elementKeys }),
   elements: z.record(z.string(), furtherElement, { error: 'must give each element a name, as in "large:"' }).optional(),
   plumbing: plumbing.optional(),
   standard_conditions: block({

@@ -75,9 +75,11 @@ function uncertaintiesOf(keys: ConfigKeys, { keys: own }: Described): Pick<Model
   return { uncertainty: { ...DEFAULT_UNCERTAINTY, ...Object.fromEntries(stated) }, uReference };
 }
 
+const pathOf = ({ name, isFurther }: Described): string[] => (isFurther ? ['elements', name] : ['element']);
+
 export function buildSetup(keys: ConfigKeys, element: Described, sensors: Model['sensors'], complain: Complain): Setup {
   const { name, isFurther, keys: own } = element;
-  const here = within(isFurther ? ['elements', name] : ['element'], complain);
+  const here = within(pathOf(element), complain);
   const radius = isFurther ? `the radius of ${name}` : 'the radius';
   const { calibration } = own;
   const scale = calibration?.viscosity_scale ?? keys.viscosity_scale ?? DEFAULT_SCALE;
@@ -126,9 +128,16 @@ export function describeElements(keys: ConfigKeys, complain: Complain): Describe
   const further = Object.entries(keys.elements ?? {}).map(([name, own]): Described => {
     const [issue] = identifier.safeParse(name).error?.issues ?? [];
     if (issue) complain(['elements', name], `the name ${issue.message}`);
-    if (name === firstName || name === FIRST_ELEMENT) complain(['elements', name], 'is the name of `element` itself');
     return { name, isFurther: true, keys: own };
   });
   if (further.length >= MOST_ELEMENTS) complain(['elements'], `a meter may have ${MOST_ELEMENTS} elements`);
-  return [{ name: firstName, isFurther: false, keys: ofFirst }, ...further];
+  const elements = [{ name: firstName, isFurther: false, keys: ofFirst }, ...further];
+  const taken = new Set<string>();
+  for (const element of elements) {
+    for (const name of new Set([element.name, ...(element.keys.former_names ?? [])])) {
+      if (taken.has(name)) complain(pathOf(element), `the name ${name} belongs to another element already`);
+      taken.add(name);
+    }
+  }
+  return elements;
 }

@@ -109,6 +109,8 @@ export function parseYaml<Keys>(text: string, file: string, schema: z.ZodType<Ke
     logLevel: 'silent',
   });
   const [syntax] = document.errors;
+  // Two decimal commas can leave the same key twice.
+  if (syntax?.code === 'DUPLICATE_KEY') refuseDecimalCommas(document, text, fail);
   if (syntax) fail(syntax.pos[0], `not valid YAML: ${syntax.message.replace(/: .*/s, '')}`);
   if (!isMap(document.contents)) fail(0, whatItIs);
   refuseDecimalCommas(document, text, fail);

@@ -2,10 +2,10 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
-import { findElement } from '../config/elements.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import type { ConfigKeys } from '../config/schema.js';
 import { canonical, elementNameOf } from '../pipeline/settings.js';
+import { choicesUnder } from './choices.js';
 import type { Meter } from './meter.js';
 
 export interface ReloadResult {
@@ -80,9 +80,8 @@ export class ConfigFile {
     let loaded: MeterConfig;
     try {
       loaded = loadMeterConfig(old.file);
-      const element = meter.store.get('element');
-      if (element !== undefined && !findElement(loaded, element))
-        throw new InputError(`it lacks the element in force, ${element}; first choose another with qcfm element`);
+      const [lack] = choicesUnder(meter.store, loaded).lacks;
+      if (lack) throw new InputError(`${lack.reason}. ${lack.advice}`);
     } catch (error) {
       const message = `the config was not reloaded, and the old one stays in force: ${messageOf(error)}`;
       this.compare();

@@ -87,8 +87,8 @@ export class Continuity {
     );
   }
 
-  /** The element in force has had to be guessed. */
-  doubtElement(reason: string): void {
+  /** The gas or the element in force has had to be guessed. */
+  doubtOnly(what: Doubtable, reason: string): void {
     const { doubt } = this;
     const reasons = [doubt?.reason, reason].filter(Boolean).join(', and ');
     this.store.set('doubt', {
@@ -96,7 +96,7 @@ export class Continuity {
       tare: false,
       ...doubt,
       reason: reasons,
-      element: true,
+      [what]: true,
       onlyCopied: undefined,
     });
   }

@@ -4,7 +4,7 @@ import type { Identity } from '../../drivers/sensor.js';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { VERSION } from '../common/version.js';
-import { findElement, withElement } from '../config/elements.js';
+import { withElement } from '../config/elements.js';
 import { maxTemperatureAgeMs, type MeterConfig } from '../config/load.js';
 import { type Gas, molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { periodOf } from '../pipeline/acquisition/acquire.js';
@@ -14,6 +14,7 @@ import { toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
 import { elementNameOf, sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
+import { choicesUnder } from './choices.js';
 import { ConfigFile } from './config-file.js';
 import { Continuity, type Retained } from './continuity.js';
 import type { FlowInputs, PageView, PublisherView, Recorded, RunningProcedure } from './views.js';
@@ -200,9 +201,9 @@ export class Meter implements PublisherView, PageView {
   }
 
   setElement(typed: string): void {
-    const { name, isFurther } = withElement(this.config, typed).element;
+    const { name } = withElement(this.config, typed).element;
     const previous = elementNameOf(this.settings);
-    this.store.set('element', isFurther ? name : undefined);
+    this.store.set('element', name);
     if (name !== previous) {
       const details = { element: name, previous, settings_id: this.settings.id };
       this.announce('element', `element changed from ${previous} to ${name}`, details);
@@ -221,7 +222,7 @@ export class Meter implements PublisherView, PageView {
   reconfigure(config: MeterConfig): void {
     this.config = config;
     this.instruments.t1.maxAgeMs = this.instruments.t2.maxAgeMs = maxTemperatureAgeMs(config);
-    this.dropStaleChoices();
+    this.carryChoicesOver();
   }
 
   /** The next reading starts the total again, even if a restart comes first. */
@@ -254,23 +255,22 @@ export class Meter implements PublisherView, PageView {
     this.store.set(tareKey(settings.instruments), tares);
   }
 
-  /** Both are dropped before either is announced, since whoever hears of it asks for the settings. */
-  private dropStaleChoices(): void {
-    const { store, config } = this;
-    const gas = store.get('gas');
-    const element = store.get('element');
-    const { name: configured } = config.model.gas;
-    const isGasStale = gas && (gas.configured !== configured || config.gases.find(gas.name)?.name !== gas.name);
-    const isElementGone = element !== undefined && !findElement(config, element);
-    if (isGasStale) store.set('gas', undefined);
-    if (isElementGone) {
-      const reason = `the element ${element} is no longer in the config`;
-      this.continuity.doubtElement(reason);
-      store.set('element', undefined);
-      const { name } = config.element;
-      this.announce('element', `${reason}; ${name} is assumed`, { element: name, previous: element });
+  /** Both are settled before either is announced, since whoever hears of it asks for the settings. */
+  private carryChoicesOver(): void {
+    const { store, config, continuity } = this;
+    const { gas, element, lacks } = choicesUnder(store, config);
+    const previous = store.get('gas');
+    for (const { what, reason } of lacks) continuity.doubtOnly(what, reason);
+    if (gas !== previous) store.set('gas', gas);
+    // A meter with one element and no name for it has nothing to remember.
+    const isOnlyOne = config.model.element.name === undefined && !lacks.length;
+    if (element !== (store.get('element') ?? (isOnlyOne ? element : undefined))) store.set('element', element);
+
+    const lost = lacks.find(({ what }) => what === 'element');
+    if (lost) this.announce('element', `${lost.reason}; ${element} is assumed`, { element, previous: lost.name });
+    if (previous && !gas) {
+      const { name } = config.model.gas;
+      this.announce('gas', `the config now decides the gas: ${name}`, { gas: name, previous: previous.name });
     }
-    if (isGasStale)
-      this.announce('gas', `the config now decides the gas: ${configured}`, { gas: configured, previous: gas.name });
   }
 }

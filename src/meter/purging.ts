@@ -1,4 +1,5 @@
 // How much of the old gas is left after a change of gas or element.
+import { fullNameOf } from '../config/composition.js';
 import { presentName } from '../config/elements.js';
 import type { Config } from '../config/load.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
@@ -23,9 +24,9 @@ function entersOtherGas(store: StateKeeper, before: Settings, now: Settings, con
   const left = presentName(config, before.element.name);
   if (left === elementNameOf(now)) return false;
   const held = new Map(store.get('gas in elements'));
-  held.set(left, store.get('volumes to purge') === undefined ? before.gas.name : '');
+  held.set(left, store.get('volumes to purge') === undefined ? fullNameOf(before.gas) : '');
   store.set('gas in elements', [...held]);
-  return held.get(elementNameOf(now)) !== now.gas.name;
+  return held.get(elementNameOf(now)) !== fullNameOf(now.gas);
 }
 
 /** Counts the reading before, and says whether the one that is now being made with `settings` is still unpurged. */
@@ -36,8 +37,9 @@ export function isUnpurged(
   config: Config,
 ): boolean {
   if (!before) return false;
+  const isOtherGas = before.settings !== settings && fullNameOf(before.settings.gas) !== fullNameOf(settings.gas);
   const volumes = config.keys.limits.purge_volumes;
-  if (entersOtherGas(store, before.settings, settings, config) || before.settings.gas.name !== settings.gas.name)
+  if (entersOtherGas(store, before.settings, settings, config) || isOtherGas)
     store.set('volumes to purge', volumes > 0 ? volumes : undefined);
   else {
     const left = store.get('volumes to purge');

@@ -83,6 +83,7 @@ function blockOf(config: Config, { gas, element, estimates }: Calibration): stri
     straight_length: ifKnown(uStraight, (metres) => `${significant(metres, 2)} m`),
   }));
   const fitted = {
+    former_names: keys.former_names,
     radius: inMicrometres(radius.value),
     length: `${element.length} m`,
     coil_radius: ifKnown(element.coilRadius, (metres) => `${significant(metres * 1e3, 7)} mm`),

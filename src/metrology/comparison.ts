@@ -83,8 +83,7 @@ function rowsOf(pairings: readonly Pairing[], { standard: conditions }: Model): 
   const rows: Compared[] = [];
   const zeros: AtZero[] = [];
   for (const { point, tested, standard, others } of pairings) {
-    const stored = point.stored?.point;
-    const u = Math.hypot(point.u, stored ? uBesideFlow(stored) : 0, ...others);
+    const u = Math.hypot(point.u, ...others);
     const row = { ...placeOf(point, point.flowCase), tested, standard, remark: remarkOn(point) };
     const isRelative = Math.abs(standard) > AS_GOOD_AS_ZERO * point.u;
     if (isRelative) rows.push({ ...row, u: u / Math.abs(standard) });
@@ -108,16 +107,23 @@ export function compare(
   const againstMeter: Pairing[] = [];
   for (const point of points) {
     const { flow, reference, device } = point;
+    const stored = point.stored?.point;
+    const besides = stored ? uBesideFlow(stored) : (point.uDeviceMolarMass ?? 0) * flow;
     if (reference !== undefined) {
       againstReference.push({
         point,
         tested: flow,
         standard: reference,
-        others: [point.uReference ?? 0, uReference * reference],
+        others: [
+          point.uReference ?? 0,
+          uReference * reference,
+          (point.uMolarMass ?? 0) * reference,
+          stored?.u_leak_mol_s ?? 0,
+        ],
       });
     }
     if (device !== undefined)
-      againstMeter.push({ point, tested: device, standard: flow, others: [point.uDevice ?? 0] });
+      againstMeter.push({ point, tested: device, standard: flow, others: [point.uDevice ?? 0, besides] });
   }
   const comparisons: Comparison[] = [
     {

@@ -1,6 +1,7 @@
 // Stored readings, computed again from their raw values by the live pipeline's own operators.
 import { Subject } from 'rxjs';
-import { findElement, presentName } from '../config/elements.js';
+import { fullNameOf } from '../config/composition.js';
+import { findElement, ifRenamed, presentName } from '../config/elements.js';
 import type { Config } from '../config/load.js';
 import { type Corrections, differences, revise } from '../config/revise.js';
 import { compute } from '../pipeline/compute.js';
@@ -35,7 +36,7 @@ export function reviser(
     if (last?.recorded === recorded) return last.revised;
     const revised = revise(config, recorded, newest ?? recorded, options);
     const names: Record<string, string[]> = {
-      gas: [recorded.gas.name, revised.gas.name],
+      gas: [recorded.gas, revised.gas].map(fullNameOf),
       element: [presentName(config, recorded.element.name), presentName(config, revised.element.name)],
     };
     const changed = differences(recorded, revised).map((part) =>
@@ -43,7 +44,7 @@ export function reviser(
     );
     if (!findElement(config, elementNameOf(revised)))
       sayOnce(
-        `the config has no element ${elementNameOf(revised)}, so only its sensors' corrections reach the readings of that one`,
+        `the config has no element ${elementNameOf(revised)}, so only its sensors' corrections reach the readings of that one. ${ifRenamed(elementNameOf(revised))}`,
       );
     if (changed.length) sayOnce(`differs from the record in: ${changed.join(', ')}`);
     for (const name of ['t1', 't2'] as const) {

@@ -127,9 +127,14 @@ function blockOf(results: readonly ViscosityResult[], config: Config): string {
   const blocks = results.map((result) =>
     result.gas.mixture ? mixtureBlockOf(result, result.gas.mixture, config) : gasBlockOf(result),
   );
+  // A block of `gases` stays there: as `gas`, it would become the gas of the config, and of its stored points.
+  const [{ gas }] = results as [ViscosityResult];
+  const isListed =
+    config.keys.gases.some(({ name }) => name === gas.name) ||
+    (gas.mixture !== undefined && gas.name !== config.model.gas.name);
   return configBlock(
     'For the config, in place of any block of the same name.',
-    blocks.length > 1 ? { gases: blocks } : { gas: blocks[0] },
+    blocks.length > 1 || isListed ? { gases: blocks } : { gas: blocks[0] },
   );
 }
 

@@ -54,7 +54,7 @@ export interface Limits {
  */
 export const RULES = 2;
 
-/** What the config's `element` is called unless it has a name. Records that name no element are of that one. */
+/** What the config's `element` is called unless it has a name. It is also the name of a record's element that has none. */
 export const FIRST_ELEMENT = 'default';
 
 export const elementNameOf = ({ element }: Pick<Model, 'element'>): string => element.name ?? FIRST_ELEMENT;

@@ -21,15 +21,19 @@ function describePlumbing({ side, volume, uVolume, leak, uLeak }: Plumbing): str
 }
 
 /** What it is made of, and how far its viscosity can be trusted. */
-export function describeMixture({ name, uViscosity }: Gas, { parts, isMeasured }: Mixture): string {
+export function describeMixture({ name, uViscosity }: Gas, { parts, isMeasured, discrepancy }: Mixture): string {
   const shares = parts.map(({ name: part, share, u }) =>
     u ? `${plusMinus(share * 100, u * 100, '%')} ${part}` : `${significant(share * 100)} % ${part}`,
   );
   const uncertainty = `a standard uncertainty of ${percent(uViscosity, 3)}`;
+  const doubt =
+    discrepancy === undefined
+      ? ''
+      : ` The measured viscosity differs by ${percent(discrepancy, 2)} from what the parts give, which the uncertainties do not explain.`;
   const viscosity = isMeasured
     ? `Its viscosity was measured by the laboratory, with ${uncertainty}. Its other properties are calculated from its parts, in part by a combining rule that is not published.`
     : `Its viscosity is not measured, but calculated from its parts by kinetic theory, with a combining rule that is not published. That is good only to 0.1 to 1 % for most mixtures, and is given ${uncertainty} for this one.`;
-  return `The gas ${name} is a mixture, by mole, of ${shares.join(', ')} (k = 1). ${viscosity}`;
+  return `The gas ${name} is a mixture, by mole, of ${shares.join(', ')} (k = 1). ${viscosity}${doubt}`;
 }
 
 function describeTare(settings: Settings, tare: Tare): string {

@@ -103,7 +103,7 @@ export type StoreState = {
   clock: ClockMemory;
 
   gas: GasChoice;
-  /** One of the config's `elements`. Without it, `element` is in force. */
+  /** The name of the element in force. Without it, that is the newest reading's. */
   element: string;
   /** The gas that each element was purged with when it was last left; empty if it was not purged. */
   'gas in elements': readonly (readonly [element: string, gas: string])[];

@@ -48,7 +48,10 @@ const mixture = (shares, more = {}) => ({ gas: { name: 'mix', mixture: shares, .
 const HUMID = { relative: '50 %', temperature: '25 C', pressure: '100 kPa' };
 
 test.for([
-  [{ elements: { default: SMALL } }, 'elements.default: is the name of `element`'],
+  [{ elements: { default: SMALL } }, 'elements.default: the name default belongs to another'],
+  [{ elements: { a: SMALL, b: { ...SMALL, former_names: ['A'] } } }, 'the name a belongs to another'],
+  [{ gas: { name: 'argon', mixture: { Ar: '90 %', H2: '10 %' } } }, 'the name of another gas'],
+  [{ gas: { name: 'Ar:82% CO2:18%', mixture: { Ar: '75 %', CO2: '25 %' } } }, 'the name of another gas'],
   [{ elements: { 'a/b': SMALL } }, 'elements.a/b: the name must be'],
   [{ elements: { small: { ...SMALL, length: '1 cm', radius: '1 mm' } } }, 'line 9: elements.small.length'],
   [{ elements: { small: { ...SMALL, k_slip: { foo: 1 } } } }, 'elements.small.k_slip.foo: unknown gas'],
@@ -100,6 +103,9 @@ test('every way of writing the same shares is one gas, whose name gives it again
     '95 % N2 + 5 % H2',
     'N2: 95,0 %; H2: 50000 ppm',
     '5%H2/95%N2',
+    'N2 95% H2 5%',
+    'nitrogen 95 %, H2 5 %',
+    '5 % hydrogen in N2',
   ];
   for (const typed of spellings) expect([gases.get(typed), plain.get(typed)]).toEqual([model.gas, model.gas]);
   const odd = plain.get('He:33.3333333333333% Ar:balance Ne:0.1ppm');
@@ -114,6 +120,18 @@ test('humidity becomes a share of water, with its own uncertainty', ({ scene }) 
     { name: 'air', share: expect.closeTo(0.98415, 5), u: 0 },
     { name: 'H2O', share: expect.closeTo(0.01585, 5), u: expect.closeTo(0.000634, 6) },
   ]);
+});
+
+test('doubtful blocks get a warning, and decimal commas in braces a message', ({ scene }) => {
+  const stale = mixture({ Ar: '50 %', CO2: '50 %' }, { viscosity: '20.92 uPa s', u_viscosity: '0.07 %' });
+  expect(load(scene, stale).warnings).toEqual([expect.stringContaining('Was it measured for these shares?')]);
+  expect(load(scene, { gas: { ...stale.gas, mixture: { Ar: '82 %', CO2: '18 %' } } }).warnings).toEqual([]);
+  const real = { gas: CHECK_GASES.SF6, standard_conditions: { real_gas: true } };
+  expect(load(scene, real).warnings).toEqual([expect.stringContaining('its virial at 25 °C')]);
+  expect(load(scene, { ...real, standard_conditions: { real_gas: true, temperature: '25 C' } }).warnings).toEqual([]);
+  expect(() => loadConfig(scene.write('commas.yaml', 'gas: { mixture: { Ar: 97,5 %, CO2: 2,5 % } }'))).toThrow(
+    '"97,5"',
+  );
 });
 
 describe.concurrent('on the command line', () => {
@@ -181,6 +199,30 @@ describe.concurrent('on the command line', () => {
     expectNear(gas.viscosity, measured.viscosity_pa_s, 1e-6);
     expectNear(gas.uViscosity * gas.viscosity, measured.u_viscosity_pa_s, 0.02);
     expect(gas.bP).toEqual(load(scene, keys).model.gas.bP);
+  });
+
+  test("a reference that weighs a mixture brings its molar mass's uncertainty into the viscosity", async ({
+    scene,
+  }) => {
+    const config = write(scene, { gases: [{ name: 'heliox', mixture: { He: '79 %', O2: '21 %' } }] });
+    const measure = (heading, flow) =>
+      qcfmJson(
+        'viscosity',
+        '-c',
+        config,
+        '--gas',
+        'heliox',
+        scene.write(`${flow}.csv`, `p1 (kPa),p2 (kPa),t (C),${heading}\n200,100,25,${flow}`),
+      );
+    const [weighed, counted] = await Promise.all([
+      measure('reference (mg/s)', 0.1039),
+      measure('reference (umol/s)', 10.51),
+    ]);
+    const lineOf = ({ budget }) => budget.find(({ input }) => input === 'molar_mass')?.u_pa_s;
+    // 0.21 % more of 32.00 g/mol in place of 4.00, in 9.882 g/mol.
+    expectNear(lineOf(weighed) / weighed.viscosity_pa_s, (0.0021 * 28) / 9.882, 0.01);
+    expect(lineOf(counted)).toBeUndefined();
+    expect(Object.keys(parse(weighed.config))).toEqual(['gases']);
   });
 
   test('the ends of a range have just the wanted uncertainty, or stand at a limit', async ({ scene }) => {

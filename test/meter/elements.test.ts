@@ -43,7 +43,8 @@ describe.concurrent('a meter with several elements', () => {
     await it.daemon.stop('SIGKILL');
     it.start();
     await it.status(({ element }) => element === 'short');
-    expect(await it.good(10)).toMatchObject({ element: 'short', flags: '' });
+    expect((await it.good(10)).element).toBe('short');
+    await it.next((r) => r.flags === '');
     expect((await it.call('point', { duration: '1 s', reference: '10 umol/s' })).element).toBe('short');
 
     const mixed = await it.cli('calibrate', '--points');
@@ -88,7 +89,7 @@ describe.concurrent('a meter with several elements', () => {
     await expect(it.call('element', { name: 'long' })).rejects.toThrow('the config has default, short');
 
     it.configure({ elements: { renamed: SHORT } });
-    await expect(it.call('reload')).rejects.toThrow('it lacks the element in force, short');
+    await expect(it.call('reload')).rejects.toThrow('the element in force, short, is not in the config');
     await it.daemon.stop();
     it.start();
     expect((await it.status()).unconfirmed).toEqual(['element']);
@@ -111,6 +112,54 @@ describe.concurrent('a meter with several elements', () => {
     await it.call('tare');
     expect((await it.status()).unconfirmed).toEqual(['element']);
     expect(await it.call('confirm')).toMatchObject({ confirmed: ['element'], element: 'default' });
+  });
+
+  test('follows a capillary and a gas by name, however the config is rearranged', async ({ scene }) => {
+    const weld = { name: 'weld', mixture: { Ar: '82 %', CO2: '18 %' } };
+    const it = await rig(scene, { keys: { plumbing: PLUMBING, limits: { purge_volumes: 0.5 }, gases: [weld] } });
+    await it.flowing(10);
+    await it.call('point', { duration: '1 s', device: '10 umol/s' });
+    const reload = (keys) => (it.configure(keys), it.call('reload'));
+
+    // A new capillary goes first, and the old one, which had no name, gets one.
+    const element = { name: 'new', ...ELEMENT, radius: '160 um' };
+    const old = { ...ELEMENT, plumbing: PLUMBING };
+    await expect(reload({ element, elements: { old } })).rejects.toThrow('former_names: [default]');
+    const unclaimed = await it.cli('points', '--reprocess', '--json');
+    expect(unclaimed.stderr).toContain('the config has no element default');
+    expectNear(JSON.parse(unclaimed.stdout).points[0].flow_mol_s, 10e-6, 2e-4);
+    const keys = { element, elements: { old: { ...old, former_names: ['default'] } } };
+    expect((await reload(keys)).element).toBe('old');
+    expect((await it.next((r) => r.element === 'old')).flags).toBe('uncalibrated');
+    const [point] = (await it.json('points', '--reprocess')).points;
+    expect(point.element).toBe('old');
+    expectNear(point.flow_mol_s, 10e-6, 2e-4);
+
+    await it.call('gas', { name: 'weld' });
+    await it.next((r) => r.gas === 'weld' && !r.flags.includes('unpurged'));
+    await it.call('point', { duration: '1 s', device: '10 umol/s' });
+    await expect(reload({ ...keys, gases: [{ ...weld, name: 'renamed' }] })).rejects.toThrow('the gas in force, weld');
+    const { settings_id: id } = await reload({ ...keys, gases: [{ ...weld, mixture: { Ar: '92 %', CO2: '8 %' } }] });
+    expect((await until(() => it.readings().find((r) => r.settings_id === id))).flags).toContain('unpurged');
+    await it.call('point', { duration: '1 s', device: '10 umol/s' });
+    const twoCylinders = await it.cli(
+      'certificate',
+      '--points',
+      '2-3',
+      '--as-recorded',
+      '-o',
+      join(scene.dir, 'c.html'),
+    );
+    expect([twoCylinders.code, twoCylinders.stderr]).toEqual([2, expect.stringContaining('weld [Ar:92% CO2:8%]')]);
+
+    await it.daemon.stop();
+    it.configure({
+      element: { name: 'old', ...ELEMENT },
+      elements: { new: { ...ELEMENT, radius: '160 um' } },
+      gases: [],
+    });
+    it.start();
+    expect(await it.status()).toMatchObject({ element: 'old', gas: 'N2', unconfirmed: ['gas'] });
   });
 
   test('names the element that a sweep needs, and its certificate names the element, the mixture and the model', async ({

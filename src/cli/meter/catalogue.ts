@@ -34,7 +34,7 @@ export function catalogueOf(given: Config | undefined, writtenFile: string): Cat
       return own.find(name) ?? (shelfOf(edited()) ?? own).get(name);
     },
     element(name) {
-      if (!given && name.toLowerCase() === FIRST_ELEMENT) return PAPER_ELEMENT;
+      if (name.toLowerCase() === FIRST_ELEMENT) return given ? withElement(given, name).model.element : PAPER_ELEMENT;
       const config = (given && findElement(given, name)) ?? edited() ?? given;
       if (!config) throw new InputError(`there is no element "${name}"; --config gives the simulator more`);
       return withElement(config, name).model.element;

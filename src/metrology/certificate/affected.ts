@@ -25,7 +25,9 @@ function effectOn(
       return {
         message: `NOT KNOWN: ${uncorrected}${isChanged(change) ? ` Apart from that: ${describeChange(change)}` : ''}`,
       };
-    return isChanged(change) ? { change, message: describeChange(change) } : undefined;
+    const otherGas =
+      certificate.gas === issued.gas ? '' : ` The config takes its gas for ${certificate.gas}, and not ${issued.gas}.`;
+    return isChanged(change) ? { change, message: describeChange(change) + otherGas } : undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { message: `NOT KNOWN: ${error.message}.` };

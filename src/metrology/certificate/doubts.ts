@@ -3,6 +3,7 @@ import { significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
 import { describeStandard, standardConditionsOf } from '../../common/units/flow-units.js';
 import { splitQuantity } from '../../common/units/quantity.js';
+import { findElement, ifRenamed } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
 import { type Certificate, pointsOn } from '../../pipeline/certificate.js';
 import type { Point } from '../../pipeline/points/point.js';
@@ -30,6 +31,15 @@ export function deviceDoubt({ device_identity: device }: Point, { bench }: Confi
     Boolean(realGas) === Boolean(recorded.realGas);
   if (isSame) return undefined;
   return `The config's ${device.name} is at ${describeStandard({ temperature, pressure, realGas })}, and this one was read at ${describeStandard(recorded)}. If they are one device, enter its indications again with qcfm amend, or sweep it again.`;
+}
+
+/** No correction reaches an element or a gas that has left the config. */
+export function lackingDoubt(element: string, gas: string, config: Config): string | undefined {
+  if (!findElement(config, element))
+    return `The config has no element ${element}, so what was recorded of it is used. ${ifRenamed(element)}.`;
+  return config.gases.find(gas)?.name === gas
+    ? undefined
+    : `The config has no gas ${gas}, so what was recorded of it is used.`;
 }
 
 export function doubtsOn(tables: Tables, certificate: Certificate, { device_identity: device }: Point): string[] {

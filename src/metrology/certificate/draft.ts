@@ -3,9 +3,12 @@ import { createHash } from 'node:crypto';
 import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
+import { standardConditionsOf } from '../../common/units/flow-units.js';
 import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
+import { fullNameOf } from '../../config/composition.js';
 import { findElement, presentName } from '../../config/elements.js';
 import { parseKeys } from '../../config/fields.js';
+import { realGasDoubt } from '../../config/gas-doubts.js';
 import type { Config } from '../../config/load.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
@@ -24,7 +27,7 @@ import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
 import { changeBetween, describeChange, describeOtherChanges } from './change.js';
 import { conditionsOf, departuresOf, elementDepartures, equipmentOf } from './circumstances.js';
-import { deviceDoubt, doubtsOn } from './doubts.js';
+import { deviceDoubt, doubtsOn, lackingDoubt } from './doubts.js';
 import { clashes, findIssued } from './issued.js';
 import { choose, reprocesses, settle } from './points.js';
 import { characteristicsOf, resultsOf } from './results.js';
@@ -114,13 +117,11 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const points = settled.map(({ point }) => point);
   const settings: Settings[] = settled.map((one) => one.settings);
   const gas = common(points, 'gas', (point) => point.gas);
+  const settingsOf = (point: AmendedPoint): Settings => settings[points.indexOf(point)]!;
+  common(points, 'gas', (point) => fullNameOf(settingsOf(point).gas));
   const elementName = common(points, 'element', (point) => presentName(config, point.element));
   const described = findElement(config, elementName)?.element;
-  const model = common(
-    points,
-    'flow model',
-    (point) => settings[points.indexOf(point)]?.element.model ?? DEFAULT_MODEL,
-  );
+  const model = common(points, 'flow model', (point) => settingsOf(point).element.model ?? DEFAULT_MODEL);
   const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
   const scale = scaleOf(points, settings[0]!, request);
   const sweeps = [...new Set(points.flatMap(({ sweep }) => sweep ?? []))].flatMap((sweep) =>
@@ -210,9 +211,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const frozen =
     request.points === undefined ? whole : { ...whole, points: inRanges(chosen[0]!.map(({ point }) => point)) };
   const ofDevice = deviceDoubt(points[0]!, config);
-  const ofElement = described
-    ? undefined
-    : `The config has no element ${elementName}, so its recorded calibration is used.`;
+  const lacking = lackingDoubt(elementName, gas, config);
   return {
     certificate,
     request: frozen,
@@ -220,10 +219,12 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     warnings: [
       ...warnings,
       ...doubtsOn(tables, certificate, points[0]!),
-      ...[ofDevice, ofElement].flatMap((doubt) => doubt ?? []),
+      ...[ofDevice, lacking, realGasDoubt(settings[0]!.gas, standardConditionsOf(scale.unit, {}))].flatMap(
+        (doubt) => doubt ?? [],
+      ),
     ],
     uncorrected: isAsAsked
-      ? (ofDevice ?? ofElement)
+      ? (ofDevice ?? lacking)
       : 'The config differs, and the raw readings are no longer in the store.',
   };
 }

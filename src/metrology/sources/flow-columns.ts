@@ -79,6 +79,8 @@ export const FLOW_COLUMNS = {
   disagreement: { names: ['t disagreement'], holds: 'temperature difference', optional: true, range: ['0 K', '200 K'] },
   gas: text('gas'),
   element: text('element'),
+  referenceUnit: text(),
+  deviceUnit: text(),
   label: text('label'),
   flags: text('flags'),
   void: text('void'),
@@ -91,5 +93,7 @@ export const EXPORT_COLUMNS = {
   ...FLOW_COLUMNS,
   temperature: temperature('t', 'temperature'),
   reference: flow('reference flow'),
+  referenceUnit: text('reference unit'),
+  deviceUnit: text('device unit'),
   ownFlow: { ...flow(), names: /^flow$/ },
 } satisfies Record<keyof typeof FLOW_COLUMNS, ColumnSpec>;

@@ -1,7 +1,8 @@
 // Measurements from a table. Its pressures and temperatures are taken as final: tared, and corrected by their certificates.
 import { InputError, messageOf } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
-import { presentName } from '../../config/elements.js';
+import { isMassFlow } from '../../common/units/flow-units.js';
+import { presentName, withElement } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
 import { median } from '../../physics/fitting/statistics.js';
 import type { Gas } from '../../physics/gas/gas.js';
@@ -103,6 +104,12 @@ function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): M
     row.fail('reference', 'the flow must be non-zero, and have the sign of p1 − p2');
   }
   const flags = row.text('flags');
+  // An export's flows are in mol/s, whatever they were entered in.
+  const isWeighed = (key: 'reference' | 'device', flow: number | undefined): boolean =>
+    isMassFlow(row.text(`${key}Unit`) ?? '') ||
+    (table.has(key) && flow !== row.value(key, { ...context, gas: { ...gas, molarMass: 1 } }));
+  const uMolarMass = (key: 'reference' | 'device', flow: number | undefined): number | undefined =>
+    gas.mixture && isWeighed(key, flow) ? gas.mixture.uMolarMass : undefined;
   return {
     number: row.line,
     name: `row ${row.line}`,
@@ -116,6 +123,8 @@ function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): M
     uReference: table.has('reference') ? row.value('uReference', { ...context, whole: reference }) : undefined,
     device,
     uDevice: row.value('uDevice', { ...context, whole: device }),
+    uMolarMass: uMolarMass('reference', reference),
+    uDeviceMolarMass: uMolarMass('device', device),
     uMeter: row.value('uMeter', context),
     plumbing,
     uPlumbing: standsIn ? undefined : row.value('uPlumbing', context),
@@ -172,14 +181,21 @@ function ofOneElement(
   if (!isNamed && config.setups.length > 1 && (options.element ?? options.realElement) === undefined)
     say(`${table.where} names no element, so it is taken to be of ${config.element.name}. --element states another`);
   const elementOf = (row: Row): string => {
-    if (!isNamed) return presentName(config, options.element);
+    if (!isNamed) return withElement(config, options.element ?? options.realElement).element.name;
     // An export leaves the cell empty where the meter had only one element.
     const cell = row.text('element') ?? (table.has('settings') ? undefined : row.fail('element', 'the cell is empty'));
     return presentName(config, cell);
   };
   const all = rows.map((row) => ({ row, name: `row ${row.line}`, element: elementOf(row) }));
   const picked = pickElement(all, config, options, say);
-  return { rows: picked.map(({ row }) => row), config: theirElement(picked, config, options) };
+  const theirs = theirElement(picked, config, options);
+  const { name } = theirs.element;
+  if (table.has('plumbing') && picked.some(({ element }) => element !== name)) {
+    throw new InputError(
+      `${table.where} holds another element's corrections for the tubing; export it again with qcfm points --real-element ${name} --csv`,
+    );
+  }
+  return { rows: picked.map(({ row }) => row), config: theirs };
 }
 
 export function readFlowTable(file: TableFile, whole: Config, options: FlowTableOptions, say: Say): FlowTable {

@@ -16,6 +16,8 @@ export interface Measurement extends Omit<ReferencePoint, 'flow' | 'scatter'> {
   readonly uReference?: number;
   readonly device?: number;
   readonly uDevice?: number;
+  /** As `uMolarMass`, for the device of a table's row. A stored point has its own. */
+  readonly uDeviceMolarMass?: number;
   readonly uMeter?: number;
   /** The flow at the device less the capillary's. */
   readonly plumbing?: number;

@@ -1,5 +1,6 @@
 // Measurements for calibrate, viscosity and report: from a table, or from stored points.
 import { InputError } from '../../common/errors.js';
+import { isMassFlow } from '../../common/units/flow-units.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
@@ -58,6 +59,7 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
     uReference: point.u_reference_flow_mol_s,
     device: point.device_flow_mol_s,
     uDevice: uIndication(point),
+    uMolarMass: isMassFlow(point.reference_unit ?? '') ? point.u_molar_mass : undefined,
     uMeter: point.u_mean_mol_s,
     plumbing: point.plumbing_mol_s,
     uPlumbing: point.u_plumbing_mol_s,

@@ -1,6 +1,6 @@
 // A fit is of one element, so its measurements must all be of that one.
 import { InputError } from '../../common/errors.js';
-import { withElement } from '../../config/elements.js';
+import { findElement, ifRenamed, withElement } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
 import { firstFew } from '../../tables/reading.js';
 import type { Say } from './measurement.js';
@@ -36,7 +36,7 @@ export function pickElement<Item extends OfElement>(
   const others = items.filter((item) => item.element !== name);
   if (others.length && others.length === items.length) {
     throw new InputError(
-      `nothing is of the element ${name}, only of ${byElement(items)}. If it was recorded under the wrong element, use --real-element ${name}`,
+      `nothing is of the element ${name}, only of ${byElement(items)}. If it was recorded under the wrong element, give --real-element ${name} in place of --element`,
     );
   }
   if (others.length) say(`left out, as of another element: ${byElement(others)}`);
@@ -50,5 +50,9 @@ export function theirElement(items: readonly OfElement[], config: Config, { real
       `these are of the elements ${byElement(items)}, which cannot be taken together; choose one with --element`,
     );
   }
-  return withElement(config, realElement ?? items[0]?.element);
+  const [first] = items;
+  if (realElement !== undefined || !first) return withElement(config, realElement);
+  const found = findElement(config, first.element);
+  if (!found) throw new InputError(`the config lacks the element ${byElement(items)}. ${ifRenamed(first.element)}`);
+  return found;
 }

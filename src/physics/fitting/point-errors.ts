@@ -49,7 +49,7 @@ export function errorsOf(
     difference,
     tare: point.tare,
     plumbing,
-    shared: { reference_flow: uReference, ...shared },
+    shared: { reference_flow: uReference, ...shared, molar_mass: point.uMolarMass ?? 0 },
   };
 }
 

@@ -12,6 +12,8 @@ export interface ReferencePoint extends Conditions {
   readonly flow: number;
   /** The part of the uncertainty that is independent from point to point, mol/s. */
   readonly scatter?: number;
+  /** For a flow of a mixture that was measured by mass: the relative uncertainty of its molar mass, which all such points share. */
+  readonly uMolarMass?: number;
   /** By default the gauges are tared at P2, and the thermometers agree. */
   readonly measured?: MeasurementState;
   /** Points with the same name here share the error of one tare, as do all that have none. */

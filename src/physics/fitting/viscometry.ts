@@ -60,6 +60,7 @@ const PER_GAS = [
   'pressure_virial',
   'viscosity_virial',
   'viscosity_slope',
+  'molar_mass',
   'model',
 ];
 /** The line of the budget that fitting a property replaces. */

@@ -1,6 +1,6 @@
 // Laminar gas flow through a coiled capillary. Equation numbers: Berg, Metrologia 42 (2005) 11.
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../constants.js';
-import { type Gas, gasAt, type GasState, viscosityAt } from '../gas/gas.js';
+import { FIXED_VIRIAL_DRIFT, type Gas, gasAt, type GasState, viscosityAt } from '../gas/gas.js';
 import { centrifugalFactor, deanLimitOf } from './centrifugal.js';
 import { exactIntegrals, virialSeries } from './compressible.js';
 import { type Element, sizeAt } from './element.js';
@@ -132,8 +132,8 @@ export function solveFlow(gas: Gas, element: Element, { p1, p2, temperature }: C
   if (Math.abs(virial) > 0.04 || knudsen > 0.01 || Math.min(entrance, expansion) * reynolds < -0.005) {
     flags.push('correction_large');
   }
-  // A user's virials hold at 25 °C only. Allow them 2 % per kelvin, and flag when that reaches 0.01 % of the flow.
-  if (gas.origin === 'user' && Math.abs(virial * 0.02 * (temperature - REFERENCE_TEMPERATURE)) > 1e-4) {
+  // A user's virials hold at 25 °C only. Flag when their drift may reach 0.01 % of the flow.
+  if (gas.origin === 'user' && Math.abs(virial * FIXED_VIRIAL_DRIFT * (temperature - REFERENCE_TEMPERATURE)) > 1e-4) {
     flags.push('gas_extrapolated');
   }
 

@@ -183,7 +183,8 @@ function viscosityTerm({ gas, element }: FlowCase, c: Sensitivities, stated: num
   if (!calibration) return c.viscosity * own;
   const shared = c.viscosity + c.radius / 4;
   if (isCalibrationGas(gas, element)) return shared * own;
-  if (stated !== undefined) return c.viscosity * stated;
+  // What this meter has measured is on the calibration's scale, and holds that gas's uncertainty already.
+  if (stated !== undefined || gas.mixture?.isMeasured) return c.viscosity * own;
   if (gas.origin === 'erratum' && calibration.origin === 'erratum') {
     return -Math.hypot(c.viscosity * ERRATUM_RATIO, (c.radius / 4) * ERRATUM_RATIO, shared * own);
   }

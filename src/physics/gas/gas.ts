@@ -47,6 +47,8 @@ export interface Mixture {
   /** Mole fractions, largest first. */
   readonly parts: readonly { readonly name: string; readonly share: number; readonly u: number }[];
   readonly isMeasured: boolean;
+  /** measured / calculated − 1, where that is more than four standard uncertainties. */
+  readonly discrepancy?: number;
   /** The two parts of `uViscosity`: that of the pure gases or the measurement, and that of the rule and the composition. */
   readonly uPure: number;
   readonly uMixing: number;
@@ -140,6 +142,9 @@ export interface GasBlock {
   readonly u_viscosity?: number;
   readonly vapour_pressure?: number;
 }
+
+/** How much a gas block's virials may really change with each kelvin, as a part of themselves. */
+export const FIXED_VIRIAL_DRIFT = 0.02;
 
 /** Only the viscosity follows the temperature; the virials and the conductivity stay at their 25 °C values. */
 export function customGas(block: GasBlock): Gas {

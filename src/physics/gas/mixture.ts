@@ -21,7 +21,7 @@ export interface MixtureOptions {
   readonly uViscosity?: number;
 }
 
-export const MOST_PARTS = 20;
+export const MOST_PARTS = 12;
 const SUM_TOLERANCE = 1e-4;
 const USUAL_SHARE_UNCERTAINTY = 0.01;
 /** The polynomials pass through the rules' values at these temperatures. */
@@ -153,10 +153,11 @@ export function mixGases(name: string, given: readonly MixturePart[], options: M
   // The pairs' errors come from one rule, so they are added and not taken as independent.
   const uRule = sum(pairs.map((pair) => Math.abs(viscosityOf(parts, pair) / calculated - 1)));
   const isMeasured = options.viscosity !== undefined;
-  const uPure = isMeasured
-    ? (options.uViscosity ?? UNSTATED_VISCOSITY_UNCERTAINTY)
-    : averageOf(parts, (gas) => gas.uViscosity);
-  const uMixing = isMeasured ? 0 : Math.hypot(uRule, fromComposition(parts, viscosityOf));
+  const uOfParts = averageOf(parts, (gas) => gas.uViscosity);
+  const uCalculated = Math.hypot(uRule, fromComposition(parts, viscosityOf));
+  const uPure = isMeasured ? (options.uViscosity ?? UNSTATED_VISCOSITY_UNCERTAINTY) : uOfParts;
+  const uMixing = isMeasured ? 0 : uCalculated;
+  const difference = (options.viscosity ?? calculated) / calculated - 1;
   const unlikeShare = 2 * overPairs(parts, (one, other) => Number(one !== other));
   const uVirial = Math.hypot(
     overPairs(rules.molecules(parts), (one, other) => pairOf(one, other).uVirial) * Number(parts.length > 1),
@@ -190,6 +191,7 @@ export function mixGases(name: string, given: readonly MixturePart[], options: M
     mixture: {
       parts: parts.map(({ gas, share, u }) => ({ name: gas.name, share, u })),
       isMeasured,
+      discrepancy: Math.abs(difference) > 4 * Math.hypot(uPure, uOfParts, uCalculated) ? difference : undefined,
       uPure,
       uMixing,
       uBP: uVirial / (GAS_CONSTANT * REFERENCE_TEMPERATURE),

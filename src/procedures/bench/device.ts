@@ -13,6 +13,7 @@ import {
   type UnitContext,
 } from '../../common/units/flow-units.js';
 import { findUnit, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
+import { compositionOf } from '../../config/composition.js';
 import type { DeviceSpec } from '../../config/devices.js';
 import type { Config } from '../../config/load.js';
 import { indicatedFlow, plausible } from '../../meter/indication.js';
@@ -172,7 +173,9 @@ export function gasMismatch({ identity, spec }: Device, config: Config, flowing:
   const { name, gas, gas_factor: factor } = identity;
   if (factor !== undefined) return undefined;
   if (gas === undefined) return spec.remote && `${name} cannot tell its gas; state devices.${name}.gas`;
-  if (sameGasName(gasNamed(gas, config)?.name ?? gas, flowing.name)) return undefined;
+  const own = gasNamed(gas, config);
+  const hasSameShares = own?.mixture !== undefined && compositionOf(own) === compositionOf(flowing);
+  if (hasSameShares || sameGasName(own?.name ?? gas, flowing.name)) return undefined;
   return `${name} is set to ${gas}, and the meter to ${flowing.name}. Change one of them, or state the conversion as ${key}`;
 }
 

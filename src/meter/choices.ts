@@ -1,0 +1,41 @@
+// What becomes of the operator's choice of gas and element under a config that may have been edited.
+import { findElement, ifRenamed } from '../config/elements.js';
+import type { Config } from '../config/load.js';
+import { elementNameOf } from '../pipeline/settings.js';
+import type { GasChoice } from '../store/state.js';
+import type { Store } from '../store/store.js';
+
+/** Something in force that the config no longer has. The bench has not changed just because the file has. */
+export interface Lack {
+  readonly what: 'gas' | 'element';
+  readonly name: string;
+  readonly reason: string;
+  readonly advice: string;
+}
+
+export interface Choices {
+  /** Left out where the config's gas is in force. */
+  readonly gas?: GasChoice;
+  /** By its present name; the first stands in for one that is lacking. */
+  readonly element: string;
+  readonly lacks: readonly Lack[];
+}
+
+function lackOf(what: Lack['what'], name: string, more = ''): Lack {
+  const advice = `Keep it in the config until you have chosen another with qcfm ${what}${more}`;
+  return { what, name, reason: `the ${what} in force, ${name}, is not in the config`, advice };
+}
+
+export function choicesUnder(store: Pick<Store, 'get' | 'last'>, config: Config): Choices {
+  const chosen = store.get('gas');
+  // A config that names another gas than it did has the last word.
+  const stillChosen = chosen?.configured === config.model.gas.name ? chosen : undefined;
+  const gas = stillChosen && config.gases.find(stillChosen.name)?.name === stillChosen.name ? stillChosen : undefined;
+  const inForce = store.get('element') ?? (store.last ? elementNameOf(store.last.settings) : config.element.name);
+  const found = findElement(config, inForce);
+  const lacks = [
+    ...(stillChosen && !gas ? [lackOf('gas', stillChosen.name)] : []),
+    ...(found ? [] : [lackOf('element', inForce, `. ${ifRenamed(inForce)}`)]),
+  ];
+  return { gas, element: (found ?? config).element.name, lacks };
+}
