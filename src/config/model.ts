@@ -47,7 +47,10 @@ function buildPlumbing(
   if (!own && side === 'upstream') return undefined;
   const volume =
     own?.[`${side}_volume`] ??
-    complain([`${side}_volume`], `is missing, and the device is ${side}; qcfm volume measures it`);
+    complain(
+      [`${side}_volume`],
+      `is missing, and the device is ${side}; enter an estimate, and then measure it with qcfm volume`,
+    );
   const other = own?.[`${otherSide(side)}_volume`];
   const flow = (key: 'leak' | 'u_leak'): number =>
     at([key], complain, () => parseQuantity(own?.[key] ?? '0 mol/s', 'flow', context));

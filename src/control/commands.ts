@@ -93,7 +93,7 @@ function confirm(meter: Meter, outlets: Outlets, clock: boolean | undefined): Co
     meter.clock.confirm();
     meter.announce('confirm', `the operator has confirmed the clock, at ${time}`);
   }
-  for (const what of DOUBTABLE) if (confirmed.includes(what)) meter.continuity.settle(what);
+  for (const what of DOUBTABLE) if (confirmed.includes(what)) meter.confirm(what);
   return { confirmed, gas, element, tares, time };
 }
 

@@ -5,12 +5,14 @@ import { elementNameOf } from '../pipeline/settings.js';
 import type { GasChoice } from '../store/state.js';
 import type { Store } from '../store/store.js';
 
-/** Something in force that the config no longer has. The bench has not changed just because the file has. */
+/** Something chosen that the config no longer has. The bench has not changed just because the file has, so it is remembered. */
 export interface Lack {
   readonly what: 'gas' | 'element';
   readonly name: string;
   readonly reason: string;
-  readonly advice: string;
+  /** For a config that has not been put into force, and for one that has. */
+  readonly before: string;
+  readonly after: string;
 }
 
 export interface Choices {
@@ -21,9 +23,14 @@ export interface Choices {
   readonly lacks: readonly Lack[];
 }
 
-function lackOf(what: Lack['what'], name: string, more = ''): Lack {
-  const advice = `Keep it in the config until you have chosen another with qcfm ${what}${more}`;
-  return { what, name, reason: `the ${what} in force, ${name}, is not in the config`, advice };
+function lackOf(what: Lack['what'], name: string, assumed: string, more = ''): Lack {
+  return {
+    what,
+    name,
+    reason: `the ${what} in force, ${name}, is not in the config`,
+    before: `Keep it in the config until you have chosen another with qcfm ${what}${more}`,
+    after: `${assumed} is assumed. Put ${name} back, choose with qcfm ${what}, or run qcfm confirm${more}`,
+  };
 }
 
 export function choicesUnder(store: Pick<Store, 'get' | 'last'>, config: Config): Choices {
@@ -34,8 +41,8 @@ export function choicesUnder(store: Pick<Store, 'get' | 'last'>, config: Config)
   const inForce = store.get('element') ?? (store.last ? elementNameOf(store.last.settings) : config.element.name);
   const found = findElement(config, inForce);
   const lacks = [
-    ...(stillChosen && !gas ? [lackOf('gas', stillChosen.name)] : []),
-    ...(found ? [] : [lackOf('element', inForce, `. ${ifRenamed(inForce)}`)]),
+    ...(stillChosen && !gas ? [lackOf('gas', stillChosen.name, config.model.gas.name)] : []),
+    ...(found ? [] : [lackOf('element', inForce, config.element.name, `. ${ifRenamed(inForce)}`)]),
   ];
   return { gas, element: (found ?? config).element.name, lacks };
 }

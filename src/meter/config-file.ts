@@ -2,10 +2,11 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
+import { presentName } from '../config/elements.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import type { ConfigKeys } from '../config/schema.js';
 import { canonical, elementNameOf } from '../pipeline/settings.js';
-import { choicesUnder } from './choices.js';
+import { choicesUnder, type Lack } from './choices.js';
 import type { Meter } from './meter.js';
 
 export interface ReloadResult {
@@ -16,6 +17,7 @@ export interface ReloadResult {
   readonly gas: string;
   readonly element: string;
   readonly settings_id: string;
+  readonly warning?: string;
 }
 
 const NEED_RESTART: readonly (keyof ConfigKeys)[] = [
@@ -45,6 +47,12 @@ function changesFrom(inForce: MeterConfig, loaded: MeterConfig): { reloadable: s
   if (wiring(loaded) !== wiring(inForce)) restart.push('sensors');
   else if (canonical(loaded.model.sensors) !== canonical(inForce.model.sensors)) reloadable.push('sensors');
   return { reloadable, restart };
+}
+
+function reordered(old: MeterConfig, loaded: MeterConfig): string | undefined {
+  const { name } = loaded.element;
+  if (presentName(loaded, old.element.name) === name) return undefined;
+  return `${name} is now the first element, so the volumes under plumbing, uncertainty.geometry and laboratory.traceability.element are taken to be its own`;
 }
 
 const restartFor = (keys: readonly string[]): string => `changes to ${keys.join(', ')} need a restart`;
@@ -80,8 +88,9 @@ export class ConfigFile {
     let loaded: MeterConfig;
     try {
       loaded = loadMeterConfig(old.file);
-      const [lack] = choicesUnder(meter.store, loaded).lacks;
-      if (lack) throw new InputError(`${lack.reason}. ${lack.advice}`);
+      const isNew = ({ what }: Lack): boolean => !meter.choices.lacks.some((known) => known.what === what);
+      const lack = choicesUnder(meter.store, loaded).lacks.find(isNew);
+      if (lack) throw new InputError(`${lack.reason}. ${lack.before}`);
     } catch (error) {
       const message = `the config was not reloaded, and the old one stays in force: ${messageOf(error)}`;
       this.compare();
@@ -108,7 +117,13 @@ export class ConfigFile {
     };
     const message = restart.length ? `config reloaded; ${restartFor(restart)}` : 'config reloaded';
     meter.announce('reload', message, { ...details, previous_gas: gas });
-    return { file: resolve(old.file), changed: reloadable, needs_restart: restart, ...details };
+    return {
+      file: resolve(old.file),
+      changed: reloadable,
+      needs_restart: restart,
+      ...details,
+      warning: reordered(old, loaded),
+    };
   }
 
   private describe(): string | undefined {

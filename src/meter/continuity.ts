@@ -87,20 +87,6 @@ export class Continuity {
     );
   }
 
-  /** The gas or the element in force has had to be guessed. */
-  doubtOnly(what: Doubtable, reason: string): void {
-    const { doubt } = this;
-    const reasons = [doubt?.reason, reason].filter(Boolean).join(', and ');
-    this.store.set('doubt', {
-      gas: false,
-      tare: false,
-      ...doubt,
-      reason: reasons,
-      [what]: true,
-      onlyCopied: undefined,
-    });
-  }
-
   /**
    * Compares the store with what the broker retains, before anything new is published. Says whether readings have been
    * given other numbers.
@@ -147,7 +133,7 @@ export class Continuity {
   }
 
   private setDoubt(reason: string, more: Partial<Doubt> = {}): void {
-    const element = this.hasElements() || this.doubt?.element;
+    const element = this.hasElements();
     this.store.set('doubt', { reason, gas: true, tare: true, element, ...more }, 'lazily');
   }
 

@@ -26,7 +26,7 @@ function momentOf(meter: Meter, { p1, p2 }: PressurePair): Moment {
     period: meter.periodMs,
     maxTemperatureAge: t1.maxAgeMs,
     resetTotal: meter.totalResetPending,
-    unconfirmed: meter.continuity.doubt !== undefined,
+    unconfirmed: meter.continuity.doubt !== undefined || meter.choices.lacks.length > 0,
     unpurged: isUnpurged(meter.store, meter.store.last, meter.settings, meter.config),
   };
 }

@@ -14,9 +14,9 @@ import { toReading } from '../pipeline/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../pipeline/sample.js';
 import { elementNameOf, sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
 import type { Store } from '../store/store.js';
-import { choicesUnder } from './choices.js';
+import { type Choices, choicesUnder } from './choices.js';
 import { ConfigFile } from './config-file.js';
-import { Continuity, type Retained } from './continuity.js';
+import { Continuity, type Doubtable, type Retained } from './continuity.js';
 import type { FlowInputs, PageView, PublisherView, Recorded, RunningProcedure } from './views.js';
 
 /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
@@ -42,6 +42,8 @@ export class Meter implements PublisherView, PageView {
   readonly clock: Clock;
   readonly continuity: Continuity;
   readonly configFile = new ConfigFile(this);
+  /** The gas and the element in force, and what the config lacks of those that were chosen. */
+  choices: Choices;
   latest?: Recorded;
   inputs: FlowInputs = {};
   procedure?: RunningProcedure;
@@ -69,6 +71,7 @@ export class Meter implements PublisherView, PageView {
     this.clock = new Clock(clockSources, store.get('clock'), last, Date.now(), (memory) => store.set('clock', memory));
     this.continuity = new Continuity(store, this.announce, () => this.config.setups.length > 1);
     this.keepTaresOfAdjustedGauges();
+    this.choices = choicesUnder(store, config);
     this.reconfigure(config);
     if (!store.last && !store.get('total')) this.resetTotal();
   }
@@ -113,21 +116,11 @@ export class Meter implements PublisherView, PageView {
   get settings(): Settings {
     const { config, instruments, store } = this;
     const { p1, p2, t1, t2 } = instruments;
-    const sources = [
-      config,
-      store.get('gas'),
-      store.get('element'),
-      store.id,
-      this.tarings,
-      p1.identity,
-      p2.identity,
-      t1.identity,
-      t2.identity,
-    ];
+    const sources = [config, this.choices, store.id, this.tarings, p1.identity, p2.identity, t1.identity, t2.identity];
     if (this.sealed && sources.every((source, i) => source === this.sealedFrom[i])) return this.sealed;
 
-    const choice = store.get('gas');
-    const { model, gases } = withElement(config, store.get('element'));
+    const { gas: choice, element } = this.choices;
+    const { model, gases } = withElement(config, element);
     const identities = { p1: p1.identity, p2: p2.identity, t1: t1.identity, t2: t2.identity };
     const before = this.sealed;
     const sealed = sealSettings({
@@ -193,6 +186,7 @@ export class Meter implements PublisherView, PageView {
   setGas(gas: Gas): void {
     const previous = this.settings.gas.name;
     this.store.set('gas', { name: gas.name, configured: this.config.model.gas.name });
+    this.choices = choicesUnder(this.store, this.config);
     if (gas.name !== previous) {
       const details = { gas: gas.name, previous, settings_id: this.settings.id };
       this.announce('gas', `gas changed from ${previous} to ${gas.name}`, details);
@@ -204,11 +198,21 @@ export class Meter implements PublisherView, PageView {
     const { name } = withElement(this.config, typed).element;
     const previous = elementNameOf(this.settings);
     this.store.set('element', name);
+    this.choices = choicesUnder(this.store, this.config);
     if (name !== previous) {
       const details = { element: name, previous, settings_id: this.settings.id };
       this.announce('element', `element changed from ${previous} to ${name}`, details);
     }
     this.continuity.settle('element');
+  }
+
+  /** The operator vouches for what is in force. */
+  confirm(what: Doubtable): void {
+    const lack = this.choices.lacks.find((one) => one.what === what);
+    if (lack?.what === 'gas') this.setGas(this.settings.gas);
+    if (lack?.what === 'element') this.setElement(this.choices.element);
+    if (lack) this.announce('confirm', `the operator has confirmed that the ${what} is no longer ${lack.name}`);
+    this.continuity.settle(what);
   }
 
   setTares(tares: readonly Tare[]): void {
@@ -255,21 +259,21 @@ export class Meter implements PublisherView, PageView {
     this.store.set(tareKey(settings.instruments), tares);
   }
 
-  /** Both are settled before either is announced, since whoever hears of it asks for the settings. */
   private carryChoicesOver(): void {
-    const { store, config, continuity } = this;
-    const { gas, element, lacks } = choicesUnder(store, config);
-    const previous = store.get('gas');
-    for (const { what, reason } of lacks) continuity.doubtOnly(what, reason);
-    if (gas !== previous) store.set('gas', gas);
-    // A meter with one element and no name for it has nothing to remember.
-    const isOnlyOne = config.model.element.name === undefined && !lacks.length;
-    if (element !== (store.get('element') ?? (isOnlyOne ? element : undefined))) store.set('element', element);
+    const { store, config } = this;
+    const { gas, element, lacks } = (this.choices = choicesUnder(store, config));
+    const remembered = lacks.find(({ what }) => what === 'element')?.name ?? element;
+    // A meter that has only ever had one element, without a name, has nothing to remember.
+    const hasHistory =
+      store.get('element') !== undefined || config.model.element.name !== undefined || remembered !== element;
+    if (hasHistory && remembered !== store.get('element')) store.set('element', remembered);
+    for (const { what, name, reason, after } of lacks)
+      this.announce(what, `${reason}, so ${after}`, { previous: name });
 
-    const lost = lacks.find(({ what }) => what === 'element');
-    if (lost) this.announce('element', `${lost.reason}; ${element} is assumed`, { element, previous: lost.name });
-    if (previous && !gas) {
+    const previous = store.get('gas');
+    if (previous && !gas && !lacks.some(({ what }) => what === 'gas')) {
       const { name } = config.model.gas;
+      store.set('gas', undefined);
       this.announce('gas', `the config now decides the gas: ${name}`, { gas: name, previous: previous.name });
     }
   }

@@ -75,11 +75,13 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     ...brokerProblems(broker, node),
     storeHealth.message,
     continuity.problem,
+    ...meter.choices.lacks.map(({ reason, after }) => `${reason}, so ${after}`),
     meter.configFile.difference,
     clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
     ...meter.problems.values(),
   ].filter((problem) => problem !== undefined);
-  const inDoubt = { ...continuity.doubt, clock: clock.wrong !== undefined };
+  const lacking = Object.fromEntries(meter.choices.lacks.map(({ what }) => [what, true]));
+  const inDoubt = { ...continuity.doubt, ...lacking, clock: clock.wrong !== undefined };
   const now = Date.now();
   return {
     id: settings.meter,

@@ -97,7 +97,11 @@ describe.concurrent('a meter with several elements', () => {
       quality: 'uncertain',
       flags: expect.stringContaining('unconfirmed'),
     });
-    await it.call('element', { name: 'renamed' });
+    it.configure({ elements: { renamed: { ...SHORT, former_names: ['short'] } } });
+    await it.call('reload');
+    expect(await it.status()).toMatchObject({ element: 'renamed', unconfirmed: [] });
+    it.configure({ elements: { renamed: SHORT } });
+    await it.call('reload');
     expect((await it.next((r) => r.element === 'renamed')).flags).not.toContain('unconfirmed');
     await it.daemon.stop();
     const again = await it.cli('reprocess');
@@ -128,11 +132,15 @@ describe.concurrent('a meter with several elements', () => {
     const unclaimed = await it.cli('points', '--reprocess', '--json');
     expect(unclaimed.stderr).toContain('the config has no element default');
     expectNear(JSON.parse(unclaimed.stdout).points[0].flow_mol_s, 10e-6, 2e-4);
+    const exported = scene.write('points.csv', (await it.cli('points', '--csv')).stdout);
+    const report = () => it.cli('report', exported, '--json', '-o', join(scene.dir, 'report.html'));
+    expect((await report()).stderr).toContain('the config lacks the element default');
     const keys = { element, elements: { old: { ...old, former_names: ['default'] } } };
     expect((await reload(keys)).element).toBe('old');
     expect((await it.next((r) => r.element === 'old')).flags).toBe('uncalibrated');
     const [point] = (await it.json('points', '--reprocess')).points;
     expect(point.element).toBe('old');
+    expect(Math.abs(JSON.parse((await report()).stdout).points[0].deviation)).toBeLessThan(2e-4);
     expectNear(point.flow_mol_s, 10e-6, 2e-4);
 
     await it.call('gas', { name: 'weld' });
@@ -160,6 +168,9 @@ describe.concurrent('a meter with several elements', () => {
     });
     it.start();
     expect(await it.status()).toMatchObject({ element: 'old', gas: 'N2', unconfirmed: ['gas'] });
+    expect((await it.cli('points', '--reprocess')).stderr).toContain('the config has no gas weld');
+    await it.call('confirm');
+    expect(await it.status()).toMatchObject({ gas: 'N2', unconfirmed: [] });
   });
 
   test('names the element that a sweep needs, and its certificate names the element, the mixture and the model', async ({

@@ -161,6 +161,8 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const distinct = (values: readonly (string | number)[]): string => [...new Set(values)].join(', ');
   // Points as they were recorded rest on the calibrations of that time, whatever the config says today.
   const kept = reprocesses(request) || whole.sweep !== original?.request.sweep ? undefined : original?.equipment;
+  const element = settings.some((one) => one.element.name) ? elementName : undefined;
+  const underOneName = settings.map((one) => ({ ...one, element: { ...one.element, name: element } }));
   const facts = {
     number: request.number,
     laboratory: { name, address, country },
@@ -168,12 +170,12 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     scale,
     gas,
     mixture: [...new Set(mixtures)].join(' ') || undefined,
-    element: points.some((point) => point.element) ? elementName : undefined,
+    element,
     model: model === DEFAULT_MODEL ? undefined : model,
     begun: times[0]!,
     ended: times.at(-1)!,
     runs,
-    equipment: equipmentOf(settings, {
+    equipment: equipmentOf(underOneName, {
       ...config.keys.laboratory?.traceability,
       element: described?.keys.traceability,
     }).map((one, i) => ({

@@ -104,7 +104,7 @@ function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): M
     row.fail('reference', 'the flow must be non-zero, and have the sign of p1 − p2');
   }
   const flags = row.text('flags');
-  // An export's flows are in mol/s, whatever they were entered in.
+  // An export names the unit that a flow was entered in. Elsewhere, a mass shows by changing with the molar mass.
   const isWeighed = (key: 'reference' | 'device', flow: number | undefined): boolean =>
     isMassFlow(row.text(`${key}Unit`) ?? '') ||
     (table.has(key) && flow !== row.value(key, { ...context, gas: { ...gas, molarMass: 1 } }));
@@ -176,8 +176,8 @@ function ofOneElement(
 ): { rows: Row[]; config: Config } {
   const cells = new Set(rows.map((row) => row.text('element')));
   // For a meter with one element, a lab's own table may call it anything.
-  const isItsOwnName = config.setups.length === 1 && cells.size === 1 && !table.has('settings');
-  const isNamed = table.has('element') && !isItsOwnName;
+  const isItsOwnName = config.setups.length === 1 && cells.size === 1;
+  const isNamed = table.has('settings') || (table.has('element') && !isItsOwnName);
   if (!isNamed && config.setups.length > 1 && (options.element ?? options.realElement) === undefined)
     say(`${table.where} names no element, so it is taken to be of ${config.element.name}. --element states another`);
   const elementOf = (row: Row): string => {

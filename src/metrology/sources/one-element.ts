@@ -32,7 +32,9 @@ export function pickElement<Item extends OfElement>(
   say: Say,
 ): readonly Item[] {
   if (element === undefined) return items;
-  const { name } = withElement(config, element).element;
+  // One that has left the config can still be picked from the record.
+  const recorded = items.find((item) => item.element === element.trim().toLowerCase());
+  const name = recorded?.element ?? withElement(config, element).element.name;
   const others = items.filter((item) => item.element !== name);
   if (others.length && others.length === items.length) {
     throw new InputError(
