@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { laboratoryKeys } from './certificate-schema.js';
 import { benchKeys } from './device-schema.js';
 import { block } from './fields.js';
-import { modelKeys } from './model-schema.js';
+import { modelKeys } from './model/schema.js';
 import { sensorsSchema } from './sensor-schema.js';
 import { serviceKeys } from './service-schema.js';
 

@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
-import { presentName } from '../config/elements.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
+import { presentName } from '../config/model/choose-element.js';
 import type { ConfigKeys } from '../config/schema.js';
 import { canonical, elementNameOf } from '../pipeline/settings.js';
 import { choicesUnder, type Lack } from './choices.js';

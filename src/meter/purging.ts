@@ -1,7 +1,7 @@
 // How much of the old gas is left after a change of gas or element.
-import { fullNameOf } from '../config/composition.js';
-import { presentName } from '../config/elements.js';
 import type { Config } from '../config/load.js';
+import { presentName } from '../config/model/choose-element.js';
+import { fullNameOf } from '../config/model/composition.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { capillaryVolume, volumeOn } from '../physics/flow/plumbing.js';
 import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';

@@ -1,9 +1,9 @@
 // Stored readings, computed again from their raw values by the live pipeline's own operators.
 import { Subject } from 'rxjs';
-import { fullNameOf } from '../config/composition.js';
-import { findElement, ifRenamed, presentName } from '../config/elements.js';
 import type { Config } from '../config/load.js';
-import { type Corrections, differences, revise } from '../config/revise.js';
+import { findElement, ifRenamed, presentName } from '../config/model/choose-element.js';
+import { fullNameOf } from '../config/model/composition.js';
+import { type Corrections, differences, revise } from '../config/model/revise.js';
 import { compute } from '../pipeline/compute.js';
 import type { Entry, Input, Totalled } from '../pipeline/sample.js';
 import { elementNameOf, type Settings } from '../pipeline/settings.js';

@@ -1,4 +1,4 @@
-import { elementNames } from '../config/elements.js';
+import { elementNames } from '../config/model/choose-element.js';
 import type { Status } from '../meter/status.js';
 import type { PageView } from '../meter/views.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';

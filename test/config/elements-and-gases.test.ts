@@ -1,8 +1,8 @@
 import { describe, expect } from 'vitest';
 import { parse } from 'yaml';
-import { sharesIn } from '../../src/config/composition.js';
-import { withElement } from '../../src/config/elements.js';
 import { loadConfig } from '../../src/config/load.js';
+import { withElement } from '../../src/config/model/choose-element.js';
+import { sharesIn } from '../../src/config/model/composition.js';
 import { ELEMENT, expectNear, fixture, parseCsv, qcfm, qcfmJson, test } from '../support/basics.js';
 
 const LARGE = { radius: '156.885 um', length: '2 m', coil_radius: '48 mm', straight_length: '0.2 m', count: 19 };

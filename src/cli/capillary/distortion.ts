@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.js';
 import { micro, significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { buildMaterial, type MaterialKeys } from '../../config/element.js';
+import { buildMaterial, type MaterialKeys } from '../../config/model/element.js';
 import { configBlock, inMicrometres, wallKeys } from '../../metrology/config-blocks.js';
 import { type Ends, growth, jacketRatio, type Tube, volumeStrain } from '../../physics/capillary/elasticity.js';
 import { permanentDeformation, yieldPressure, type YieldStrengths } from '../../physics/capillary/yielding.js';

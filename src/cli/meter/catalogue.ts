@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { findElement, withElement } from '../../config/elements.js';
-import { builtInGases } from '../../config/gases.js';
 import { type Config, loadConfig } from '../../config/load.js';
+import { findElement, withElement } from '../../config/model/choose-element.js';
+import { builtInGases } from '../../config/model/gases.js';
 import { FIRST_ELEMENT } from '../../pipeline/settings.js';
 import { PAPER_ELEMENT } from '../../simulator/process.js';
 import type { Catalogue } from '../../simulator/switches.js';

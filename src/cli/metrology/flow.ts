@@ -1,7 +1,7 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
 import { parseQuantity } from '../../common/units/quantity.js';
-import { withElement } from '../../config/elements.js';
+import { withElement } from '../../config/model/choose-element.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { solveFlow, solveInletPressure } from '../../physics/flow/flow.js';
 import {

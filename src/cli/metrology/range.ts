@@ -1,8 +1,8 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { inCelsius, inKilopascals, micro, percent, significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { elementNames, withElement } from '../../config/elements.js';
 import { type Config, stateDirOf } from '../../config/load.js';
+import { elementNames, withElement } from '../../config/model/choose-element.js';
 import { flowRange, type RangeLimit } from '../../physics/flow/range.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';

@@ -3,7 +3,7 @@ import { ifKnown } from '../../common/known.js';
 import { explicitUnit } from '../../common/units/flow-units.js';
 import { findUnit, unitsOf } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
-import { hasCorrections } from '../../config/revise.js';
+import { hasCorrections } from '../../config/model/revise.js';
 import type { FitOptions } from '../../metrology/calibration.js';
 import { calibrationReport, comparisonReport, viscosityReport } from '../../metrology/reports.js';
 import { type Comparison, deviationOf, enOf, type FlowUnit, renderReport } from '../../report/document.js';

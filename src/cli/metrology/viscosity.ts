@@ -1,5 +1,5 @@
 import { micro, percent, plusMinus, significant } from '../../common/format.js';
-import { withElement } from '../../config/elements.js';
+import { withElement } from '../../config/model/choose-element.js';
 import { DROP_COLUMNS, type DropOptions, viscosityFromDrops } from '../../metrology/drop-viscosity.js';
 import { isFlowTable } from '../../metrology/sources/flow-table.js';
 import { viscosities, type ViscosityOptions } from '../../metrology/viscosity.js';

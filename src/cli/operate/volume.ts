@@ -1,7 +1,7 @@
 import { duration as timeSpan, micro, plusMinus, roundTogether } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { findElement } from '../../config/elements.js';
 import { loadConfig } from '../../config/load.js';
+import { findElement } from '../../config/model/choose-element.js';
 import { configBlock } from '../../metrology/config-blocks.js';
 import { explainFlags } from '../../pipeline/flags.js';
 import type { VolumeMeasurement } from '../../procedures/volume.js';

@@ -1,8 +1,8 @@
 import { csvRow } from '../../common/csv.js';
 import { micro, plusMinus } from '../../common/format.js';
-import { withElement } from '../../config/elements.js';
 import { stateDirOf } from '../../config/load.js';
-import { type Corrections, hasCorrections } from '../../config/revise.js';
+import { withElement } from '../../config/model/choose-element.js';
+import { type Corrections, hasCorrections } from '../../config/model/revise.js';
 import { type ElementChoice, pickElement } from '../../metrology/sources/one-element.js';
 import {
   recordedPoints,

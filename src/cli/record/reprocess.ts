@@ -1,5 +1,5 @@
-import { withElement } from '../../config/elements.js';
 import { stateDirOf } from '../../config/load.js';
+import { withElement } from '../../config/model/choose-element.js';
 import { reprocess, type ReprocessOptions } from '../../metrology/reprocess.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';

@@ -1,8 +1,8 @@
 // What a certificate says of the bench: the conditions, the departures from the plan, and the standard.
 import { SENSOR_NAMES, type SensorName } from '../../../drivers/instruments.js';
 import { duration, plusMinus } from '../../common/format.js';
-import { presentName } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
+import { presentName } from '../../config/model/choose-element.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
 import type { Equipment, Run, Scale } from '../../pipeline/certificate.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';

@@ -5,11 +5,11 @@ import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
 import { standardConditionsOf } from '../../common/units/flow-units.js';
 import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
-import { fullNameOf } from '../../config/composition.js';
-import { findElement, presentName } from '../../config/elements.js';
 import { parseKeys } from '../../config/fields.js';
-import { realGasDoubt } from '../../config/gas-doubts.js';
 import type { Config } from '../../config/load.js';
+import { findElement, presentName } from '../../config/model/choose-element.js';
+import { fullNameOf } from '../../config/model/composition.js';
+import { realGasDoubt } from '../../config/model/gas-doubts.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
 import {

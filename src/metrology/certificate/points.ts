@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import type { CertificateRequest } from '../../config/certificate-schema.js';
 import type { Config } from '../../config/load.js';
-import { type Corrections, hasCorrections } from '../../config/revise.js';
+import { type Corrections, hasCorrections } from '../../config/model/revise.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import type { Settings } from '../../pipeline/settings.js';
 import type { Tables } from '../../store/format/tables.js';

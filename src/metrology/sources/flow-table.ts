@@ -2,8 +2,8 @@
 import { InputError, messageOf } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
 import { isMassFlow } from '../../common/units/flow-units.js';
-import { presentName, withElement } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
+import { presentName, withElement } from '../../config/model/choose-element.js';
 import { median } from '../../physics/fitting/statistics.js';
 import type { Gas } from '../../physics/gas/gas.js';
 import { quoted } from '../../tables/choose.js';

@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import { isMassFlow } from '../../common/units/flow-units.js';
 import { type Config, stateDirOf } from '../../config/load.js';
-import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/revise.js';
+import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/model/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
 import { explainFlags } from '../../pipeline/flags.js';

@@ -1,7 +1,7 @@
 // A fit is of one element, so its measurements must all be of that one.
 import { InputError } from '../../common/errors.js';
-import { findElement, ifRenamed, withElement } from '../../config/elements.js';
 import type { Config } from '../../config/load.js';
+import { findElement, ifRenamed, withElement } from '../../config/model/choose-element.js';
 import { firstFew } from '../../tables/reading.js';
 import type { Say } from './measurement.js';
 

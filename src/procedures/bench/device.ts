@@ -13,9 +13,9 @@ import {
   type UnitContext,
 } from '../../common/units/flow-units.js';
 import { findUnit, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
-import { compositionOf } from '../../config/composition.js';
 import type { DeviceSpec } from '../../config/devices.js';
 import type { Config } from '../../config/load.js';
+import { compositionOf } from '../../config/model/composition.js';
 import { indicatedFlow, plausible } from '../../meter/indication.js';
 import { ATMOSPHERE, type StandardConditions } from '../../physics/constants.js';
 import type { Gas } from '../../physics/gas/gas.js';

@@ -1,6 +1,6 @@
 // Whether another of the meter's elements would suit a plan better than the one in force.
 import { percent } from '../../common/format.js';
-import { elementNames, withElement } from '../../config/elements.js';
+import { elementNames, withElement } from '../../config/model/choose-element.js';
 import type { Meter } from '../../meter/meter.js';
 import { flowBudget } from '../../physics/flow/uncertainty.js';
 import { elementNameOf } from '../../pipeline/settings.js';

@@ -2,10 +2,10 @@
 import { firstValueFrom, fromEvent, merge, Subject } from 'rxjs';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
-import { presentName } from '../../config/elements.js';
 import { parseKeys } from '../../config/fields.js';
+import { presentName } from '../../config/model/choose-element.js';
+import { differences } from '../../config/model/revise.js';
 import { type Plan, planSchema } from '../../config/plan.js';
-import { differences } from '../../config/revise.js';
 import type { Meter } from '../../meter/meter.js';
 import type { AmendedPoint } from '../../pipeline/points/amendments.js';
 import type { Forecast, Step, Sweep } from '../../pipeline/points/sweep.js';

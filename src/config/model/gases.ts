@@ -1,7 +1,7 @@
 // The gases that a config offers: its own blocks, the built-in ones on its viscosity scale, and any mixture of them.
-import { InputError } from '../common/errors.js';
-import { DataError } from '../physics/data-error.js';
-import { customGas, type Gas } from '../physics/gas/gas.js';
+import { InputError } from '../../common/errors.js';
+import { DataError } from '../../physics/data-error.js';
+import { customGas, type Gas } from '../../physics/gas/gas.js';
 import {
   DEFAULT_SCALE,
   findGas,
@@ -10,13 +10,13 @@ import {
   sameGasName,
   type ViscosityScale,
   WATER,
-} from '../physics/gas/gases.js';
-import { mixGases, type MixturePart, waterShare } from '../physics/gas/mixture.js';
-import { at, type Complain, within } from './complain.js';
+} from '../../physics/gas/gases.js';
+import { mixGases, type MixturePart, waterShare } from '../../physics/gas/mixture.js';
+import { at, type Complain, within } from '../complain.js';
+import type { ConfigKeys } from '../schema.js';
 import { compositionName, fractionsOf, sharesIn, type TypedShares } from './composition.js';
 import type { GasKeys } from './gas-schema.js';
-import type { ElementKeys } from './model-schema.js';
-import type { ConfigKeys } from './schema.js';
+import type { ElementKeys } from './schema.js';
 
 export interface GasShelf {
   readonly names: readonly string[];

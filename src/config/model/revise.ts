@@ -1,11 +1,18 @@
 // Which settings a stored reading is computed again with.
-import { SENSOR_NAMES } from '../../drivers/instruments.js';
-import { sameSerial } from '../../drivers/sensor.js';
-import { InputError } from '../common/errors.js';
-import type { Gas } from '../physics/gas/gas.js';
-import { canonical, elementNameOf, type Model, sealSettings, type Settings, type Tare } from '../pipeline/settings.js';
-import { findElement, withElement } from './elements.js';
-import type { Config } from './load.js';
+import { SENSOR_NAMES } from '../../../drivers/instruments.js';
+import { sameSerial } from '../../../drivers/sensor.js';
+import { InputError } from '../../common/errors.js';
+import type { Gas } from '../../physics/gas/gas.js';
+import {
+  canonical,
+  elementNameOf,
+  type Model,
+  sealSettings,
+  type Settings,
+  type Tare,
+} from '../../pipeline/settings.js';
+import type { Config } from '../load.js';
+import { findElement, withElement } from './choose-element.js';
 
 export interface Corrections {
   readonly gas?: string;

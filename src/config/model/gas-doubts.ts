@@ -1,8 +1,8 @@
 // What is valid in a gas block, but may not be what was meant.
-import { percent } from '../common/format.js';
-import { REFERENCE_TEMPERATURE, type StandardConditions } from '../physics/constants.js';
-import { FIXED_VIRIAL_DRIFT, type Gas } from '../physics/gas/gas.js';
-import type { Setup } from './model.js';
+import { percent } from '../../common/format.js';
+import { REFERENCE_TEMPERATURE, type StandardConditions } from '../../physics/constants.js';
+import { FIXED_VIRIAL_DRIFT, type Gas } from '../../physics/gas/gas.js';
+import type { Setup } from './setup.js';
 
 const NEGLIGIBLE = 1e-4;
 

@@ -1,18 +1,18 @@
 // From valid keys to the model of each element: its gases, plumbing, limits and uncertainties.
-import { ifKnown } from '../common/known.js';
-import type { UnitContext } from '../common/units/flow-units.js';
-import { parseQuantity } from '../common/units/quantity.js';
-import { DEFAULT_MODEL } from '../physics/flow/element.js';
-import { otherSide, type Plumbing } from '../physics/flow/plumbing.js';
-import { DEFAULT_UNCERTAINTY } from '../physics/flow/uncertainty.js';
-import { DEFAULT_SCALE } from '../physics/gas/gases.js';
-import { FIRST_ELEMENT, type Model, RULES } from '../pipeline/settings.js';
-import { at, type Complain, within } from './complain.js';
+import { ifKnown } from '../../common/known.js';
+import type { UnitContext } from '../../common/units/flow-units.js';
+import { parseQuantity } from '../../common/units/quantity.js';
+import { DEFAULT_MODEL } from '../../physics/flow/element.js';
+import { otherSide, type Plumbing } from '../../physics/flow/plumbing.js';
+import { DEFAULT_UNCERTAINTY } from '../../physics/flow/uncertainty.js';
+import { DEFAULT_SCALE } from '../../physics/gas/gases.js';
+import { FIRST_ELEMENT, type Model, RULES } from '../../pipeline/settings.js';
+import { at, type Complain, within } from '../complain.js';
+import { identifier } from '../fields.js';
+import type { ConfigKeys } from '../schema.js';
 import { buildElement } from './element.js';
-import { identifier } from './fields.js';
 import { buildShelf, type GasShelf } from './gases.js';
-import { type ElementKeys, USUAL_PLUMBING } from './model-schema.js';
-import type { ConfigKeys } from './schema.js';
+import { type ElementKeys, USUAL_PLUMBING } from './schema.js';
 
 /** An element as the config has it. */
 export interface Described {

@@ -1,8 +1,8 @@
 // A config seen with one or another of its elements.
-import { InputError } from '../common/errors.js';
-import { FIRST_ELEMENT } from '../pipeline/settings.js';
-import type { Config } from './load.js';
-import type { Setup } from './model.js';
+import { InputError } from '../../common/errors.js';
+import { FIRST_ELEMENT } from '../../pipeline/settings.js';
+import type { Config } from '../load.js';
+import type { Setup } from './setup.js';
 
 export const elementNames = ({ setups }: Config): string[] => setups.map(({ element }) => element.name);
 

@@ -1,7 +1,7 @@
 // A gas of the user's own: a pure one by its values at 25 °C, or a mixture by its parts.
 import * as z from 'zod';
-import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
-import { block, number, parsed, quantity, text } from './fields.js';
+import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
+import { block, number, parsed, quantity, text } from '../fields.js';
 
 export const ratio = quantity('ratio', '0 %', '20 %');
 export const viscosity = (bare?: 'or SI'): ReturnType<typeof quantity> =>

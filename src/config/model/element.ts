@@ -1,17 +1,17 @@
 // From an element's keys to the element. Every complaint here is of those keys.
-import { significant } from '../common/format.js';
-import { type Material, type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
+import { significant } from '../../common/format.js';
+import { type Material, type MaterialName, MATERIALS } from '../../physics/capillary/elasticity.js';
 import {
   DEFAULT_MODEL,
   type Element,
   type ElementCalibration,
   type FlowModel,
   type Wall,
-} from '../physics/flow/element.js';
-import { TORUS_LIMITS } from '../physics/flow/torus.js';
-import { at, type Complain } from './complain.js';
+} from '../../physics/flow/element.js';
+import { TORUS_LIMITS } from '../../physics/flow/torus.js';
+import { at, type Complain } from '../complain.js';
 import type { GasShelf } from './gases.js';
-import type { ElementKeys } from './model-schema.js';
+import type { ElementKeys } from './schema.js';
 
 export interface MaterialKeys {
   readonly material?: MaterialName;

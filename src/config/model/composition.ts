@@ -1,7 +1,7 @@
 // A mixture's shares as people write them: in a gas block, or in one line where a gas's name goes.
-import { InputError } from '../common/errors.js';
-import { parseQuantity } from '../common/units/quantity.js';
-import type { Gas } from '../physics/gas/gas.js';
+import { InputError } from '../../common/errors.js';
+import { parseQuantity } from '../../common/units/quantity.js';
+import type { Gas } from '../../physics/gas/gas.js';
 
 /** Each part's name and share, as they were typed. */
 export type TypedShares = readonly (readonly [name: string, share: string])[];

@@ -1,10 +1,10 @@
 // The keys that describe the measurement: gas, element, limits and uncertainties.
 import * as z from 'zod';
-import { type MaterialName, MATERIALS } from '../physics/capillary/elasticity.js';
-import { FLOW_MODELS } from '../physics/flow/element.js';
-import { SIDES } from '../physics/flow/plumbing.js';
-import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
-import { block, choice, identifier, number, paragraph, quantity, text, toggle } from './fields.js';
+import { type MaterialName, MATERIALS } from '../../physics/capillary/elasticity.js';
+import { FLOW_MODELS } from '../../physics/flow/element.js';
+import { SIDES } from '../../physics/flow/plumbing.js';
+import { VISCOSITY_SCALES } from '../../physics/gas/gases.js';
+import { block, choice, identifier, number, paragraph, quantity, text, toggle } from '../fields.js';
 import { gasBlock, kSlip, ratio, viscosity } from './gas-schema.js';
 
 const temperature = quantity('temperature', '-20 C', '100 C');
