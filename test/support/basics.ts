@@ -118,3 +118,12 @@ export function expectNear(value, expected, relative, what = '') {
     relative * Math.abs(expected),
   );
 }
+
+/** The element of a row of check values. */
+export const elementOf = (row) => ({
+  radius: row.radius_m,
+  length: row.length_m,
+  coilRadius: row.coil_radius_m,
+  straightLength: row.straight_length_m,
+  count: row.count,
+});

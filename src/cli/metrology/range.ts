@@ -3,6 +3,7 @@ import { inCelsius, inKilopascals, micro, percent, significant } from '../../com
 import { ifKnown } from '../../common/known.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { elementNames, withElement } from '../../config/model/choose-element.js';
+import { ATMOSPHERE } from '../../physics/constants.js';
 import { flowRange, type RangeLimit } from '../../physics/flow/range.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
@@ -22,7 +23,7 @@ interface Options extends Common {
   readonly fullScale?: number;
 }
 
-const USUAL = { p2: 101_325, uncertainty: 1e-3 };
+const USUAL = { p2: ATMOSPHERE, uncertainty: 1e-3 };
 
 /** What the gauge last said of itself, if this meter has a store. */
 async function recordedFullScale(config: Config): Promise<number | undefined> {

@@ -2,6 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import { parseQuantity } from '../../common/units/quantity.js';
 import type { Gas } from '../../physics/gas/gas.js';
+import { inOrder } from '../../physics/gas/mixing-rules.js';
 
 /** Each part's name and share, as they were typed. */
 export type TypedShares = readonly (readonly [name: string, share: string])[];
@@ -50,9 +51,7 @@ export function fractionsOf(shares: TypedShares): number[] {
 
 /** One name for every way of writing the same shares. */
 export function compositionName(parts: readonly { readonly gas: { name: string }; readonly share: number }[]): string {
-  return parts
-    .filter(({ share }) => share > 0)
-    .sort((a, b) => b.share - a.share || (a.gas.name < b.gas.name ? -1 : 1))
+  return inOrder(parts)
     .map(({ gas, share }) => `${gas.name}:${inPercent(share)}%`)
     .join(' ');
 }

@@ -9,6 +9,11 @@ export interface Share {
   readonly share: number;
 }
 
+/** Without those that are absent, and in one order however they were given: the largest first. */
+export function inOrder<Part extends { gas: { name: string }; share: number }>(parts: readonly Part[]): Part[] {
+  return parts.filter(({ share }) => share > 0).sort((a, b) => b.share - a.share || (a.gas.name < b.gas.name ? -1 : 1));
+}
+
 /** The ratio of collision integrals A*, taken to be the same for every pair. */
 const A_STAR = 1.1;
 /** Fitted to the ten pairs of noble gases. It is this project's own, and is not published. */

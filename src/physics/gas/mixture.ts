@@ -5,7 +5,7 @@ import { polynomialThrough } from '../fitting/polynomial.js';
 import { sum } from '../fitting/statistics.js';
 import { type Gas, gasAt, type GasState, UNSTATED_VISCOSITY_UNCERTAINTY, usualSlipUncertainty } from './gas.js';
 import { DEFAULT_SCALE, findGas, type ViscosityScale, WATER } from './gases.js';
-import { mixedConductivity, mixedVirial, mixedViscosity, overPairs, type Share } from './mixing-rules.js';
+import { inOrder, mixedConductivity, mixedVirial, mixedViscosity, overPairs, type Share } from './mixing-rules.js';
 import { pairOf } from './pairs.js';
 
 export interface MixturePart extends Share {
@@ -58,9 +58,7 @@ function checked(parts: readonly MixturePart[]): Required<MixturePart>[] {
     const advice = total > 50 ? 'A bare number is a fraction, so write 5 % or 0.05' : 'One of them may be "balance"';
     throw new DataError(`the shares add up to ${Number((total * 100).toPrecision(7))} %, and not to 100 %. ${advice}`);
   }
-  const sorted = parts
-    .filter(({ share }) => share > 0)
-    .sort((a, b) => b.share - a.share || (a.gas.name < b.gas.name ? -1 : 1));
+  const sorted = inOrder(parts);
   if (sorted[0]!.gas === WATER) throw new DataError('water vapour can only be a lesser part of a mixture');
   return sorted.map(({ gas, share, u = USUAL_SHARE_UNCERTAINTY * share }, i) => ({
     gas,

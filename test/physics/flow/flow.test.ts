@@ -11,7 +11,7 @@ import {
   solveInletPressure,
   viscosityAt,
 } from '../../../src/physics/index.js';
-import { expectNear, fixture, PAPER, parseCsv } from '../../support/basics.js';
+import { elementOf, expectNear, fixture, PAPER, parseCsv } from '../../support/basics.js';
 
 const CHECK_GASES = JSON.parse(fixture('flow-gases.json'));
 const N2 = findGas('N2');
@@ -21,13 +21,7 @@ test.each(parseCsv(fixture('flow.csv')))(
   '$gas at $p1_pa Pa, coil $coil_radius_m m, meets the check values to 1e-9',
   (row) => {
     const gas = customGas(CHECK_GASES[row.gas]);
-    const element = {
-      radius: row.radius_m,
-      length: row.length_m,
-      coilRadius: row.coil_radius_m,
-      straightLength: row.straight_length_m,
-      count: row.count,
-    };
+    const element = elementOf(row);
     const result = solveFlow(gas, element, at(row.p1_pa, row.p2_pa, row.t_k));
     expectNear(result.flow, row.flow_mol_s, 1e-9);
     expectNear(result.ideal, row.ideal_mol_s, 1e-9);

@@ -12,7 +12,7 @@ import {
   solveFlow,
   viscosityAt,
 } from '../../../src/physics/index.js';
-import { expectNear, fixture, PAPER, parseCsv, ROOT } from '../../support/basics.js';
+import { elementOf, expectNear, fixture, PAPER, parseCsv, ROOT } from '../../support/basics.js';
 
 const CHECK_GASES = JSON.parse(fixture('flow-gases.json'));
 const REFINED = { ...PAPER, model: 'refined' };
@@ -23,14 +23,7 @@ test('whole solutions meet the check values to 2 ppm of the flow, term by term',
   const rows = parseCsv(fixture('refined.csv'));
   expect(rows).toHaveLength(23);
   for (const row of rows) {
-    const element = {
-      radius: row.radius_m,
-      length: row.length_m,
-      coilRadius: row.coil_radius_m,
-      straightLength: row.straight_length_m,
-      count: row.count,
-      model: 'refined',
-    };
+    const element = { ...elementOf(row), model: 'refined' };
     const result = solveFlow(customGas(CHECK_GASES[row.gas]), element, at(row.p1_pa, row.p2_pa));
     expectNear(result.flow, row.flow_mol_s, 2e-6, row.gas);
     for (const key of ['virial', 'slip', 'entrance', 'expansion', 'thermal', 'centrifugal', 'dean'])
