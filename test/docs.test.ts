@@ -25,9 +25,10 @@ test('every qcfm command in the manual runs', async ({ scene }) => {
       env: { ...process.env, PATH: `${scene.dir}:${process.env.PATH}` },
     });
   // The other pages use the bench and the daemon that this one starts.
-  const lines = [...new Set(['docs/operate.md', 'docs/points.md', 'docs/sweep.md', ...PAGES])]
-    .flatMap(commands)
-    .filter((line) => line.startsWith('qcfm '));
+  const pages = new Set(['docs/operate.md', 'docs/points.md', 'docs/sweep.md', ...PAGES]);
+  // This one starts a bench that no other page needs, so it goes last.
+  pages.delete('docs/elements.md');
+  const lines = [...pages, 'docs/elements.md'].flatMap(commands).filter((line) => line.startsWith('qcfm '));
   expect(lines.length).toBeGreaterThan(40);
   let bench;
   for (const line of lines) {

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
@@ -137,8 +137,13 @@ describe.concurrent('as a service', () => {
       const { child } = it.daemon;
       await it.skip(3);
       const pid = Number(readFileSync(pidFile, 'utf8'));
-      const alive = () =>
-        existsSync(`/proc/${pid}`) && !/^State:\sZ/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+      const alive = () => {
+        try {
+          return !/^State:\sZ/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+        } catch {
+          return false;
+        }
+      };
       scene.defer(() => {
         if (alive()) process.kill(pid, 'SIGKILL');
         for (const stream of child.stdio) stream.destroy();
