@@ -36,7 +36,8 @@ describe.concurrent("a sweep's points", () => {
   test('are amended as they would have been typed, and their numbers outlast a restore', async ({ scene }) => {
     const it = await sweepRig(scene);
     await it.json('backup', join(scene.dir, 'old.db'));
-    await it.begin({ set_points: ['20 %'], gas_factor: 0.5 });
+    // The simulator knows no factor. With one below 1, more would flow than the guard expects, and it might stop the sweep.
+    await it.begin({ set_points: ['20 %'], gas_factor: 2 });
     const [point] = (await it.end()).points;
     for (const typed of ['10 sccm', '20 %', '0.01 slm']) {
       const amended = await it.call('amend', { point: 1, device: typed, reason: 'typed again' });
