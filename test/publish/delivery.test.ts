@@ -156,12 +156,14 @@ describe.concurrent('a broker with limits', () => {
   });
 
   test('that loses a message now and then gets it again', async ({ scene }) => {
-    let count = 0;
+    // Each is lost only once, since losses in a row make all of that size wait: for 20 s, then for 40 s, and so on.
+    const seen = new Set();
+    const isSeventh = ({ payload }) => !seen.has(String(payload)) && seen.add(String(payload)).size % 7 === 0;
     const it = await behindStrictBroker(scene, {
-      swallow: (packet) => onTopic(/reading$/)(packet) && ++count % 7 === 0,
+      swallow: (packet) => onTopic(/reading$/)(packet) && isSeventh(packet),
     });
     await it.skip(40);
-    await expectAllArrive(it);
+    await expectAllArrive(it, 'reading', 150_000);
   });
 
   test('that hangs up on any subscription gets the readings', async ({ scene }) => {
