@@ -37,7 +37,7 @@ export function choicesUnder(store: Pick<Store, 'get' | 'last'>, config: Config)
   const chosen = store.get('gas');
   // A config that names another gas than it did has the last word.
   const stillChosen = chosen?.configured === config.model.gas.name ? chosen : undefined;
-  const gas = stillChosen && config.gases.find(stillChosen.name)?.name === stillChosen.name ? stillChosen : undefined;
+  const gas = stillChosen && config.gases.has(stillChosen.name) ? stillChosen : undefined;
   const inForce = store.get('element') ?? (store.last ? elementNameOf(store.last.settings) : config.element.name);
   const found = findElement(config, inForce);
   const lacks = [

@@ -46,7 +46,7 @@ export function reviser(
       sayOnce(
         `the config has no element ${elementNameOf(revised)}, so only its sensors' corrections reach the readings of that one. ${ifRenamed(elementNameOf(revised))}`,
       );
-    if (config.gases.find(revised.gas.name)?.name !== revised.gas.name)
+    if (!config.gases.has(revised.gas.name))
       sayOnce(`the config has no gas ${revised.gas.name}, so its recorded data are used. --gas names another`);
     if (changed.length) sayOnce(`differs from the record in: ${changed.join(', ')}`);
     for (const name of ['t1', 't2'] as const) {

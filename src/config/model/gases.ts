@@ -23,6 +23,8 @@ export interface GasShelf {
   /** By its name or its composition. Throws an InputError that says why there is no such gas. */
   get(name: string): Gas;
   find(name: string): Gas | undefined;
+  /** Whether there is a gas of exactly this name, as the record has it. Another spelling does not count. */
+  has(name: string): boolean;
 }
 
 type LookUp = (name: string) => Gas;
@@ -184,7 +186,7 @@ export function buildShelf(
   for (const key of ['k_slip', 'u_k_slip'] as const)
     for (const name of Object.keys(slips[key] ?? {})) at([key, name], complainOfElement, () => get(name));
   const configured = at(['gas'], complain, () => get(typeof keys.gas === 'string' ? keys.gas : own[0]!.name));
-  return { gases: { names: namesNow(), get, find }, configured };
+  return { gases: { names: namesNow(), get, find, has: (name) => find(name)?.name === name }, configured };
 }
 
 /** Those that need no config. */

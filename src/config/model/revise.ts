@@ -24,8 +24,7 @@ export interface Corrections {
 
 /** The recorded gas, with the config's data for it if the config has a gas of exactly that name. */
 export function gasAsRecorded({ gases }: Config, recorded: Gas): Gas {
-  const found = gases.find(recorded.name);
-  return found?.name === recorded.name ? found : recorded;
+  return gases.has(recorded.name) ? gases.get(recorded.name) : recorded;
 }
 
 export const hasCorrections = ({ gas, realElement, tare }: Corrections): boolean =>

@@ -37,9 +37,7 @@ export function deviceDoubt({ device_identity: device }: Point, { bench }: Confi
 export function lackingDoubt(element: string, gas: string, config: Config): string | undefined {
   if (!findElement(config, element))
     return `The config has no element ${element}, so what was recorded of it is used. ${ifRenamed(element)}.`;
-  return config.gases.find(gas)?.name === gas
-    ? undefined
-    : `The config has no gas ${gas}, so what was recorded of it is used.`;
+  return config.gases.has(gas) ? undefined : `The config has no gas ${gas}, so what was recorded of it is used.`;
 }
 
 export function doubtsOn(tables: Tables, certificate: Certificate, { device_identity: device }: Point): string[] {

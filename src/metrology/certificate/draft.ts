@@ -117,11 +117,10 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const points = settled.map(({ point }) => point);
   const settings: Settings[] = settled.map((one) => one.settings);
   const gas = common(points, 'gas', (point) => point.gas);
-  const settingsOf = (point: AmendedPoint): Settings => settings[points.indexOf(point)]!;
-  common(points, 'gas', (point) => fullNameOf(settingsOf(point).gas));
+  common(settings, 'gas', (one) => fullNameOf(one.gas));
   const elementName = common(points, 'element', (point) => presentName(config, point.element));
   const described = findElement(config, elementName)?.element;
-  const model = common(points, 'flow model', (point) => settingsOf(point).element.model ?? DEFAULT_MODEL);
+  const model = common(settings, 'flow model', (one) => one.element.model ?? DEFAULT_MODEL);
   const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
   const scale = scaleOf(points, settings[0]!, request);
   const sweeps = [...new Set(points.flatMap(({ sweep }) => sweep ?? []))].flatMap((sweep) =>

@@ -13,8 +13,8 @@ import { inUnitOf, nameOfDevice } from '../../pipeline/points/sweep.js';
 import type { Settings } from '../../pipeline/settings.js';
 import type { Observation } from './results.js';
 
-/** The one value that all the points have. */
-export function common<T>(points: readonly AmendedPoint[], what: string, of: (point: AmendedPoint) => T): T {
+/** The one value that all the points, or their settings, have. */
+export function common<Point, T>(points: readonly Point[], what: string, of: (point: Point) => T): T {
   const values = [...new Set(points.map((point) => JSON.stringify(of(point)) ?? 'none'))];
   if (values.length > 1)
     throw new InputError(`a certificate has one ${what}, and these points have ${values.slice(0, 3).join(' and ')}`);

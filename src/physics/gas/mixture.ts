@@ -102,12 +102,13 @@ function rulesWithAir(scale: ViscosityScale): {
 /** The relative uncertainty of a property, as each lesser share moves at the expense of the largest. */
 function fromComposition(parts: readonly Required<MixturePart>[], value: (parts: readonly Share[]) => number): number {
   const step = 1e-6;
+  const asGiven = value(parts);
   const changes = parts.map(({ u }, moved) => {
     const others = parts.map(({ gas, share }, i) => ({
       gas,
       share: share + step * (Number(i === moved) - Number(i === 0)),
     }));
-    return ((value(others) / value(parts) - 1) * u) / step;
+    return ((value(others) / asGiven - 1) * u) / step;
   });
   return Math.hypot(...changes);
 }
