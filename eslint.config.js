@@ -2,21 +2,26 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
+const BASE = ['physics', 'common', 'record'];
+const METER = [...BASE, 'config', 'store', 'meter'];
 /** The folders of src that each folder may import. Data goes one way: drivers, pipeline, store, then publish and web. */
 const ALLOWED = {
   physics: [],
   common: ['physics'],
-  tables: ['physics', 'common'],
-  pipeline: ['physics', 'common', 'drivers'],
-  config: ['physics', 'common', 'drivers', 'pipeline'],
-  store: ['physics', 'common', 'pipeline'],
-  meter: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store'],
-  procedures: ['physics', 'common', 'drivers', 'pipeline', 'config', 'store', 'meter'],
-  control: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures', 'metrology', 'report'],
-  metrology: ['physics', 'common', 'drivers', 'tables', 'pipeline', 'config', 'store', 'report'],
-  publish: ['common', 'pipeline', 'config', 'store', 'meter', 'control'],
-  web: ['physics', 'common', 'pipeline', 'config', 'store', 'meter', 'procedures', 'control', 'metrology', 'report'],
-  report: ['physics', 'common', 'pipeline'],
+  tables: ['physics', 'common', 'record'],
+  record: ['physics', 'common', 'drivers'],
+  pipeline: [...BASE, 'drivers'],
+  config: [...BASE, 'drivers', 'pipeline'],
+  store: [...BASE, 'pipeline'],
+  report: [...BASE, 'pipeline'],
+  meter: [...METER, 'drivers', 'pipeline'],
+  metrology: [...BASE, 'drivers', 'pipeline', 'config', 'store', 'tables', 'report'],
+  lab: [...BASE, 'drivers', 'pipeline', 'config', 'store', 'metrology', 'report'],
+  bench: [...METER, 'drivers'],
+  procedures: [...METER, 'drivers', 'pipeline', 'bench', 'metrology'],
+  control: [...METER, 'bench', 'procedures', 'lab'],
+  publish: [...METER, 'control'],
+  web: [...METER, 'pipeline', 'bench', 'procedures', 'control', 'lab', 'report', 'metrology'],
   simulator: ['physics', 'common', 'drivers'],
   service: ['common'],
   tools: ['physics', 'config'],
@@ -98,7 +103,7 @@ export default defineConfig(
   ...driverDirections,
   // The page calls these too, so they have no terminal and no exit code.
   {
-    files: ['src/{physics,metrology,procedures,report}/**'],
+    files: ['src/{physics,record,metrology,lab,bench,procedures,report}/**'],
     rules: { 'no-restricted-globals': ['error', 'process', 'console'] },
   },
 );

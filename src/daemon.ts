@@ -16,7 +16,7 @@ import { Meter } from './meter/meter.js';
 import { reportOverload } from './meter/overload.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
-import { Bench } from './procedures/bench/bench.js';
+import { Bench } from './bench/bench.js';
 import { Sweeps } from './procedures/sweep/sweeps.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
 import { watchSystemClock } from './service/clock-sync.js';

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { ESLint } from 'eslint';
 import { expect } from 'vitest';
 import { jsonSchema } from '../src/config/schema.js';
-import { FLAGS } from '../src/pipeline/flags.js';
-import { FIELDS } from '../src/pipeline/reading.js';
+import { FLAGS } from '../src/record/flags.js';
+import { FIELDS } from '../src/record/reading.js';
 import { MAIN, qcfm, ROOT, sleep, start, test, until } from './support/basics.js';
 
 const PAGES = [
@@ -108,7 +108,7 @@ test("the lint rule holds the design's import directions", async () => {
   expect(await refused('src/metrology/a.js', '../cli/output.js')).toBe(true);
   expect(await refused('src/publish/sparkplug/a.js', '../../meter/meter.js')).toBe(true);
   expect(await refused('src/web/a.js', '../metrology/reports.js')).toBe(false);
-  expect(await refused('src/store/a.js', '../pipeline/sample.js')).toBe(false);
+  expect(await refused('src/store/a.js', '../record/sample.js')).toBe(false);
 });
 
 test("each folder of tests is named after one of the code's", () => {

@@ -3,7 +3,7 @@ import { InputError, messageOf } from '../common/errors.js';
 import { isSameFile } from '../common/file-identity.js';
 import { micro, percent } from '../common/format.js';
 import type { BudgetLine } from '../physics/flow/uncertainty.js';
-import type { Progress } from '../procedures/call.js';
+import type { Progress } from '../bench/call.js';
 
 export type Row = readonly (string | number)[];
 

@@ -2,8 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
 import { decodeText, readBytes } from '../common/text-file.js';
-import { DETAILS } from '../pipeline/certificate.js';
-import { DECISION_RULES } from '../pipeline/points/conformity.js';
+import { DETAILS } from '../record/certificate.js';
+import { DECISION_RULES } from '../record/conformity.js';
 import { block, choice, number, oneLine, paragraph, parsed, quantity, text } from './fields.js';
 import { parseYaml } from './parse-yaml.js';
 import { tolerance } from './plan.js';

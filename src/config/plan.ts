@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { readTextFile } from '../common/text-file.js';
 import { findFlowUnit } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
-import { DECISION_RULES } from '../pipeline/points/conformity.js';
-import { PREPARATIONS } from '../pipeline/points/sweep.js';
+import { DECISION_RULES } from '../record/conformity.js';
+import { PREPARATIONS } from '../record/sweep.js';
 import { block, choice, line, number, parsed, quantity, text } from './fields.js';
 import { parseYaml } from './parse-yaml.js';
 

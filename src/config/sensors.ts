@@ -19,7 +19,7 @@ import {
   type SubRange,
 } from '../../drivers/temperature/resistance.js';
 import { ifKnown } from '../common/known.js';
-import type { Correction, Model } from '../pipeline/settings.js';
+import type { Correction, Model } from '../record/settings.js';
 import type { Complain } from './complain.js';
 import type { CorrectionKeys, CurveKeys, SensorKeys } from './sensor-schema.js';
 

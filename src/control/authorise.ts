@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
-import { draftCertificate } from '../metrology/certificate/draft.js';
-import { listed, type Listed, numberFor } from '../metrology/certificate/issued.js';
-import { FORMATS, type IssuedCertificate, pointsOn } from '../pipeline/certificate.js';
-import { BIT } from '../pipeline/flags.js';
-import { renderForms } from '../report/certificate/forms.js';
+import { draftCertificate } from '../lab/certificate/draft.js';
+import { listed, type Listed, numberFor } from '../lab/certificate/issued.js';
+import { FORMATS, type IssuedCertificate, pointsOn } from '../record/certificate.js';
+import { BIT } from '../record/flags.js';
+import { renderForms } from '../lab/certificate/forms/forms.js';
 
 export interface Authorisation {
   readonly request: object;

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { block, parseKeys } from '../config/fields.js';
-import type { Call } from '../procedures/call.js';
+import type { Call } from '../bench/call.js';
 
 export type Command = (args: unknown, call: Call) => object | Promise<object>;
 

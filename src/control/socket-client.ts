@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { createInterface } from 'node:readline';
 import { codeOf, InputError, messageOf, Refusal } from '../common/errors.js';
-import type { Progress } from '../procedures/call.js';
+import type { Progress } from '../bench/call.js';
 import type { Reply } from './commands.js';
 import { socketAddress } from './socket-path.js';
 

@@ -4,9 +4,9 @@ import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
-import type { AmendedPoint, Amendment } from '../pipeline/points/amendments.js';
-import { entered, type Entered, type Source, SOURCES } from '../pipeline/points/point.js';
-import type { DeviceIdentity } from '../pipeline/points/sweep.js';
+import type { AmendedPoint, Amendment } from '../record/amendments.js';
+import { entered, type Entered, type Source, SOURCES } from '../record/point.js';
+import type { DeviceIdentity } from '../record/sweep.js';
 import { indicatedFlow, plausible } from './indication.js';
 import type { Meter } from './meter.js';
 

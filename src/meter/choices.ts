@@ -1,7 +1,7 @@
 // What becomes of the operator's choice of gas and element under a config that may have been edited.
 import type { Config } from '../config/load.js';
 import { findElement, ifRenamed } from '../config/model/choose-element.js';
-import { elementNameOf } from '../pipeline/settings.js';
+import { elementNameOf } from '../record/settings.js';
 import type { GasChoice } from '../store/state.js';
 import type { Store } from '../store/store.js';
 

@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../common/errors.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import { presentName } from '../config/model/choose-element.js';
 import type { ConfigKeys } from '../config/schema.js';
-import { canonical, elementNameOf } from '../pipeline/settings.js';
+import { canonical, elementNameOf } from '../record/settings.js';
 import { choicesUnder, type Lack } from './choices.js';
 import type { Meter } from './meter.js';
 

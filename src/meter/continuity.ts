@@ -1,6 +1,6 @@
 // Whether this store is the one that the historian has been hearing from, and what follows if it is not.
 import { randomBytes } from 'node:crypto';
-import type { Announce } from '../pipeline/event.js';
+import type { Announce } from '../record/event.js';
 import { RESERVE } from '../store/disk/seq-mark.js';
 import type { Doubt } from '../store/state.js';
 import type { Store } from '../store/store.js';

@@ -1,5 +1,5 @@
 import { SENSOR_NAMES } from '../../drivers/instruments.js';
-import { MARK } from '../pipeline/sample.js';
+import { MARK } from '../record/sample.js';
 import type { Meter } from './meter.js';
 
 const REMINDER_MS = 600_000;

@@ -2,7 +2,7 @@
 import { InputError } from '../common/errors.js';
 import { standardConditionsOf, type UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
-import { type DeviceIdentity, unitNameOf } from '../pipeline/points/sweep.js';
+import { type DeviceIdentity, unitNameOf } from '../record/sweep.js';
 
 /** In mol/s of the gas that flows. A percentage is of the full scale, and a standard volume is the device's own. */
 export function indicatedFlow(device: DeviceIdentity, typed: string, context: UnitContext): number {

@@ -1,8 +1,8 @@
 // A gauge above its full scale may be harmed, which needs a person and must stay in the record.
 import { inKilopascals } from '../common/format.js';
-import { BIT } from '../pipeline/flags.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import { knownFullScale } from '../pipeline/settings.js';
+import { BIT } from '../record/flags.js';
+import type { Evaluated } from '../record/sample.js';
+import { knownFullScale } from '../record/settings.js';
 import type { Meter } from './meter.js';
 
 const PROBLEM = 'overload';

@@ -4,9 +4,9 @@ import { presentName } from '../config/model/choose-element.js';
 import { fullNameOf } from '../config/model/composition.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { capillaryVolume, volumeOn } from '../physics/flow/plumbing.js';
-import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
-import { type Evaluated, MARK } from '../pipeline/sample.js';
-import { elementNameOf, type Settings } from '../pipeline/settings.js';
+import { AS_GOOD_AS_ZERO } from '../record/conformity.js';
+import { type Evaluated, MARK } from '../record/sample.js';
+import { elementNameOf, type Settings } from '../record/settings.js';
 import type { StateKeeper } from '../store/state.js';
 
 /** How many times this reading's flow has replaced the gas in the capillary and before it. */

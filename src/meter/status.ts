@@ -1,7 +1,7 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import type { Health } from '../../drivers/sensor.js';
 import { VERSION } from '../common/version.js';
-import { elementNameOf } from '../pipeline/settings.js';
+import { elementNameOf } from '../record/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
 import type { StoreHealth } from '../store/store.js';
 import { DOUBTABLE } from './continuity.js';

@@ -2,10 +2,10 @@
 import type { Observable } from 'rxjs';
 import type { Logger } from '../common/log.js';
 import type { Config } from '../config/load.js';
-import type { Announce, MeterEvent } from '../pipeline/event.js';
-import type { Reading } from '../pipeline/reading.js';
-import type { Entry } from '../pipeline/sample.js';
-import type { Settings } from '../pipeline/settings.js';
+import type { Announce, MeterEvent } from '../record/event.js';
+import type { Reading } from '../record/reading.js';
+import type { Entry } from '../record/sample.js';
+import type { Settings } from '../record/settings.js';
 import type { Position, StateKeeper } from '../store/state.js';
 import type { Store } from '../store/store.js';
 import type { Retained } from './continuity.js';

@@ -5,11 +5,11 @@ import { modelFails } from '../physics/fitting/reference-points.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
-import { AS_GOOD_AS_ZERO } from '../pipeline/points/conformity.js';
-import { uBesideFlow } from '../pipeline/points/judgement.js';
-import { flowAtDevice } from '../pipeline/points/point.js';
-import { nameOfDevice } from '../pipeline/points/sweep.js';
-import type { Model } from '../pipeline/settings.js';
+import { AS_GOOD_AS_ZERO } from '../record/conformity.js';
+import { uBesideFlow } from '../record/judgement.js';
+import { flowAtDevice } from '../record/point.js';
+import { nameOfDevice } from '../record/sweep.js';
+import type { Model } from '../record/settings.js';
 import type { AtZero, Compared, Comparison } from '../report/document.js';
 import type { Measurement } from './sources/measurement.js';
 

@@ -5,8 +5,8 @@ import { findElement, ifRenamed, presentName } from '../config/model/choose-elem
 import { fullNameOf } from '../config/model/composition.js';
 import { type Corrections, differences, revise } from '../config/model/revise.js';
 import { compute } from '../pipeline/compute.js';
-import type { Entry, Input, Totalled } from '../pipeline/sample.js';
-import { elementNameOf, type Settings } from '../pipeline/settings.js';
+import type { Entry, Input, Totalled } from '../record/sample.js';
+import { elementNameOf, type Settings } from '../record/settings.js';
 import { withTotal } from '../pipeline/total.js';
 import { type Page, type Range, rawPagesOf } from '../store/archive/archive.js';
 import type { Tables } from '../store/format/tables.js';

@@ -1,7 +1,7 @@
 import { Refusal } from '../common/errors.js';
 import { AllanDeviation } from '../physics/fitting/allan.js';
-import { BIT } from '../pipeline/flags.js';
-import { type Entry, MARK } from '../pipeline/sample.js';
+import { BIT } from '../record/flags.js';
+import { type Entry, MARK } from '../record/sample.js';
 
 export interface Stability {
   readonly readings: number;

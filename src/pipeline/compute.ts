@@ -1,7 +1,7 @@
 import { map, type OperatorFunction, pipe, scan } from 'rxjs';
 import { applyModel } from './flow.js';
 import { judge } from './quality.js';
-import type { Entry, Evaluated, Input } from './sample.js';
+import type { Entry, Evaluated, Input } from '../record/sample.js';
 import { applyTare } from './tare.js';
 import { integrate } from './total.js';
 

@@ -8,7 +8,7 @@ import {
 } from '../physics/flow/uncertainty.js';
 import { unsteadyError } from '../physics/flow/unsteady.js';
 import { solveViscosity, viscosityContributions } from '../physics/flow/viscosity.js';
-import type { Results, Tared } from './sample.js';
+import type { Results, Tared } from '../record/sample.js';
 
 export interface Solved {
   readonly tared: Tared;

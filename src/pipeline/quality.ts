@@ -1,8 +1,8 @@
 import { isUncalibrated } from '../physics/flow/uncertainty.js';
-import { BIT } from './flags.js';
+import { BIT } from '../record/flags.js';
 import type { Solved } from './flow.js';
-import { type Evaluated, MARK } from './sample.js';
-import { knownFullScale, type Settings } from './settings.js';
+import { type Evaluated, MARK } from '../record/sample.js';
+import { knownFullScale, type Settings } from '../record/settings.js';
 
 /** Near zero flow any drift is a large relative error, so steadiness is judged against the flow of at least this ΔP. */
 export const SMALLEST_DIFFERENCE_PA = 1000;

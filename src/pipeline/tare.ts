@@ -1,8 +1,8 @@
 // From what the instruments indicate to the pressures and temperature of the model: certificates, curves and the tare.
 import { temperatureOf } from '../../drivers/temperature/resistance.js';
 import { interpolate } from '../physics/fitting/statistics.js';
-import { type Input, MARK, type Tared } from './sample.js';
-import type { Correction, SensorCalibration, Settings, Tare } from './settings.js';
+import { type Input, MARK, type Tared } from '../record/sample.js';
+import type { Correction, SensorCalibration, Settings, Tare } from '../record/settings.js';
 
 function correctionAt(correction: Correction | undefined, indicated: number): number {
   if (!correction) return 0;

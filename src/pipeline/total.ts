@@ -1,4 +1,4 @@
-import { type Entry, type Evaluated, MARK, type Totalled } from './sample.js';
+import { type Entry, type Evaluated, MARK, type Totalled } from '../record/sample.js';
 
 /** A flow that may rest on a damaged reply stays out of the total. */
 function countable({ sample, results }: Evaluated): number | undefined {

@@ -3,11 +3,11 @@ import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
 import type { Meter } from '../meter/meter.js';
 import { driftOf, timeConstantAtRest } from '../physics/flow/plumbing.js';
-import { instantsOf } from '../pipeline/points/steadiness.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import type { Rig } from './bench/rig.js';
+import { instantsOf } from '../metrology/point/steadiness.js';
+import type { Evaluated } from '../record/sample.js';
+import type { Rig } from '../bench/rig.js';
 import { takeTare, type TareOptions, type TareResult } from './tare.js';
-import { letPass, watchReadings } from './watch.js';
+import { letPass, watchReadings } from '../bench/watch.js';
 
 const FEWEST_READINGS = 10;
 /** In time constants, and beyond those in seconds. */

@@ -6,13 +6,13 @@ import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/cons
 import { mean } from '../physics/fitting/statistics.js';
 import { measureLeak } from '../physics/flow/leak.js';
 import { type Plumbing, pressureOn, timeConstantAtRest } from '../physics/flow/plumbing.js';
-import { instantsOf } from '../pipeline/points/steadiness.js';
-import type { LeakCheck } from '../pipeline/points/sweep.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import type { Settings } from '../pipeline/settings.js';
-import { fullScaleOf, stoppingTime } from './bench/guard.js';
-import type { Rig } from './bench/rig.js';
-import { disturbances, faultIn, letPass, showsNoFlow, voided, watchReadings } from './watch.js';
+import { instantsOf } from '../metrology/point/steadiness.js';
+import type { LeakCheck } from '../record/sweep.js';
+import type { Evaluated } from '../record/sample.js';
+import type { Settings } from '../record/settings.js';
+import { fullScaleOf, stoppingTime } from '../bench/guard.js';
+import type { Rig } from '../bench/rig.js';
+import { disturbances, faultIn, letPass, showsNoFlow, voided, watchReadings } from '../bench/watch.js';
 
 export interface LeakOptions {
   /** Pa, and s. */

@@ -1,11 +1,11 @@
 // Finds the span of a point among the readings as they come.
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
-import { BIT } from '../pipeline/flags.js';
-import { instantsOf, unsteadinessOf } from '../pipeline/points/steadiness.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import type { Progress } from './call.js';
-import { faultIn, reasonsIn, voided } from './watch.js';
+import { BIT } from '../record/flags.js';
+import { instantsOf, unsteadinessOf } from '../metrology/point/steadiness.js';
+import type { Evaluated } from '../record/sample.js';
+import type { Progress } from '../bench/call.js';
+import { faultIn, reasonsIn, voided } from '../bench/watch.js';
 
 /** In seconds. */
 export interface PointTimes {

@@ -3,12 +3,12 @@ import { explicitUnit } from '../common/units/flow-units.js';
 import { enteredFlow } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
-import { entered, type Entered, type Point, type Source, SOURCES } from '../pipeline/points/point.js';
-import { summarise } from '../pipeline/points/summary.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import type { Call } from './call.js';
+import { entered, type Entered, type Point, type Source, SOURCES } from '../record/point.js';
+import { summarise } from '../metrology/point/summary.js';
+import type { Evaluated } from '../record/sample.js';
+import type { Call } from '../bench/call.js';
 import { type PointTimes, PointWindow } from './point-window.js';
-import { disturbances, watchReadings } from './watch.js';
+import { disturbances, watchReadings } from '../bench/watch.js';
 
 export interface PointOptions extends PointTimes {
   readonly label?: string;

@@ -6,12 +6,12 @@ import { volumesExchanged } from '../meter/purging.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { capillaryVolume, volumeOn } from '../physics/flow/plumbing.js';
-import { BIT } from '../pipeline/flags.js';
-import type { Settings } from '../pipeline/settings.js';
-import { fullScaleOf } from './bench/guard.js';
-import { type Line, requireSteadyState } from './bench/pressures.js';
-import { FLOWING, type Rig } from './bench/rig.js';
-import { watchReadings } from './watch.js';
+import { BIT } from '../record/flags.js';
+import type { Settings } from '../record/settings.js';
+import { fullScaleOf } from '../bench/guard.js';
+import { type Line, requireSteadyState } from '../bench/pressures.js';
+import { FLOWING, type Rig } from '../bench/rig.js';
+import { watchReadings } from '../bench/watch.js';
 
 export interface PurgeResult {
   readonly gas: string;

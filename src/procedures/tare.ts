@@ -2,11 +2,11 @@ import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
 import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import { timeConstantAtRest } from '../physics/flow/plumbing.js';
-import { MARK } from '../pipeline/sample.js';
-import type { Settings, Tare } from '../pipeline/settings.js';
+import { MARK } from '../record/sample.js';
+import type { Settings, Tare } from '../record/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
-import type { Call } from './call.js';
-import { watchReadings } from './watch.js';
+import type { Call } from '../bench/call.js';
+import { watchReadings } from '../bench/watch.js';
 
 export interface TareOptions {
   readonly readings?: number;

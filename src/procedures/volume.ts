@@ -7,11 +7,11 @@ import { sum } from '../physics/fitting/statistics.js';
 import { FEWEST_INSTANTS, measureVolume } from '../physics/fitting/volume.js';
 import { pressureOn, type Side, SIDES } from '../physics/flow/plumbing.js';
 import type { BudgetLine } from '../physics/flow/uncertainty.js';
-import { BIT, flagNames } from '../pipeline/flags.js';
-import { instantsOf } from '../pipeline/points/steadiness.js';
-import type { Evaluated } from '../pipeline/sample.js';
-import type { Call, Progress } from './call.js';
-import { disturbances, faultIn, watchReadings } from './watch.js';
+import { BIT, flagNames } from '../record/flags.js';
+import { instantsOf } from '../metrology/point/steadiness.js';
+import type { Evaluated } from '../record/sample.js';
+import type { Call, Progress } from '../bench/call.js';
+import { disturbances, faultIn, watchReadings } from '../bench/watch.js';
 
 export interface VolumeOptions {
   /** Seconds: the longest to follow the pressure, and to wait for it to move. */

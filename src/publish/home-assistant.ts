@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { VERSION } from '../common/version.js';
-import { type Field, FIELD_UNITS } from '../pipeline/reading.js';
+import { type Field, FIELD_UNITS } from '../record/reading.js';
 
 interface Sensor {
   readonly key: Field | 'quality' | 'gas';

@@ -1,4 +1,4 @@
-import { FIELDS, type Reading, TEXT_FIELDS } from '../pipeline/reading.js';
+import { FIELDS, type Reading, TEXT_FIELDS } from '../record/reading.js';
 
 /**
  * InfluxDB line protocol, with the time in nanoseconds. The id is the only tag: tags and time identify a point, so a

@@ -1,5 +1,5 @@
 // A device's errors inside its tolerance band. The operator page loads this file too.
-import { allowedError, type Tolerance } from '../pipeline/points/conformity.js';
+import { allowedError, type Tolerance } from '../record/conformity.js';
 import type { Markup } from './markup.js';
 import { plot } from './plot.js';
 

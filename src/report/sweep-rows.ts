@@ -1,14 +1,14 @@
 // Sweeps and their forecasts as rows of text, in the device's own unit. The operator page loads this file too.
 import { duration, inKilopascals, percent, plusMinus, significant } from '../common/format.js';
-import type { AmendedPoint } from '../pipeline/points/amendments.js';
-import { flowAtDevice } from '../pipeline/points/point.js';
+import type { AmendedPoint } from '../record/amendments.js';
+import { flowAtDevice } from '../record/point.js';
 import {
   type DeviceIdentity,
   type Forecast,
   type LeakCheck,
   type Sweep,
   unitNameOf,
-} from '../pipeline/points/sweep.js';
+} from '../record/sweep.js';
 
 export type Row = readonly (string | number)[];
 

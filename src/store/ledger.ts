@@ -1,10 +1,10 @@
 // The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies and certificates.
-import type { Forms, IssuedCertificate } from '../pipeline/certificate.js';
-import { amended, type AmendedPoint } from '../pipeline/points/amendments.js';
-import type { Point } from '../pipeline/points/point.js';
-import type { DeviceReply, Sweep } from '../pipeline/points/sweep.js';
-import type { Settings } from '../pipeline/settings.js';
-import type { Recent } from './disk/recent.js';
+import type { Forms, IssuedCertificate } from '../record/certificate.js';
+import { amended, type AmendedPoint } from '../record/amendments.js';
+import type { Point } from '../record/point.js';
+import type { DeviceReply, Sweep } from '../record/sweep.js';
+import type { Settings } from '../record/settings.js';
+import type { Recent } from './recovery/recent.js';
 import type { KeptRecord } from './format/records.js';
 import type { Tables } from './format/tables.js';
 import type { StateKeeper } from './state.js';

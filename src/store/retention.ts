@@ -1,4 +1,4 @@
-import { MARK } from '../pipeline/sample.js';
+import { MARK } from '../record/sample.js';
 import { BLOCK_SIZE } from './format/extremes.js';
 import type { Tables } from './format/tables.js';
 import type { MeasuredSpan } from './state.js';

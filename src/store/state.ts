@@ -1,6 +1,6 @@
 // What the daemon remembers between runs, beside the record itself. The keys are part of the store's format.
 import type { ClockMemory } from '../pipeline/acquisition/clock.js';
-import type { Tare } from '../pipeline/settings.js';
+import type { Tare } from '../record/settings.js';
 
 /** A gas chosen while running holds until the config names another gas than it did then. */
 export interface GasChoice {

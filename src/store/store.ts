@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { identityOf, lookAt } from '../common/file-identity.js';
-import type { MeterEvent } from '../pipeline/event.js';
-import type { Entry } from '../pipeline/sample.js';
+import type { MeterEvent } from '../record/event.js';
+import type { Entry } from '../record/sample.js';
 import { Disk, type Repair } from './disk/disk.js';
-import { tryReading } from './disk/salvage.js';
+import { tryReading } from './recovery/salvage.js';
 import { markPath, RESERVE, SeqMark } from './disk/seq-mark.js';
 import { isDamage, openForWriting } from './format/file.js';
 import { NO_END, Tables } from './format/tables.js';
-import { announcedLosses, findHoles, unannounced } from './holes.js';
+import { announcedLosses, findHoles, unannounced } from './recovery/holes.js';
 import { Ledger } from './ledger.js';
-import { renumberEventsAndPoints } from './renumber.js';
+import { renumberEventsAndPoints } from './recovery/renumber.js';
 import type { Position, StateKeeper, StateKey, StoreState, Unchecked } from './state.js';
 
 export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db');

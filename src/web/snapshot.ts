@@ -4,7 +4,7 @@ import type { PageView } from '../meter/views.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { applyModel, measurementState } from '../pipeline/flow.js';
-import type { Reading } from '../pipeline/reading.js';
+import type { Reading } from '../record/reading.js';
 
 /** All that the page shows of the present. */
 export interface Snapshot {

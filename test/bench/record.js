@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { map, range } from 'rxjs';
 import { loadConfig } from '../../dist/src/config/load.js';
 import { compute } from '../../dist/src/pipeline/compute.js';
-import { sealSettings } from '../../dist/src/pipeline/settings.js';
+import { sealSettings } from '../../dist/src/record/settings.js';
 import { integrate } from '../../dist/src/pipeline/total.js';
 import { seededRandom } from '../../dist/src/simulator/random.js';
 import { openForWriting } from '../../dist/src/store/format/file.js';

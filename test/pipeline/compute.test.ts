@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { IEC_60751 } from '../../drivers/temperature/resistance.js';
-import { toReading } from '../../src/pipeline/reading.js';
-import { MARK } from '../../src/pipeline/sample.js';
+import { toReading } from '../../src/record/reading.js';
+import { MARK } from '../../src/record/sample.js';
 import { expectNear } from '../support/basics.js';
 import { entriesOf, sample, settings, START, tare } from '../support/entries.js';
 

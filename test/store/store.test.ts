@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect } from 'vitest';
-import { toReading } from '../../src/pipeline/reading.js';
+import { toReading } from '../../src/record/reading.js';
 import { pagesOf, withArchive } from '../../src/store/archive/archive.js';
 import { history } from '../../src/store/archive/history.js';
 import { MIGRATIONS, openForWriting } from '../../src/store/format/file.js';

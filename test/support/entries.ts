@@ -1,7 +1,7 @@
 import { from, map } from 'rxjs';
 import { loadConfig } from '../../src/config/load.js';
 import { compute } from '../../src/pipeline/compute.js';
-import { sealSettings } from '../../src/pipeline/settings.js';
+import { sealSettings } from '../../src/record/settings.js';
 import { integrate } from '../../src/pipeline/total.js';
 import { ELEMENT_CONFIG } from './basics.js';
 

@@ -5,7 +5,7 @@ import { map, Subject } from 'rxjs';
 import { loadConfig } from '../../dist/src/config/load.js';
 import { align } from '../../dist/src/pipeline/acquisition/align.js';
 import { evaluate } from '../../dist/src/pipeline/compute.js';
-import { sealSettings } from '../../dist/src/pipeline/settings.js';
+import { sealSettings } from '../../dist/src/record/settings.js';
 import { takePoint } from '../../dist/src/procedures/point.js';
 import { takeTare } from '../../dist/src/procedures/tare.js';
 import { takeVolume } from '../../dist/src/procedures/volume.js';

@@ -2,8 +2,8 @@
 import { setImmediate as yieldOnce } from 'node:timers/promises';
 import { procedureCommands } from '../../dist/src/control/procedure-commands.js';
 import { molPerSecondPerSccm } from '../../dist/src/physics/constants.js';
-import { Bench } from '../../dist/src/procedures/bench/bench.js';
-import { Rig } from '../../dist/src/procedures/bench/rig.js';
+import { Bench } from '../../dist/src/bench/bench.js';
+import { Rig } from '../../dist/src/bench/rig.js';
 import { Sweeps } from '../../dist/src/procedures/sweep/sweeps.js';
 import { Controller } from '../../dist/src/simulator/flow/controller.js';
 import { seededRandom } from '../../dist/src/simulator/random.js';

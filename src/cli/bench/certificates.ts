@@ -1,6 +1,6 @@
 import { stateDirOf } from '../../config/load.js';
-import { affectedCertificates } from '../../metrology/certificate/affected.js';
-import { listed, type Listed } from '../../metrology/certificate/issued.js';
+import { affectedCertificates } from '../../lab/certificate/affected.js';
+import { listed, type Listed } from '../../lab/certificate/issued.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { FORMATS } from '../../pipeline/certificate.js';
+import { FORMATS } from '../../record/certificate.js';
 import { lazily, withConfig, withCorrections, withJson } from '../options.js';
 
 export function declareCertificateCommands(qcfm: Command): void {

@@ -1,6 +1,6 @@
 import { Refusal } from '../../common/errors.js';
 import { duration as timeSpan, inKilopascals, micro, plusMinus } from '../../common/format.js';
-import type { LeakCheck } from '../../pipeline/points/sweep.js';
+import type { LeakCheck } from '../../record/sweep.js';
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';
 import { budgetTable, print, table } from '../output.js';

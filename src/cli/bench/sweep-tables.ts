@@ -1,5 +1,5 @@
-import type { AmendedPoint } from '../../pipeline/points/amendments.js';
-import type { Forecast, Sweep } from '../../pipeline/points/sweep.js';
+import type { AmendedPoint } from '../../record/amendments.js';
+import type { Forecast, Sweep } from '../../record/sweep.js';
 import { forecastSummary, type Summary, sweepSummary } from '../../report/sweep-rows.js';
 import { table } from '../output.js';
 

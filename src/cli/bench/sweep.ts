@@ -1,7 +1,7 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { loadPlan } from '../../config/plan.js';
-import type { Forecast } from '../../pipeline/points/sweep.js';
+import type { Forecast } from '../../record/sweep.js';
 import type { Started, SweepResult } from '../../procedures/sweep/sweeps.js';
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';

@@ -5,7 +5,7 @@ import { ifKnown } from '../../common/known.js';
 import { type Config, loadConfig } from '../../config/load.js';
 import { findElement, withElement } from '../../config/model/choose-element.js';
 import { builtInGases } from '../../config/model/gases.js';
-import { FIRST_ELEMENT } from '../../pipeline/settings.js';
+import { FIRST_ELEMENT } from '../../record/settings.js';
 import { PAPER_ELEMENT } from '../../simulator/process.js';
 import type { Catalogue } from '../../simulator/switches.js';
 

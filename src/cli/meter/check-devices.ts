@@ -5,7 +5,7 @@ import { significant } from '../../common/format.js';
 import { VALVE_NAMES } from '../../config/device-schema.js';
 import type { MeterConfig } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
-import { type DeviceFinding, survey, type Survey } from '../../procedures/bench/survey.js';
+import { type DeviceFinding, survey, type Survey } from '../../bench/survey.js';
 import { describeDevice } from '../../report/sweep-rows.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { type Row, warn } from '../output.js';

@@ -11,7 +11,7 @@ import { text } from '../../config/fields.js';
 import { loadMeterConfig } from '../../config/load.js';
 import { command } from '../../control/command.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
-import type { Reading } from '../../pipeline/reading.js';
+import type { Reading } from '../../record/reading.js';
 import type { TareResult } from '../../procedures/tare.js';
 import {
   type Bench,

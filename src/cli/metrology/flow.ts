@@ -12,7 +12,7 @@ import {
   toBudget,
 } from '../../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
-import { BIT, explainFlags, type Flag, FLAGS, qualityOf } from '../../pipeline/flags.js';
+import { BIT, explainFlags, type Flag, FLAGS, qualityOf } from '../../record/flags.js';
 import { describeMixture } from '../../report/facts.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';

@@ -5,7 +5,7 @@ import { isFlowTable } from '../../metrology/sources/flow-table.js';
 import { viscosities, type ViscosityOptions } from '../../metrology/viscosity.js';
 import type { ViscosityResult } from '../../physics/fitting/viscometry.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
-import { FLAGS } from '../../pipeline/flags.js';
+import { FLAGS } from '../../record/flags.js';
 import { hasColumn } from '../../tables/table.js';
 import { readConfig } from '../config.js';
 import { refuseOptions } from '../options.js';

@@ -1,7 +1,7 @@
 import { duration } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
-import type { Progress } from '../../procedures/call.js';
+import type { Progress } from '../../bench/call.js';
 import type { Common } from '../options.js';
 import { progressLine, warn } from '../output.js';
 import { Dialogue } from './dialogue.js';

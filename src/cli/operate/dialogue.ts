@@ -2,7 +2,7 @@
 import { createInterface, type Interface } from 'node:readline';
 import { InputError, messageOf } from '../../common/errors.js';
 import { callDaemon } from '../../control/socket-client.js';
-import type { Progress } from '../../procedures/call.js';
+import type { Progress } from '../../bench/call.js';
 import { warn } from '../output.js';
 
 export class Dialogue {

@@ -1,6 +1,6 @@
 import { micro, percent, plusMinus } from '../../common/format.js';
-import { explainFlags } from '../../pipeline/flags.js';
-import { flowAtDevice, gasAndElement, type Point } from '../../pipeline/points/point.js';
+import { explainFlags } from '../../record/flags.js';
+import { flowAtDevice, gasAndElement, type Point } from '../../record/point.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
 import { ask } from './ask.js';

@@ -1,4 +1,4 @@
-import type { AmendedPoint } from '../../pipeline/points/amendments.js';
+import type { AmendedPoint } from '../../record/amendments.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
 import { ask } from './ask.js';

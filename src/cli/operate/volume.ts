@@ -3,7 +3,7 @@ import { ifKnown } from '../../common/known.js';
 import { loadConfig } from '../../config/load.js';
 import { findElement } from '../../config/model/choose-element.js';
 import { configBlock } from '../../metrology/config-blocks.js';
-import { explainFlags } from '../../pipeline/flags.js';
+import { explainFlags } from '../../record/flags.js';
 import type { VolumeMeasurement } from '../../procedures/volume.js';
 import type { Common } from '../options.js';
 import { budgetTable, print, table } from '../output.js';

@@ -1,7 +1,7 @@
 import { micro, percent, significant } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
 import { stabilityOf } from '../../metrology/stability.js';
-import type { Entry } from '../../pipeline/sample.js';
+import type { Entry } from '../../record/sample.js';
 import { type Page, pagesOf, type Range, withArchive } from '../../store/archive/archive.js';
 import type { Common } from '../options.js';
 import { print, progressLine, table, warn } from '../output.js';

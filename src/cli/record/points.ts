@@ -10,8 +10,8 @@ import {
   selectPoints,
   withElements,
 } from '../../metrology/sources/stored-points.js';
-import { type AmendedPoint, POINT_COLUMNS } from '../../pipeline/points/amendments.js';
-import { flowAtDevice, gasAndElement } from '../../pipeline/points/point.js';
+import { type AmendedPoint, POINT_COLUMNS } from '../../record/amendments.js';
+import { flowAtDevice, gasAndElement } from '../../record/point.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { EXPORT_FORMATS } from '../../pipeline/export.js';
-import { toReading } from '../../pipeline/reading.js';
-import type { Entry } from '../../pipeline/sample.js';
+import { EXPORT_FORMATS } from '../../record/export.js';
+import { toReading } from '../../record/reading.js';
+import type { Entry } from '../../record/sample.js';
 import type { Range } from '../../store/archive/archive.js';
 import type { Common } from '../options.js';
 import { progressLine, warn } from '../output.js';

@@ -3,7 +3,7 @@ import { loadConfig, stateDirOf } from '../../config/load.js';
 import { withStoreAt } from '../../store/archive/archive.js';
 import { verify } from '../../store/archive/verify.js';
 import { readMark } from '../../store/disk/seq-mark.js';
-import type { SeqRange } from '../../store/holes.js';
+import type { SeqRange } from '../../store/recovery/holes.js';
 import { storePath } from '../../store/store.js';
 import type { Common } from '../options.js';
 import { print, progressLine, type Row, table } from '../output.js';

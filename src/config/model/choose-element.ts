@@ -1,6 +1,6 @@
 // A config seen with one or another of its elements.
 import { InputError } from '../../common/errors.js';
-import { FIRST_ELEMENT } from '../../pipeline/settings.js';
+import { FIRST_ELEMENT } from '../../record/settings.js';
 import type { Config } from '../load.js';
 import type { Setup } from './setup.js';
 

@@ -10,7 +10,7 @@ import {
   sealSettings,
   type Settings,
   type Tare,
-} from '../../pipeline/settings.js';
+} from '../../record/settings.js';
 import type { Config } from '../load.js';
 import { findElement, withElement } from './choose-element.js';
 

@@ -6,7 +6,7 @@ import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { otherSide, type Plumbing } from '../../physics/flow/plumbing.js';
 import { DEFAULT_UNCERTAINTY } from '../../physics/flow/uncertainty.js';
 import { DEFAULT_SCALE } from '../../physics/gas/gases.js';
-import { FIRST_ELEMENT, type Model, RULES } from '../../pipeline/settings.js';
+import { FIRST_ELEMENT, type Model, RULES } from '../../record/settings.js';
 import { at, type Complain, within } from '../complain.js';
 import { identifier } from '../fields.js';
 import type { ConfigKeys } from '../schema.js';

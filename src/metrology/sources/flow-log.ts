@@ -5,7 +5,7 @@ import { duration } from '../../common/format.js';
 import { findUnit } from '../../common/units/quantity.js';
 import type { StandardConditions } from '../../physics/constants.js';
 import { mean, uncertaintyOfMean } from '../../physics/fitting/statistics.js';
-import type { Source } from '../../pipeline/points/point.js';
+import type { Source } from '../../record/point.js';
 import { type ColumnSpec, matchColumns } from '../../tables/columns.js';
 import type { TableReading } from '../../tables/reading.js';
 import { Table, type TableOptions, type TableRow } from '../../tables/table.js';

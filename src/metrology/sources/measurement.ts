@@ -1,8 +1,8 @@
 import { InputError } from '../../common/errors.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
 import type { Gas } from '../../physics/gas/gas.js';
-import type { AmendedPoint } from '../../pipeline/points/amendments.js';
-import type { Settings } from '../../pipeline/settings.js';
+import type { AmendedPoint } from '../../record/amendments.js';
+import type { Settings } from '../../record/settings.js';
 
 /** Takes a warning for the user. */
 export type Say = (message: string) => void;

@@ -1,7 +1,7 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 import type { PressurePair } from '../../../drivers/pressure/gauge-pair.js';
 import type { Temperature } from '../../../drivers/temperature/thermometer.js';
-import { MARK, type Sample } from '../sample.js';
+import { MARK, type Sample } from '../../record/sample.js';
 import { CLOCK_STEP_MS, type ClockVerdict } from './clock.js';
 import { type Motion, MotionTracker } from './motion.js';
 

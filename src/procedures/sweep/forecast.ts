@@ -7,12 +7,12 @@ import type { Meter } from '../../meter/meter.js';
 import { ATMOSPHERE, GAS_CONSTANT } from '../../physics/constants.js';
 import { pressureOn, timeConstantAtRest, unknownStorage, volumeUncertainty } from '../../physics/flow/plumbing.js';
 import { flowBudget, type FlowCase, isUncalibrated, sensitivities } from '../../physics/flow/uncertainty.js';
-import { explainFlags, FLAGS } from '../../pipeline/flags.js';
-import type { Forecast, Preparation, Step, StepForecast } from '../../pipeline/points/sweep.js';
-import type { Settings } from '../../pipeline/settings.js';
-import { type Device, flowFor, gasMismatch, named } from '../bench/device.js';
-import { type Line, lineOf, requireSteadyState } from '../bench/pressures.js';
-import type { Rig } from '../bench/rig.js';
+import { explainFlags, FLAGS } from '../../record/flags.js';
+import type { Forecast, Preparation, Step, StepForecast } from '../../record/sweep.js';
+import type { Settings } from '../../record/settings.js';
+import { type Device, flowFor, gasMismatch, named } from '../../bench/device.js';
+import { type Line, lineOf, requireSteadyState } from '../../bench/pressures.js';
+import type { Rig } from '../../bench/rig.js';
 import {
   checkLeakOptions,
   highestLeakPressure,

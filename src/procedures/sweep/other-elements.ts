@@ -3,8 +3,8 @@ import { percent } from '../../common/format.js';
 import { elementNames, withElement } from '../../config/model/choose-element.js';
 import type { Meter } from '../../meter/meter.js';
 import { flowBudget } from '../../physics/flow/uncertainty.js';
-import { elementNameOf } from '../../pipeline/settings.js';
-import { type Line, steadyState } from '../bench/pressures.js';
+import { elementNameOf } from '../../record/settings.js';
+import { type Line, steadyState } from '../../bench/pressures.js';
 
 interface Candidate {
   readonly name: string;

@@ -1,6 +1,6 @@
 // From a plan's set points to the order in which they are taken.
 import type { Plan } from '../../config/plan.js';
-import type { Step } from '../../pipeline/points/sweep.js';
+import type { Step } from '../../record/sweep.js';
 
 export function stepsOf({ set_points: typed, direction, cycles }: Plan, flowOf: (setPoint: string) => number): Step[] {
   const rising = typed

@@ -7,12 +7,12 @@ import { presentName } from '../../config/model/choose-element.js';
 import { differences } from '../../config/model/revise.js';
 import { type Plan, planSchema } from '../../config/plan.js';
 import type { Meter } from '../../meter/meter.js';
-import type { AmendedPoint } from '../../pipeline/points/amendments.js';
-import type { Forecast, Step, Sweep } from '../../pipeline/points/sweep.js';
-import { type Bench, Cancelled, Interrupted, NotSafe } from '../bench/bench.js';
-import { GaugeLost } from '../bench/guard.js';
-import { type Call, type Progress, reasonOf } from '../call.js';
-import { watchReadings } from '../watch.js';
+import type { AmendedPoint } from '../../record/amendments.js';
+import type { Forecast, Step, Sweep } from '../../record/sweep.js';
+import { type Bench, Cancelled, Interrupted, NotSafe } from '../../bench/bench.js';
+import { GaugeLost } from '../../bench/guard.js';
+import { type Call, type Progress, reasonOf } from '../../bench/call.js';
+import { watchReadings } from '../../bench/watch.js';
 import { prepare, type Prepared } from './forecast.js';
 import { SweepRun } from './run.js';
 

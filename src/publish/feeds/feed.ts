@@ -1,8 +1,8 @@
 import { Refusal } from '../../common/errors.js';
 import type { MqttKeys } from '../../config/service-schema.js';
 import type { Deliverable } from '../../meter/views.js';
-import type { MeterEvent } from '../../pipeline/event.js';
-import type { Entry } from '../../pipeline/sample.js';
+import type { MeterEvent } from '../../record/event.js';
+import type { Entry } from '../../record/sample.js';
 import { NO_END } from '../../store/format/tables.js';
 import type { FeedName, StateKeeper, Stretch } from '../../store/state.js';
 import type { Outcome } from '../broker/outbox.js';

@@ -1,4 +1,4 @@
-import { type Field, FIELD_UNITS, FIELDS, type Reading, TEXT_FIELDS } from '../../pipeline/reading.js';
+import { type Field, FIELD_UNITS, FIELDS, type Reading, TEXT_FIELDS } from '../../record/reading.js';
 import { DATATYPE, type Metric } from './payload.js';
 
 /** Sparkplug has no "uncertain". Stale is the one code that is neither good nor bad. */

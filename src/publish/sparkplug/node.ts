@@ -1,8 +1,8 @@
 import type { MqttKeys } from '../../config/service-schema.js';
 import { REQUEST_LIMIT } from '../../control/commands.js';
 import type { BrokerHealth, Delivery, PublisherView } from '../../meter/views.js';
-import { type Reading, toReading } from '../../pipeline/reading.js';
-import type { Entry } from '../../pipeline/sample.js';
+import { type Reading, toReading } from '../../record/reading.js';
+import type { Entry } from '../../record/sample.js';
 import type { Position } from '../../store/state.js';
 import type { Broker } from '../broker/broker.js';
 import { Connection } from '../broker/connection.js';

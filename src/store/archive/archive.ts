@@ -1,7 +1,7 @@
 // Reading the store from outside the daemon's write path: exports, reprocessing and plots.
 import { statSync } from 'node:fs';
 import { codeOf, messageOf, Refusal } from '../../common/errors.js';
-import type { Entry, Input } from '../../pipeline/sample.js';
+import type { Entry, Input } from '../../record/sample.js';
 import { isDamage, openForReading } from '../format/file.js';
 import { NO_END, type RawEntry, Tables } from '../format/tables.js';
 import { storePath } from '../store.js';

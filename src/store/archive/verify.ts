@@ -1,14 +1,14 @@
 // Checks a store against itself: its structure, its numbering, and each reading against its raw values.
 import { messageOf } from '../../common/errors.js';
 import { evaluate } from '../../pipeline/compute.js';
-import type { Entry } from '../../pipeline/sample.js';
-import { sealSettings, type Settings } from '../../pipeline/settings.js';
+import type { Entry } from '../../record/sample.js';
+import { sealSettings, type Settings } from '../../record/settings.js';
 import { integrate } from '../../pipeline/total.js';
-import { readableReadings, tryReading } from '../disk/salvage.js';
+import { readableReadings, tryReading } from '../recovery/salvage.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { sameResults } from '../format/results.js';
 import type { Tables } from '../format/tables.js';
-import { announcedLosses, type SeqRange, unannounced } from '../holes.js';
+import { announcedLosses, type SeqRange, unannounced } from '../recovery/holes.js';
 
 export interface Hole extends SeqRange {
   /** A `loss` event accounts for it. */

@@ -5,8 +5,8 @@ import { codeOf, messageOf } from '../../common/errors.js';
 import { openForRescue } from '../format/file.js';
 import { Tables } from '../format/tables.js';
 import type { StateKeeper } from '../state.js';
-import { Recent } from './recent.js';
-import { copySmallTables, openAside, readableReadings, tryReading } from './salvage.js';
+import { Recent } from '../recovery/recent.js';
+import { copySmallTables, openAside, readableReadings, tryReading } from '../recovery/salvage.js';
 import { asideName, type Disturbance, setAside, StoreFile } from './store-file.js';
 
 /** A damaged file is kept, so a full copy of it could fill the disk. Older readings stay in that file. */

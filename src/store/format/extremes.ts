@@ -1,4 +1,4 @@
-import type { Entry } from '../../pipeline/sample.js';
+import type { Entry } from '../../record/sample.js';
 
 /** Readings are summarised in blocks of this many `seq`. The blocks are the index by time, and serve long plots. */
 export const BLOCK_SIZE = 128;

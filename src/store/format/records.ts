@@ -1,6 +1,6 @@
 // What the table `records` holds. The kinds are part of the store's format.
-import type { Forms, IssuedCertificate } from '../../pipeline/certificate.js';
-import type { DeviceReply, Sweep } from '../../pipeline/points/sweep.js';
+import type { Forms, IssuedCertificate } from '../../record/certificate.js';
+import type { DeviceReply, Sweep } from '../../record/sweep.js';
 
 export interface RecordKinds {
   /** By the sweep's number. It is replaced as the sweep goes on. */

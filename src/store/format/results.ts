@@ -1,5 +1,5 @@
 // A reading's results as the store holds them. The order is part of the format, and grows only at its end.
-import type { Results } from '../../pipeline/sample.js';
+import type { Results } from '../../record/sample.js';
 
 const ORDER = [
   'flow',

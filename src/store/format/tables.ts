@@ -1,10 +1,10 @@
 import type { Statement } from 'better-sqlite3';
-import type { MeterEvent } from '../../pipeline/event.js';
-import { BIT } from '../../pipeline/flags.js';
-import type { AmendEvent } from '../../pipeline/points/amendments.js';
-import type { Point } from '../../pipeline/points/point.js';
-import { type Entry, type Input, MARK, type Totalled } from '../../pipeline/sample.js';
-import type { Settings } from '../../pipeline/settings.js';
+import type { MeterEvent } from '../../record/event.js';
+import { BIT } from '../../record/flags.js';
+import type { AmendEvent } from '../../record/amendments.js';
+import type { Point } from '../../record/point.js';
+import { type Entry, type Input, MARK, type Totalled } from '../../record/sample.js';
+import type { Settings } from '../../record/settings.js';
 import { applyTare } from '../../pipeline/tare.js';
 import type { Renumbering } from '../state.js';
 import { BLOCK_SIZE, joinSpans, type Span, spanOf } from './extremes.js';

@@ -1,5 +1,5 @@
 import { plusMinus, significant } from '../../common/format.js';
-import type { Progress } from '../../procedures/call.js';
+import type { Progress } from '../../bench/call.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, fill, setText } from './dom.js';
 import { send } from './send.js';

@@ -1,9 +1,9 @@
 import { duration, inCelsius, inKilopascals, percent, plusMinus } from '../../common/format.js';
 import type { Status } from '../../meter/status.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
-import { explainFlags } from '../../pipeline/flags.js';
-import { gasAndElement } from '../../pipeline/points/point.js';
-import type { Reading } from '../../pipeline/reading.js';
+import { explainFlags } from '../../record/flags.js';
+import { gasAndElement } from '../../record/point.js';
+import type { Reading } from '../../record/reading.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, create, fill, setRows, setText } from './dom.js';
 import { flowUnit } from './units.js';

@@ -1,5 +1,5 @@
 import type { Reply } from '../../control/commands.js';
-import type { Progress } from '../../procedures/call.js';
+import type { Progress } from '../../bench/call.js';
 import { byId } from './dom.js';
 
 /** Runs a command in the daemon. Throws only if there is no answer. */

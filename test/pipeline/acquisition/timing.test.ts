@@ -3,8 +3,8 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { align } from '../../../src/pipeline/acquisition/align.js';
 import { onGrid } from '../../../src/pipeline/acquisition/grid.js';
 import { pairStreams } from '../../../src/pipeline/acquisition/pair-streams.js';
-import { toReading } from '../../../src/pipeline/reading.js';
-import { MARK } from '../../../src/pipeline/sample.js';
+import { toReading } from '../../../src/record/reading.js';
+import { MARK } from '../../../src/record/sample.js';
 import { seededRandom } from '../../../src/simulator/random.js';
 import { entriesOf, START } from '../../support/entries.js';
 

@@ -1,7 +1,7 @@
 // What is running on the bench, its questions, and the procedures that need no plan.
 import { duration, inKilopascals, plusMinus } from '../../../common/format.js';
-import { gasAndElement } from '../../../pipeline/points/point.js';
-import type { LeakCheck } from '../../../pipeline/points/sweep.js';
+import { gasAndElement } from '../../../record/point.js';
+import type { LeakCheck } from '../../../record/sweep.js';
 import type { PurgeResult } from '../../../procedures/purge.js';
 import type { TareResult } from '../../../procedures/tare.js';
 import type { Snapshot } from '../../snapshot.js';

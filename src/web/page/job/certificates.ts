@@ -1,6 +1,6 @@
 // Drafting, authorising and downloading certificates.
-import type { Draft } from '../../../metrology/certificate/draft.js';
-import type { Listed } from '../../../metrology/certificate/issued.js';
+import type { Draft } from '../../../lab/certificate/draft.js';
+import type { Listed } from '../../../lab/certificate/issued.js';
 import type { Records } from '../../job-routes.js';
 import { byId, create, fill, setText } from '../dom.js';
 import { attempt, command, read } from './daemon.js';

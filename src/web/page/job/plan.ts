@@ -1,5 +1,5 @@
 // The plan's form: filling it in or loading it, the dry run, and the start.
-import type { Forecast } from '../../../pipeline/points/sweep.js';
+import type { Forecast } from '../../../record/sweep.js';
 import type { Started } from '../../../procedures/sweep/sweeps.js';
 import { forecastSummary } from '../../../report/sweep-rows.js';
 import { byId, setText } from '../dom.js';

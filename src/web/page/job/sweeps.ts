@@ -1,6 +1,6 @@
 // One sweep with its errors in the tolerance band, and the lists of past sweeps and points.
 import { micro, plusMinus } from '../../../common/format.js';
-import { flowAtDevice, gasAndElement } from '../../../pipeline/points/point.js';
+import { flowAtDevice, gasAndElement } from '../../../record/point.js';
 import { errorPlot } from '../../../report/error-plot.js';
 import { sweepSummary, unitOf } from '../../../report/sweep-rows.js';
 import type { Records, ShownSweep } from '../../job-routes.js';

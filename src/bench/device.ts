@@ -1,0 +1,204 @@
+// A flow controller or meter as a procedure sees it: who it is, and what its numbers are in mol/s.
+import { exchangesOn, type FlowIdentity, type FlowSession } from '../../drivers/flow/flow-driver.js';
+import { FLOW_DRIVERS } from '../../drivers/flow/registry.js';
+import { Fault } from '../../drivers/line/fault.js';
+import type { Lines } from '../../drivers/line/lines.js';
+import { sameSerial } from '../../drivers/sensor.js';
+import { InputError, messageOf, Refusal } from '../common/errors.js';
+import { ifKnown } from '../common/known.js';
+import {
+  describeStandard,
+  explicitUnit,
+  standardConditionsOf,
+  type UnitContext,
+} from '../common/units/flow-units.js';
+import { findUnit, parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import type { DeviceSpec } from '../config/devices.js';
+import type { Config } from '../config/load.js';
+import { compositionOf } from '../config/model/composition.js';
+import { indicatedFlow, plausible } from '../meter/indication.js';
+import { ATMOSPHERE, type StandardConditions } from '../physics/constants.js';
+import type { Gas } from '../physics/gas/gas.js';
+import { sameGasName } from '../physics/gas/gases.js';
+import { type DeviceIdentity, unitNameOf } from '../record/sweep.js';
+
+export interface Device {
+  readonly spec: DeviceSpec;
+  readonly identity: DeviceIdentity;
+  /** The mol/s of the gas that flows, for one of the device's own unit. */
+  readonly perUnit: number;
+  /** What a flow that is written for this device means. */
+  readonly context: UnitContext;
+  /** Left out for a device that has no line. */
+  readonly session?: FlowSession;
+}
+
+/** Conditions that differ by less than this part are the same ones, rounded. */
+const SAME = 1e-4;
+
+/** A device's fault as a refusal that names it. */
+export async function named<T>(name: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw error instanceof Fault ? new DeviceFault(name, error) : error;
+  }
+}
+
+export class DeviceFault extends Refusal {
+  constructor(
+    name: string,
+    readonly fault: Fault,
+  ) {
+    super(`${name}: ${fault.message}`);
+  }
+}
+
+export function specOf({ bench }: Config, name: string): DeviceSpec {
+  const spec = bench.devices.get(name.toLowerCase());
+  if (spec) return spec;
+  const names = [...bench.devices.keys()].join(', ');
+  throw new InputError(
+    `there is no device "${name}"; ${names ? `the config has ${names}` : 'the config has no devices'}`,
+  );
+}
+
+/** Reads who a device is. It changes nothing. */
+export function connect({ name, keys, remote }: DeviceSpec, lines: Lines): Promise<FlowSession | undefined> {
+  const identify = async (): Promise<FlowSession | undefined> => {
+    const session =
+      remote &&
+      (await FLOW_DRIVERS[remote.driver].connect(exchangesOn(lines.of(remote)), remote.address, remote.deadline));
+    const found = session?.identity.serial_number;
+    if (session && keys.serial_number && !sameSerial(found ?? '', keys.serial_number)) {
+      throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${keys.serial_number}`);
+    }
+    return session;
+  };
+  return named(name, identify());
+}
+
+/** A standard volume's conditions are never guessed from the name of a device's unit. */
+function conditionsOf({ name, keys, remote }: DeviceSpec, told: FlowIdentity, config: Config): StandardConditions {
+  const { temperature, pressure, real_gas: realGas } = keys.standard_conditions ?? {};
+  const byName = standardConditionsOf(told.unit, config.model);
+  if (!byName) return config.model.standard;
+  if (!remote)
+    return {
+      temperature: temperature ?? byName.temperature,
+      pressure: pressure ?? byName.pressure,
+      realGas: realGas ?? byName.realGas,
+    };
+  const own = ifKnown(told.standard, (text) => standardConditionsOf(`sccm @ ${text}`, {}));
+  if (!own) {
+    if (temperature !== undefined) return { temperature, pressure: pressure ?? ATMOSPHERE, realGas };
+    throw new Refusal(
+      `${name} cannot tell what its ${told.unit} means. State it under devices.${name}.standard_conditions, as in { temperature: 25 C, pressure: 101.325 kPa }`,
+    );
+  }
+  const differs = (stated: number | undefined, value: number): boolean =>
+    Math.abs((stated ?? value) / value - 1) > SAME;
+  if (differs(temperature, own.temperature) || differs(pressure, own.pressure)) {
+    throw new Refusal(
+      `${name} says that its standard conditions are ${describeStandard(own)}, and the config states others`,
+    );
+  }
+  return { ...own, realGas };
+}
+
+const gasNamed = (name: string | undefined, { gases }: Config): Gas | undefined =>
+  ifKnown(name, (known) => gases.find(known));
+
+/** `told` is what the device said; for one without a line, the config says it all. */
+export function describe(
+  spec: DeviceSpec,
+  session: FlowSession | undefined,
+  config: Config,
+  flowing: Gas,
+  factor?: number,
+): Device {
+  const { name, keys } = spec;
+  const stated = ifKnown(keys.full_scale, (text) => splitQuantity(text, 'flow'));
+  const topicUnit = keys.driver === 'mqtt' ? config.keys.device_flow?.unit : undefined;
+  const told: FlowIdentity = session?.identity ?? { unit: topicUnit ?? stated?.unit ?? '', is_controller: false };
+  if (!findUnit(told.unit, 'flow'))
+    throw new Refusal(`${name} gives its flow in "${told.unit}", which is not a flow of gas that is known here`);
+  const standard = conditionsOf(spec, told, config);
+  const bareUnit = standardConditionsOf(told.unit, {}) ? explicitUnit(told.unit, {}).replace(/ @ .*/, '') : undefined;
+  const unit = bareUnit ? `${bareUnit} @ ${describeStandard(standard)}` : told.unit;
+  const gasName = told.gas ?? keys.gas;
+  const context = { standard, gas: flowing };
+  let ofOwnGas: number;
+  try {
+    ofOwnGas = parseQuantity(`1 ${unit}`, 'flow', { gas: factor === undefined ? flowing : gasNamed(gasName, config) });
+  } catch (error) {
+    throw new Refusal(`${name}: ${messageOf(error)}, and its own is ${gasName ?? 'not stated'}`);
+  }
+  const inUnit = (text: string): number =>
+    splitQuantity(text, 'flow').unit.toLowerCase() === told.unit.toLowerCase()
+      ? splitQuantity(text, 'flow').value
+      : parseQuantity(text, 'flow', context) / ofOwnGas;
+  const fullScale = told.full_scale ?? ifKnown(keys.full_scale, inUnit);
+  if (!fullScale) throw new Refusal(`${name} cannot tell its full scale; state devices.${name}.full_scale`);
+  if (keys.full_scale !== undefined && Math.abs(inUnit(keys.full_scale) / fullScale - 1) > SAME) {
+    throw new Refusal(
+      `${name} says that its full scale is ${fullScale} ${told.unit}, and the config states ${keys.full_scale}`,
+    );
+  }
+  const resolution =
+    ifKnown(keys.resolution, (text) =>
+      text.endsWith('%') ? parseQuantity(text, 'ratio') * fullScale : inUnit(text),
+    ) ?? told.resolution;
+  const perUnit = ofOwnGas * (factor ?? 1);
+  const identity = {
+    name,
+    driver: keys.driver,
+    model: told.model ?? keys.model,
+    serial_number: told.serial_number ?? keys.serial_number,
+    firmware: told.firmware,
+    gas: gasName,
+    unit,
+    full_scale: fullScale,
+    full_scale_mol_s: fullScale * perUnit,
+    resolution_mol_s: ifKnown(resolution, (step) => step * perUnit),
+    gas_factor: factor,
+    auto_tare: told.auto_tare,
+    zero_band: told.zero_band,
+  };
+  return { spec, identity, perUnit, context, session };
+}
+
+/** Why the device's numbers are not of the gas that flows, if they are not. `key` is the plan's key for a conversion. */
+export function gasMismatch({ identity, spec }: Device, config: Config, flowing: Gas, key: string): string | undefined {
+  const { name, gas, gas_factor: factor } = identity;
+  if (factor !== undefined) return undefined;
+  if (gas === undefined) return spec.remote && `${name} cannot tell its gas; state devices.${name}.gas`;
+  const own = gasNamed(gas, config);
+  const hasSameShares = own?.mixture !== undefined && compositionOf(own) === compositionOf(flowing);
+  if (hasSameShares || sameGasName(own?.name ?? gas, flowing.name)) return undefined;
+  return `${name} is set to ${gas}, and the meter to ${flowing.name}. Change one of them, or state the conversion as ${key}`;
+}
+
+/** A flow as it is written for this device, in mol/s. A percentage is of its full scale, and sccm are its own. */
+export function flowFor({ identity, context }: Device, typed: string): number {
+  const { value, unit } = splitQuantity(typed, 'flow');
+  return unit === '%' ? (value / 100) * identity.full_scale_mol_s : parseQuantity(typed, 'flow', context);
+}
+
+/** What the operator has read off a device, in its own unit. */
+export function typedIndication({ spec: { signal }, identity, perUnit, context }: Device, typed: string): number {
+  const { value, unit } = splitQuantity(typed, 'flow');
+  const level = signal && findUnit(unit, signal.kind)?.(value, {});
+  if (level === undefined && unit !== '%' && !findUnit(unit, 'flow')) {
+    const others = signal
+      ? `, % or ${signal.kind === 'voltage' ? 'V' : 'mA'}`
+      : ' or %. Volts need the key signal in the config';
+    throw new InputError(`type it with its unit: ${unitNameOf(identity)}${others}`);
+  }
+  const flow =
+    signal && level !== undefined
+      ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale_mol_s
+      : indicatedFlow(identity, typed, context);
+  // The way through mol/s leaves noise in the last bits.
+  return Number((plausible(identity, typed, flow) / perUnit).toPrecision(12));
+}

@@ -1,0 +1,46 @@
+// Whom to tell: the issued certificates that a corrected config, or a point amended since, would change.
+import { InputError } from '../../common/errors.js';
+import type { Config } from '../../config/load.js';
+import type { IssuedCertificate } from '../../record/certificate.js';
+import type { Tables } from '../../store/format/tables.js';
+import { type Change, changeBetween, describeChange, isChanged } from './change.js';
+import { draftCertificate } from './draft.js';
+import { listed, type Listed, successorOf } from './issued.js';
+
+export interface Affected extends Listed {
+  /** Left out where it cannot be computed again, which `message` then explains. */
+  readonly change?: Change;
+  readonly message: string;
+}
+
+function effectOn(
+  tables: Tables,
+  config: Config,
+  issued: IssuedCertificate,
+): Pick<Affected, 'change' | 'message'> | undefined {
+  try {
+    const { certificate, uncorrected } = draftCertificate(tables, config, { amend: issued.number, reprocess: true });
+    const change = changeBetween(issued, certificate);
+    if (uncorrected)
+      return {
+        message: `NOT KNOWN: ${uncorrected}${isChanged(change) ? ` Apart from that: ${describeChange(change)}` : ''}`,
+      };
+    const otherGas =
+      certificate.gas === issued.gas ? '' : ` The config takes its gas for ${certificate.gas}, and not ${issued.gas}.`;
+    return isChanged(change) ? { change, message: describeChange(change) + otherGas } : undefined;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { message: `NOT KNOWN: ${error.message}.` };
+  }
+}
+
+/** One that has been replaced is no longer in force, and is passed over. */
+export function affectedCertificates(tables: Tables, config: Config): { checked: number; affected: Affected[] } {
+  const all = tables.records('certificate');
+  const inForce = all.filter((one) => !successorOf(all, one));
+  const affected = inForce.flatMap((one) => {
+    const effect = effectOn(tables, config, one);
+    return effect ? { ...listed(one, all), ...effect } : [];
+  });
+  return { checked: inForce.length, affected };
+}

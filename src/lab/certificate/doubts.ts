@@ -1,0 +1,66 @@
+// What the laboratory should know before it authorises a certificate.
+import { significant } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
+import { describeStandard, standardConditionsOf } from '../../common/units/flow-units.js';
+import { splitQuantity } from '../../common/units/quantity.js';
+import type { Config } from '../../config/load.js';
+import { findElement, ifRenamed } from '../../config/model/choose-element.js';
+import { type Certificate, pointsOn } from '../../record/certificate.js';
+import type { Point } from '../../record/point.js';
+import { inUnitOf } from '../../record/sweep.js';
+import { canonical } from '../../record/settings.js';
+import type { Tables } from '../../store/format/tables.js';
+import { successorOf } from './issued.js';
+
+const SAME = 1e-4;
+
+/** A device's indication was converted as it came, so a correction of its standard conditions does not reach it. */
+export function deviceDoubt({ device_identity: device }: Point, { bench }: Config): string | undefined {
+  const keys = device && bench.devices.get(device.name)?.keys;
+  const recorded = device && standardConditionsOf(device.unit, {});
+  if (!keys || !recorded || (keys.serial_number ?? device.serial_number) !== device.serial_number) return undefined;
+  const unit = ifKnown(keys.full_scale, (text) => splitQuantity(text, 'flow').unit) ?? '';
+  const ofUnit = standardConditionsOf(unit, { standard: recorded }) ?? recorded;
+  const {
+    temperature = ofUnit.temperature,
+    pressure = ofUnit.pressure,
+    real_gas: realGas = ofUnit.realGas,
+  } = keys.standard_conditions ?? {};
+  const isSame =
+    Math.hypot(temperature / recorded.temperature - 1, pressure / recorded.pressure - 1) < SAME &&
+    Boolean(realGas) === Boolean(recorded.realGas);
+  if (isSame) return undefined;
+  return `The config's ${device.name} is at ${describeStandard({ temperature, pressure, realGas })}, and this one was read at ${describeStandard(recorded)}. If they are one device, enter its indications again with qcfm amend, or sweep it again.`;
+}
+
+/** No correction reaches an element or a gas that has left the config. */
+export function lackingDoubt(element: string, gas: string, config: Config): string | undefined {
+  if (!findElement(config, element))
+    return `The config has no element ${element}, so what was recorded of it is used. ${ifRenamed(element)}.`;
+  return config.gases.has(gas) ? undefined : `The config has no gas ${gas}, so what was recorded of it is used.`;
+}
+
+export function doubtsOn(tables: Tables, certificate: Certificate, { device_identity: device }: Point): string[] {
+  const { amends, scale, runs } = certificate;
+  const issued = tables.records('certificate');
+  const points = new Set(pointsOn(certificate));
+  const others = issued.filter(
+    (one) =>
+      one.number !== amends?.number && !successorOf(issued, one) && pointsOn(one).some((point) => points.has(point)),
+  );
+  const ownStep = device ? inUnitOf(device, device.resolution_mol_s ?? 0) : 0;
+  const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
+  return [
+    ...(amends
+      ? others.map(
+          ({ number }) => `Certificate ${number} holds some of these points too, and may need the same amendment.`,
+        )
+      : []),
+    ...(new Set(runs.map(({ specification }) => canonical([specification]))).size > 1
+      ? ['As found and as left have different tolerances or decision rules.']
+      : []),
+    ...(isFiner
+      ? [`The resolution that was given is finer than the sweep's own ${significant(ownStep)}, which makes U smaller.`]
+      : []),
+  ];
+}

@@ -1,0 +1,88 @@
+// What the numbers of the device on a certificate mean, and its points in those numbers.
+import { InputError } from '../../common/errors.js';
+import { ifKnown } from '../../common/known.js';
+import { explicitUnit, standardConditionsOf } from '../../common/units/flow-units.js';
+import { parseQuantity, splitQuantity } from '../../common/units/quantity.js';
+import type { CertificateRequest } from '../../config/certificate-schema.js';
+import type { Scale } from '../../record/certificate.js';
+import { explainFlags } from '../../record/flags.js';
+import type { AmendedPoint } from '../../record/amendments.js';
+import { uBesideFlow } from '../../record/judgement.js';
+import { flowAtDevice } from '../../record/point.js';
+import { inUnitOf, nameOfDevice } from '../../record/sweep.js';
+import type { Settings } from '../../record/settings.js';
+import type { Observation } from './results.js';
+
+/** The one value that all the points, or their settings, have. */
+export function common<Point, T>(points: readonly Point[], what: string, of: (point: Point) => T): T {
+  const values = [...new Set(points.map((point) => JSON.stringify(of(point)) ?? 'none'))];
+  if (values.length > 1)
+    throw new InputError(`a certificate has one ${what}, and these points have ${values.slice(0, 3).join(' and ')}`);
+  return of(points[0]!);
+}
+
+export function scaleOf(
+  points: readonly AmendedPoint[],
+  { gas, standard }: Settings,
+  request: CertificateRequest,
+): Scale {
+  common(points, 'device', ({ device_identity: one }) => one && nameOfDevice(one));
+  const device = points[0]!.device_identity;
+  if (device && (request.unit ?? request.full_scale) !== undefined)
+    throw new InputError("a sweep has its device's own unit and full scale, so neither can be given");
+  const written = request.unit ?? common(points, 'unit', (point) => point.device_identity?.unit ?? point.device_unit);
+  const unit = explicitUnit(written ?? 'µmol/s', { standard });
+  const factor = common(points, 'gas factor', (point) => point.device_identity?.gas_factor);
+  const context = { gas, standard: standardConditionsOf(unit, {}) ?? standard };
+  const size =
+    device && factor !== undefined
+      ? device.full_scale_mol_s / device.full_scale
+      : parseQuantity(`1 ${unit}`, 'flow', context);
+
+  const inUnit = (typed: string): number => {
+    const value = (parseQuantity(typed, 'flow', context) * (factor ?? 1)) / size;
+    if (!(value > 0)) throw new InputError(`"${typed}" must be above zero`);
+    return Number(value.toPrecision(12));
+  };
+  const fullScale =
+    common(points, 'full scale', (point) => point.device_identity?.full_scale) ?? ifKnown(request.full_scale, inUnit);
+  const stepOf = (typed: string): number => {
+    if (splitQuantity(typed, 'flow').unit !== '%') return inUnit(typed);
+    if (fullScale === undefined) throw new InputError('a resolution in percent needs the full scale');
+    return Math.abs(parseQuantity(typed, 'ratio')) * fullScale;
+  };
+  const ownStep = device && ifKnown(device.resolution_mol_s, (step) => inUnitOf(device, step));
+  return {
+    unit,
+    mol_s: size,
+    full_scale: fullScale,
+    resolution: ifKnown(request.resolution, stepOf) ?? ownStep,
+    device_gas: common(points, 'gas that the device is set to', (point) => point.device_identity?.gas),
+    gas_factor: factor,
+  };
+}
+
+const asSentence = (remark: string): string => `${remark[0]?.toUpperCase()}${remark.slice(1)}.`;
+
+export function observationOf(point: AmendedPoint, { mol_s: size, unit }: Scale): Observation {
+  const { flow, u } = flowAtDevice(point);
+  const { device_identity: device, amendments = [] } = point;
+  const entry = amendments.findLast((one) => one.device_flow_mol_s !== undefined);
+  return {
+    point: point.point,
+    setPoint: device && ifKnown(point.set_point_mol_s, (asked) => inUnitOf(device, asked)),
+    direction: point.direction,
+    standard: flow / size,
+    uStandard: Math.hypot(u, uBesideFlow(point)) / size,
+    indication: (point.device_flow_mol_s ?? NaN) / size,
+    scatter: ifKnown(point.u_device_flow_mol_s, (scatter) => scatter / size),
+    notes: [
+      ...explainFlags(point.flags),
+      ...(point.remarks ?? []).map(asSentence),
+      ...(!device && (point.device_unit ?? unit) !== unit
+        ? [`The indication is converted from ${point.device_unit}.`]
+        : []),
+      ...(entry ? [`The indication was entered afterwards${entry.reason ? ` (${entry.reason})` : ''}.`] : []),
+    ],
+  };
+}
