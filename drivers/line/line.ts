@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BinaryFramer, type FrameLength } from './binary-framer.js';
 import { Fault, quote } from './fault.js';
 import { type Cutter, Framer, MAX_LINE } from './framer.js';
-import { isTcp, openTransport, type PortSettings, type Transport } from './transport.js';
+import type { PortSettings, Transport } from './port.js';
+import { isTcp, openTransport } from './transport.js';
 
 export interface LineSettings extends PortSettings {
   /** What ends a command. */

@@ -3,7 +3,7 @@
 // on a device that vanishes while it is sending.
 import { readFileSync, readSync, statSync, writeSync } from 'node:fs';
 import type { BindingPortInterface, LinuxPortBinding } from '@serialport/bindings-cpp';
-import type { PortSettings, Transport, TransportEvents } from './transport.js';
+import type { PortSettings, Transport, TransportEvents } from './port.js';
 
 const READ_BYTES = 4096;
 const GONE = 'the device has gone';

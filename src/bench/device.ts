@@ -6,12 +6,7 @@ import type { Lines } from '../../drivers/line/lines.js';
 import { sameSerial } from '../../drivers/sensor.js';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
-import {
-  describeStandard,
-  explicitUnit,
-  standardConditionsOf,
-  type UnitContext,
-} from '../common/units/flow-units.js';
+import { describeStandard, explicitUnit, standardConditionsOf, type UnitContext } from '../common/units/flow-units.js';
 import { findUnit, parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { FRAMINGS } from '../../drivers/line/transport.js';
+import { FRAMINGS } from '../../drivers/line/port.js';
 import { THERMOMETER_DRIVER_NAMES } from '../../drivers/temperature/registry.js';
 import type { Dimension } from '../common/units/quantity.js';
 import { block, choice, number, quantity, text, toggle } from './fields.js';

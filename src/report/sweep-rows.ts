@@ -2,13 +2,7 @@
 import { duration, inKilopascals, percent, plusMinus, significant } from '../common/format.js';
 import type { AmendedPoint } from '../record/amendments.js';
 import { flowAtDevice } from '../record/point.js';
-import {
-  type DeviceIdentity,
-  type Forecast,
-  type LeakCheck,
-  type Sweep,
-  unitNameOf,
-} from '../record/sweep.js';
+import { type DeviceIdentity, type Forecast, type LeakCheck, type Sweep, unitNameOf } from '../record/sweep.js';
 
 export type Row = readonly (string | number)[];
 

@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.js';
 import { type ColumnSpec, isUnitOf, matchColumns, readColumn } from './columns.js';
 import type { Layout } from './layout.js';
 import { splitCell } from './numbers.js';
-import type { TextRow } from './table-file.js';
+import type { TextRow } from './sheet.js';
 
 const LABVIEW = { units: 'Y_Unit_Label', start: 'Channels', end: '***End_of_Header***' };
 /** What a Campbell logger did to each channel. */

@@ -4,7 +4,7 @@ import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
 import { findUnit, parseQuantity, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Column, ColumnSpec } from './columns.js';
 import { type DecimalMark, readDigits, splitCell } from './numbers.js';
-import type { TextRow } from './table-file.js';
+import type { TextRow } from './sheet.js';
 
 export interface CellContext extends UnitContext {
   /** What an uncertainty in percent is a part of. */

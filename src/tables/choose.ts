@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.js';
 import { whyRefused } from '../common/units/quantity.js';
 import { type Column, type ColumnSpec, isUnitOf, matchColumns, readColumn, words } from './columns.js';
 import { splitCell } from './numbers.js';
-import type { TextRow } from './table-file.js';
+import type { TextRow } from './sheet.js';
 
 export interface Choosing {
   /** The file, as messages name it. */

@@ -3,7 +3,8 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../common/errors.js';
 import { headingsLike } from './choose.js';
 import { type ColumnSpec, matchColumns } from './columns.js';
-import type { Sheet, TableFile, TextRow } from './table-file.js';
+import type { Sheet, TextRow } from './sheet.js';
+import type { TableFile } from './table-file.js';
 
 export interface Layout {
   /** The file, with its sheet, as messages name it. */

@@ -1,24 +1,8 @@
 // A user's table as it lies on the disk: text, or a workbook's sheets.
 import { decodeText, readBytes } from '../common/text-file.js';
+import type { Workbook } from './sheet.js';
 
 export const SIZE_LIMIT = 8 * 2 ** 20;
-
-export interface TextRow {
-  /** Its line in the file, which is its row in a spreadsheet. */
-  readonly line: number;
-  readonly cells: readonly string[];
-  /** The cells that a workbook holds as numbers, whose decimal mark is therefore not in doubt. */
-  readonly numbers?: readonly (number | undefined)[];
-}
-
-export interface Sheet {
-  readonly name: string;
-  readonly rows: readonly TextRow[];
-}
-
-export interface Workbook {
-  readonly sheets: readonly Sheet[];
-}
 
 export interface TableFile {
   readonly path: string;

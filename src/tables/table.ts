@@ -8,7 +8,8 @@ import { type Column, type ColumnSpec, matchColumns } from './columns.js';
 import { findLayout, type Layout } from './layout.js';
 import { type DecimalMark, isNumber, markProvedBy, splitCell } from './numbers.js';
 import type { TableReading } from './reading.js';
-import type { TableFile, TextRow } from './table-file.js';
+import type { TextRow } from './sheet.js';
+import type { TableFile } from './table-file.js';
 
 const ROW_LIMIT = 20_000;
 

@@ -2,7 +2,7 @@
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import readExcelFile, { type CellValue } from 'read-excel-file/node';
 import { InputError, messageOf } from '../common/errors.js';
-import type { TextRow, Workbook } from './table-file.js';
+import type { TextRow, Workbook } from './sheet.js';
 
 const UNPACKED_LIMIT = 64 * 2 ** 20;
 /** Rows times columns of one sheet, up to its last value. */

@@ -122,8 +122,7 @@ function sourceFrom(folder: string): string {
     const values = [row.K, row.u_K, row.B273_cm3_mol, row.B298_cm3_mol, row.B333_cm3_mol, row.u_B_cm3_mol];
     return `'${row.gas1} ${row.gas2}': [${values.map(Number).join(', ')}],`;
   });
-  return `import type { GasShape } from './gas.js';
-import type { PairRow } from './pairs.js';
+  return `import type { GasShape, PairRow } from './gas.js';
 
 export const GAS_SHAPES = {\n${shapes.join('\n')}\n} satisfies Record<string, GasShape>;
 

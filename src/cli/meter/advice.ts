@@ -1,5 +1,6 @@
 import type { GaugeSpec, ThermometerSpec } from '../../../drivers/instruments.js';
-import { isTcp, type PortSettings } from '../../../drivers/line/transport.js';
+import type { PortSettings } from '../../../drivers/line/port.js';
+import { isTcp } from '../../../drivers/line/transport.js';
 import type { Health } from '../../../drivers/sensor.js';
 
 function portAdvice(port: string, message: string): string {

@@ -3,14 +3,7 @@ import { SENSOR_NAMES } from '../../../drivers/instruments.js';
 import { sameSerial } from '../../../drivers/sensor.js';
 import { InputError } from '../../common/errors.js';
 import type { Gas } from '../../physics/gas/gas.js';
-import {
-  canonical,
-  elementNameOf,
-  type Model,
-  sealSettings,
-  type Settings,
-  type Tare,
-} from '../../record/settings.js';
+import { canonical, elementNameOf, type Model, sealSettings, type Settings, type Tare } from '../../record/settings.js';
 import type { Config } from '../load.js';
 import { findElement, withElement } from './choose-element.js';
 

@@ -1,6 +1,5 @@
 // Written by src/tools/fit-gases.ts. Do not edit.
-import type { GasShape } from './gas.js';
-import type { PairRow } from './pairs.js';
+import type { GasShape, PairRow } from './gas.js';
 
 export const GAS_SHAPES = {
   He: {

@@ -179,3 +179,6 @@ export function customGas(block: GasBlock): Gas {
 export function usualSlipUncertainty({ molarMass }: Gas): number {
   return molarMass < 0.005 && molarMass > 0.003 ? 0.05 : 0.02;
 }
+
+/** Of two gases: K and its relative uncertainty; then B at 0, 25 and 60 °C and its uncertainty, in cm³/mol. */
+export type PairRow = readonly [k: number, uK: number, cold: number, warm: number, hot: number, uB: number];

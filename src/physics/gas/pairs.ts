@@ -1,12 +1,9 @@
 // What two unlike molecules do together. data/gases/pairs.csv holds the table, and docs/gases.md the rules for the rest.
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../constants.js';
 import { polynomial, polynomialThrough } from '../fitting/polynomial.js';
-import { type Gas, gasAt } from './gas.js';
+import { type Gas, gasAt, type PairRow } from './gas.js';
 import { PAIR_ROWS } from './gas-shapes.js';
 import { WATER } from './gases.js';
-
-/** K and its relative uncertainty; then B at the three TABLE_TEMPERATURES and its uncertainty, in cm³/mol. */
-export type PairRow = readonly [k: number, uK: number, cold: number, warm: number, hot: number, uB: number];
 
 const TABLE_TEMPERATURES = [273.15, 298.15, 333.15];
 const CM3 = 1e-6;
