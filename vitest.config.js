@@ -1,14 +1,46 @@
+import { accessSync, constants } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-// Most tests wait on instruments and brokers rather than compute, so more workers than cores pays. The timeouts
-// only end a test that hangs, and allow for a computer that is busy with other work.
+/** These wait for real terminals, brokers, browsers and processes, in real time. */
+const REAL = ['test/**/*.real.test.ts', 'test/drivers/*/**/*.test.ts'];
+
+/** A store syncs each reading, which in memory takes no time. */
+function folderInMemory() {
+  try {
+    accessSync('/dev/shm', constants.W_OK);
+    return '/dev/shm';
+  } catch {
+    return tmpdir();
+  }
+}
+
+// The timeouts only end a test that hangs, and allow for a computer that is busy with other work.
+const common = {
+  setupFiles: ['test/support/setup.ts'],
+  testTimeout: 300_000,
+  hookTimeout: 60_000,
+  // Node itself loads the built product and the JavaScript that runs it.
+  server: { deps: { external: [/\/dist\//, /\/test\/support\/.*\.js$/] } },
+};
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
-    setupFiles: ['test/support/setup.ts'],
-    testTimeout: 300_000,
-    hookTimeout: 60_000,
-    maxWorkers: 3,
-    maxConcurrency: 4,
+    projects: [
+      {
+        test: {
+          ...common,
+          name: 'logic',
+          include: ['test/**/*.test.ts'],
+          exclude: REAL,
+          env: { TMPDIR: folderInMemory() },
+          maxWorkers: availableParallelism(),
+        },
+      },
+      // They come afterwards, and mostly wait, so more workers than cores pays.
+      {
+        test: { ...common, name: 'real', include: REAL, sequence: { groupOrder: 1 }, maxWorkers: 4, maxConcurrency: 4 },
+      },
+    ],
   },
 });

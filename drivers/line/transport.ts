@@ -5,13 +5,17 @@ import { openSerialPort } from './serial-port.js';
 
 const CONNECT_TIMEOUT_MS = 3000;
 
+/** Ports that a simulator serves within this process, by their paths. */
+export const portsInMemory = new Map<string, typeof openSerialPort>();
+
 export function isTcp(port: string): boolean {
   return /^tcp:\/\//i.test(port);
 }
 
 export async function openTransport(settings: PortSettings, events: TransportEvents): Promise<Transport> {
   try {
-    return await (isTcp(settings.port) ? openTcp(settings.port, events) : openSerialPort(settings, events));
+    if (isTcp(settings.port)) return await openTcp(settings.port, events);
+    return await (portsInMemory.get(settings.port) ?? openSerialPort)(settings, events);
   } catch (error) {
     throw new Fault('port', `cannot open ${settings.port}: ${(error as Error).message.replace(/^Error:? /, '')}`);
   }

@@ -17,7 +17,7 @@ import { READOUTS } from './instruments/readouts.js';
 import { Process, type Truth } from './process.js';
 import { seededRandom } from './random.js';
 
-export interface BenchOptions {
+export interface BenchOptions extends Pick<CableOptions, 'openEndpoint'> {
   /** Where the links to the pseudo-terminals go. */
   readonly folder: string;
   readonly tcp?: boolean;
@@ -73,7 +73,12 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   mkdirSync(folder, { recursive: true });
 
   const cable = (name: string, baud: number, more: Partial<CableOptions> = {}): Cable =>
-    new Cable({ link: options.tcp ? undefined : join(folder, name), baud, ...more });
+    new Cable({
+      link: options.tcp ? undefined : join(folder, name),
+      openEndpoint: options.openEndpoint,
+      baud,
+      ...more,
+    });
   // A loop returns what no gauge takes for itself alone; this RS-485 adapter returns everything.
   const returns = { separate: undefined, loop: (line: string) => !/^\*0[12]/.test(line), rs485: () => true }[wiring];
   const p1 = cable('p1', gaugeBaud, { returns, halfDuplex: wiring === 'rs485' });

@@ -12,6 +12,8 @@ type OneOffFault = (typeof ONE_OFF_FAULTS)[number];
 export interface CableOptions {
   /** The link to its pseudo-terminal; left out for TCP. */
   readonly link?: string;
+  /** Makes something else in the place of a pseudo-terminal. */
+  readonly openEndpoint?: typeof openPseudoTerminal;
   readonly baud: number;
   /** Whether a line that the host sends comes back to it, as on an RS-232 loop or through some RS-485 adapters. */
   readonly returns?: (line: string) => boolean;
@@ -63,10 +65,10 @@ export class Cable {
   async plug(): Promise<void> {
     if (this.endpoint) return;
     const receive = (bytes: Buffer): void => this.receive(bytes);
-    const { link } = this.options;
+    const { link, openEndpoint = openPseudoTerminal } = this.options;
     // Once it has a name, it returns under that name.
     if (link && !this.port.startsWith('tcp:')) {
-      this.endpoint = await openPseudoTerminal(link, receive).catch((error: unknown) => {
+      this.endpoint = await openEndpoint(link, receive).catch((error: unknown) => {
         if (this.port) throw error;
         return undefined;
       });

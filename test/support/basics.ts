@@ -1,14 +1,13 @@
 import { spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { expect, test as base } from 'vitest';
-import { stringify } from 'yaml';
+import { runCommandLine, WAIT_FOR_BENCH } from './command-line.js';
+import { inScene } from './scene.js';
 
-export { sleep };
+export { sleep, until } from './waiting.js';
 export const ROOT = join(import.meta.dirname, '../..');
 export const MAIN = join(ROOT, 'dist/src/cli/main.js');
 export const ELEMENT = { radius: '156.885 um', length: '6.4 m', coil_radius: '100 mm' };
@@ -17,46 +16,21 @@ export const ELEMENT_CONFIG = join(ROOT, 'config/element.yaml');
 
 /** Each test gets a `scene`: a scratch folder, and a list of things to undo when it ends. */
 export const test = base.extend<{ scene }>({
-  scene: async ({ skip }, use) => {
-    const dir = mkdtempSync(join(tmpdir(), 'qcfm-test-'));
-    const undo = [];
-    await use({
-      dir,
-      defer: (step) => undo.push(step),
-      write(name, content) {
-        writeFileSync(
-          join(dir, name),
-          typeof content === 'string' || Buffer.isBuffer(content) ? content : stringify(content),
-        );
-        return join(dir, name);
-      },
-      /** The path of a system program. Without it the test is skipped, except in CI, where that is a failure. */
-      needs(program) {
-        const folders = [...process.env.PATH.split(':'), '/usr/sbin'];
-        const path = folders.map((folder) => join(folder, program)).find((candidate) => existsSync(candidate));
-        if (!path && process.env.CI) throw new Error(`${program} is not installed`);
-        if (!path) {
-          process.stderr.write(`skipped: a test that needs ${program}, which is not installed\n`);
-          skip(`${program} is not installed`);
-        }
-        return path;
-      },
-    });
-    for (const step of undo.reverse()) await step();
-    rmSync(dir, { recursive: true, force: true });
+  scene: ({ skip }, use) => {
+    /** The path of a system program. Without it the test is skipped, except in CI, where that is a failure. */
+    function needs(program) {
+      const folders = [...process.env.PATH.split(':'), '/usr/sbin'];
+      const path = folders.map((folder) => join(folder, program)).find((candidate) => existsSync(candidate));
+      if (!path && process.env.CI) throw new Error(`${program} is not installed`);
+      if (!path) {
+        process.stderr.write(`skipped: a test that needs ${program}, which is not installed\n`);
+        skip(`${program} is not installed`);
+      }
+      return path;
+    }
+    return inScene((scene) => use({ ...scene, needs }));
   },
 });
-
-export async function until(condition, what = String(condition), timeout = 60_000, everyMs = 25) {
-  const deadline = performance.now() + timeout;
-  for (;;) {
-    const value = await condition();
-    if (value) return value;
-    if (performance.now() > deadline)
-      throw new Error(`timed out waiting for ${typeof what === 'function' ? what() : what}`);
-    await sleep(everyMs);
-  }
-}
 
 export function start(program, args, options = {}) {
   const child = spawn(program, args, options);
@@ -90,10 +64,19 @@ export async function runWell(program, args, options) {
   return stdout;
 }
 
-/** Runs the built command line to its end. */
-export function qcfm(...args) {
+/** Runs the built command line to its end, as a process of its own. */
+export function spawnQcfm(...args) {
   const options = typeof args.at(-1) === 'object' ? args.pop() : {};
   return run(process.execPath, [MAIN, ...args], { cwd: ROOT, ...options });
+}
+
+let lastCommand = Promise.resolve();
+
+/** The same within this process, one at a time, unless the command takes its time or has options for a process. */
+export function qcfm(...args) {
+  if (typeof args.at(-1) === 'object' || ['run', ...WAIT_FOR_BENCH].includes(args[0])) return spawnQcfm(...args);
+  const run = () => runCommandLine(args);
+  return (lastCommand = lastCommand.then(run, run));
 }
 
 export async function qcfmJson(...args) {

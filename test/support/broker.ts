@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import mqtt from 'mqtt';
 import mqttPacket from 'mqtt-packet';
 import { freePort, start, until } from './basics.js';
+import { mailbox } from './mailbox.js';
 
 /** Debian's Mosquitto on a free loopback port. It keeps its sessions across an orderly restart. */
 export async function mosquitto(scene, settings = 'allow_anonymous true') {
@@ -37,22 +38,12 @@ max_queued_messages 1000000\nset_tcp_nodelay true\nlistener ${port} 127.0.0.1\n$
 export async function subscribe(scene, url, filters = ['qcfm/#'], options = {}) {
   const clientId = `historian-${Math.random().toString(36).slice(2)}`;
   const client = mqtt.connect(url, { clientId, clean: false, reconnectPeriod: 50, ...options });
-  const messages = [];
-  client.on('error', () => undefined);
-  const byName = new Map();
-  const on = (name) => {
-    const known = byName.get(name) ?? byName.set(name, { seen: 0, messages: [] }).get(name);
-    for (; known.seen < messages.length; known.seen++) {
-      if (messages[known.seen].topic.endsWith(`/${name}`)) known.messages.push(messages[known.seen]);
-    }
-    return [...known.messages];
-  };
-  client.on('message', (topic, payload, packet) => messages.push({ topic, payload, packet, at: performance.now() }));
+  const { hear, ...heard } = mailbox();
+  client.on('error', () => undefined).on('message', hear);
   scene.defer(() => client.end(true));
   await until(() => client.connected);
   await client.subscribeAsync(filters, { qos: 1 });
-  const json = (name) => on(name).map((message) => (message.json ??= JSON.parse(message.payload)));
-  return { client, messages, on, json };
+  return { client, ...heard };
 }
 
 /** Listens on a free loopback port until the scene ends, which also destroys `sockets`. Gives the URL. */

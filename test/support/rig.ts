@@ -5,6 +5,7 @@ import { benchConfig, startBench } from '../../src/simulator/bench.js';
 import { flipSwitch } from '../../src/simulator/switches.js';
 import { MAIN, qcfm, qcfmJson, start, until } from './basics.js';
 import { mosquitto, subscribe } from './broker.js';
+import { waitsOf } from './waiting.js';
 
 export function runDaemon(scene, config, { env = {}, args = [], node = [] } = {}) {
   const daemon = start(process.execPath, [...node, MAIN, 'run', '--config', config, ...args], {
@@ -53,36 +54,9 @@ export async function rig(
     call: (command, args = {}) => callDaemon(stateDir, command, args),
     cli: (...args) => qcfm(...args, '--config', config),
     json: (...args) => qcfmJson(...args, '--config', config),
-    /** The first status from now on that passes. The daemon need not be reachable yet. */
-    status(passes = () => true, timeout = undefined) {
-      let last;
-      const ask = async () => (last = await it.call('status').catch(() => last)) && passes(last) && last;
-      return until(ask, () => `${passes}\nlast: ${JSON.stringify(last)}\n${it.daemon.stderr}`, timeout, 150);
-    },
     start: (options) => (it.daemon = runDaemon(scene, config, options)),
-    /** The next reading from now on that passes. */
-    next(passes = () => true) {
-      const from = readings().length;
-      const what = () => `${passes}\nlast: ${JSON.stringify(readings().at(-1))}\n${it.daemon.stderr}`;
-      return until(() => readings().slice(from).find(passes), what);
-    },
-    async skip(count) {
-      const from = readings().length;
-      await until(
-        () => readings().length >= from + count,
-        () => `${count} readings\n${it.daemon.stderr}`,
-      );
-    },
-    /** Tares, then sets a flow in µmol/s and waits until it reads so. */
-    async flowing(micromoles = 10) {
-      await it.next((r) => r.quality !== 'bad');
-      await it.call('tare');
-      await it.flip(`flow ${micromoles} umol/s`);
-      return it.good(micromoles);
-    },
-    good: (micromoles = 10) =>
-      it.next((r) => r.quality === 'good' && Math.abs(r.flow_mol_s / micromoles / 1e-6 - 1) < 2e-4),
   };
+  Object.assign(it, waitsOf(it));
   if (run) it.start();
   return it;
 }

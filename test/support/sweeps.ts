@@ -1,13 +1,18 @@
 import { expect } from 'vitest';
 import { until } from './basics.js';
 import { rig } from './rig.js';
+import { simulate } from './simulated/daemon.js';
 
 export const PLUMBING = { upstream_volume: '0.03 cm3', u_upstream_volume: '0 cm3' };
 export const PLAN = { device: 'mfc', set_points: ['20 %', '40 %', '60 %'], average: '1 s' };
 
-/** A tared daemon, by default with an Alicat and relays. */
-export async function sweepRig(scene, { bench = {}, keys = {}, ...more } = {}) {
-  const it = await rig(scene, {
+/** A tared daemon in simulated time, by default with an Alicat and relays. */
+export const simulateSweeps = (scene, options) => readyToSweep(simulate, scene, options);
+/** The same as a process of its own, on pseudo-terminals. */
+export const sweepRig = (scene, options) => readyToSweep(rig, scene, options);
+
+async function readyToSweep(start, scene, { bench = {}, keys = {}, ...more } = {}) {
+  const it = await start(scene, {
     bench: { controller: 'alicat', valves: true, ...bench },
     keys: { plumbing: PLUMBING, ...keys },
     ...more,
