@@ -3,7 +3,7 @@ import { describe, expect } from 'vitest';
 import { bronkhorst } from '../../../drivers/flow/bronkhorst.js';
 import { exchangesOn } from '../../../drivers/flow/flow-driver.js';
 import { test } from '../../support/basics.js';
-import { instrument } from '../../support/scripted.js';
+import { instrument, simulateTime } from '../../support/scripted.js';
 
 const LACKING = ':0403000404';
 const REPLIES = {
@@ -19,13 +19,14 @@ const REPLIES = {
 };
 
 function open(scene, change = {}) {
+  simulateTime(scene);
   const every = (request, say) => say(`${{ ...REPLIES, ...change }[request] ?? LACKING}\r\n`);
   return instrument(scene, bronkhorst.line, { every }).then(({ line }) =>
     bronkhorst.connect(exchangesOn(line), '128', 3000),
   );
 }
 
-describe.concurrent('a Bronkhorst', () => {
+describe('a Bronkhorst', () => {
   test('without the float parameters is read in counts, and takes a set point', async ({ scene }) => {
     const session = await open(scene);
     expect(session.identity).toMatchObject({

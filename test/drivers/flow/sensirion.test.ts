@@ -5,7 +5,7 @@ import { sensirion } from '../../../drivers/flow/sensirion.js';
 import { frameLength, unwrap, wrap } from '../../../drivers/flow/shdlc.js';
 import { seededRandom } from '../../../src/simulator/random.js';
 import { test } from '../../support/basics.js';
-import { binaryInstrument } from '../../support/scripted.js';
+import { binaryInstrument, simulateTime } from '../../support/scripted.js';
 
 const REPLIES = {
   '7E000005013F8000003A7E': '7E 00 00 00 00 FF 7E',
@@ -19,6 +19,7 @@ const REPLIES = {
 test('an SFC6xxx tells its unit but not its gas, takes a set point, and no reply with a wrong sum', async ({
   scene,
 }) => {
+  simulateTime(scene);
   const replies = { ...REPLIES };
   const unknown = (request) => wrap([0, parseInt(request.slice(4, 6), 16), 2, 0]).toString('hex');
   const { line } = await binaryInstrument(scene, sensirion.line, (request) => replies[request] ?? unknown(request));
