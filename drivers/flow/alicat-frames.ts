@@ -20,6 +20,9 @@ const ROLES_BY_NAME: Record<string, FrameColumn['role']> = { mass: 'flow', setpo
 const UNIT_ID = 700;
 const NUMBERED_ROW = /^D\d+ +(\d{3}) +(\*?)(.*?) +((?:s )?decimal|string)\b *\S*(?: +\d+ +\d+ +(\S+))?/;
 const NAMED_ROW = /^D\d+ +(.+?) +(char|signed|unsigned|string) +(\S+) +(\S+) +(\S+)$/;
+const STATUS_ROW = /^D\d+ +(\d{3} +\*)?(error|status)/i;
+/** The header, and the unit's letter. */
+const HEAD_ROWS = 2;
 const NUMBER = /^[+-]?\d+(\.\d+)?$/;
 
 const TROUBLES: Record<string, string> = {
@@ -44,7 +47,7 @@ function numberedColumn(row: string): FrameColumn[] | undefined {
 function namedColumn(row: string): FrameColumn[] | undefined {
   const [, name, type, , most, unit] = NAMED_ROW.exec(row) ?? [];
   if (name === undefined) return undefined;
-  if (type === 'char' || /^(error|status)/i.test(name)) return [];
+  if (type === 'char' || STATUS_ROW.test(row)) return [];
   return [
     {
       role: ROLES_BY_NAME[name.replaceAll(' ', '').toLowerCase()],
@@ -64,6 +67,11 @@ export function parseColumns([header = '', ...rows]: readonly string[]): FrameCo
     if (!columns) throw new Fault('garbled', `row ${i + 1} of its column table is missing or unreadable`);
     return columns;
   });
+}
+
+/** A table states no length. But it has a row for each cell of a frame, and its status rows follow all the columns. */
+export function isWholeTable(rows: readonly string[], frame: string): boolean {
+  return rows.length - HEAD_ROWS >= frame.split(/ +/).length || rows.some((row) => STATUS_ROW.test(row));
 }
 
 /** `text` is a reply without the unit's letter. */

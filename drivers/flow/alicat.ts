@@ -2,7 +2,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault } from '../line/fault.js';
 import { type Exchange, type Parser, SKIP } from '../line/line.js';
-import { decimalsOf, type Frame, type FrameColumn, hasSameShape, parseColumns, parseFrame } from './alicat-frames.js';
+import {
+  decimalsOf,
+  type Frame,
+  type FrameColumn,
+  hasSameShape,
+  isWholeTable,
+  parseColumns,
+  parseFrame,
+} from './alicat-frames.js';
 import type { FlowDriver, FlowIdentity, FlowSession } from './flow-driver.js';
 
 /** 10v05 is 10.05, and the oldest line, GP, is 0. */
@@ -19,6 +27,7 @@ const TEMPERATURE_UNITS: Record<string, string> = { 2: 'C', 3: 'F', 4: 'K' };
 /** Old firmware shows a set point only as its ramp has reached it. */
 const RAMP = { looks: 10, ms: 200 };
 const NUMBER = '([+-]?\\d+(?:\\.\\d+)?)';
+const TABLE_ROW = /^[MD]\d+ /;
 
 function versionOf(firmware: string | undefined): number {
   const [, major, minor] = /(\d+)v(\d+)/.exec(firmware ?? '') ?? [];
@@ -29,6 +38,8 @@ function versionOf(firmware: string | undefined): number {
 const unitOf = (label: string): string => label.replace(/\/m$/, '/min');
 
 class Conversation {
+  columns: FrameColumn[] = [];
+
   constructor(
     private readonly io: Exchange,
     private readonly letter: string,
@@ -46,26 +57,28 @@ class Conversation {
   /** For a query that may get silence, a refusal or a data frame. Gives the pattern's groups, or none. */
   async match(command: string, pattern: string): Promise<string[]> {
     const parse = (text: string): string[] => new RegExp(`^${pattern}$`).exec(text)?.slice(1) ?? [];
-    return (await this.io.askOptional(this.letter + command, this.own(parse), this.deadline)) ?? [];
+    const groups = await this.io.askOptional(this.letter + command, this.own(parse), this.deadline);
+    // An answer that is only late would pass for that of the next query. It cannot pass for a frame.
+    if (!groups) await this.ask('', (text, raw) => parseFrame(this.columns, text, raw));
+    return groups ?? [];
   }
 
-  table(command: string): Promise<string[]> {
-    return this.io.collect(
-      this.letter + command,
-      this.own((text) => text),
-      this.deadline,
-    );
+  table(command: string, isWhole: (rows: string[]) => boolean): Promise<string[]> {
+    const row = this.own((text) => text, 'rows');
+    return this.io.collect(this.letter + command, row, this.deadline, isWhole);
   }
 
-  /** Passes on this device's lines without their letter. */
-  private own<T>(parse: (text: string, raw: string) => T | undefined): Parser<T> {
+  /** Passes on this device's lines without their letter. A table's last rows may come late, and answer nothing else. */
+  private own<T>(parse: (text: string, raw: string) => T | undefined, wanted?: 'rows'): Parser<T> {
     return (line) => {
       if (/^@? +[+-]?\d/.test(line))
         throw new Fault('refused', `it is streaming; give it a letter again with @@=${this.letter}`);
       const text = line.trim();
       if (text === '') return SKIP;
       if (text === '?') return parse(text, line);
-      return text.startsWith(`${this.letter} `) ? parse(text.slice(1).trim(), line) : undefined;
+      if (!text.startsWith(`${this.letter} `)) return undefined;
+      const body = text.slice(1).trim();
+      return !wanted && TABLE_ROW.test(body) ? SKIP : parse(body, line);
     };
   }
 }
@@ -91,8 +104,10 @@ async function readSettings(talk: Conversation, label: string, isController: boo
   };
 }
 
-async function identify(talk: Conversation): Promise<{ identity: FlowIdentity; columns: FrameColumn[]; first: Frame }> {
-  const facts = (await talk.table('??M*')).map((row) => row.replace(/^M\d+ */, ''));
+async function identify(talk: Conversation): Promise<{ identity: FlowIdentity; first: Frame }> {
+  // The software is the last of these facts.
+  const rows = await talk.table('??M*', (some) => some.some((row) => /^M\d+ *Software/i.test(row)));
+  const facts = rows.map((row) => row.replace(/^M\d+ */, ''));
   const fact = (label: RegExp): string | undefined =>
     facts
       .find((row) => label.test(row))
@@ -103,7 +118,8 @@ async function identify(talk: Conversation): Promise<{ identity: FlowIdentity; c
   const model = fact(/^(Model( Number)?|Mdl)/i);
   if (/^BC?-/.test(model ?? '')) throw new Fault('refused', `${model} is a BASIS, whose commands mean other things`);
 
-  const columns = parseColumns(await talk.table('??D*'));
+  const sample = await talk.ask('', (text) => text);
+  const columns = (talk.columns = parseColumns(await talk.table('??D*', (some) => isWholeTable(some, sample))));
   const flow = columns.find(({ role }) => role === 'flow');
   const setPoint = columns.find(({ role }) => role === 'set point');
   if (!flow?.unit) throw new Fault('refused', 'its data frame has no mass flow');
@@ -123,16 +139,16 @@ async function identify(talk: Conversation): Promise<{ identity: FlowIdentity; c
     is_controller: setPoint !== undefined,
     ...(version >= SINCE.settings && (await readSettings(talk, flow.unit, setPoint !== undefined))),
   };
-  return { identity, columns, first };
+  return { identity, first };
 }
 
 async function connect(io: Exchange, address: string, deadline: number): Promise<FlowSession> {
   const talk = new Conversation(io, address.toUpperCase(), deadline);
-  const { identity, columns, first } = await identify(talk);
+  const { identity, first } = await identify(talk);
   const { resolution = 0, full_scale: fullScale } = identity;
   const version = versionOf(identity.firmware);
   const frameOf = (text: string, raw: string): Frame | undefined => {
-    const frame = parseFrame(columns, text, raw);
+    const frame = parseFrame(talk.columns, text, raw);
     return frame && hasSameShape(frame.digits, first.digits) ? frame : undefined;
   };
   const read = (): Promise<Frame> => talk.ask('', frameOf);

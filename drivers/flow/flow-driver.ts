@@ -55,8 +55,8 @@ export interface FlowDriver {
 export function exchangesOn(line: Line): Exchange {
   return {
     send: (command) => line.transact((io) => io.send(command)),
-    ask: (command, parse, deadline) => line.transact((io) => io.ask(command, parse, deadline)),
-    askOptional: (command, parse, deadline) => line.transact((io) => io.askOptional(command, parse, deadline)),
-    collect: (command, parse, deadline) => line.transact((io) => io.collect(command, parse, deadline)),
+    ask: (...query) => line.transact((io) => io.ask(...query)),
+    askOptional: (...query) => line.transact((io) => io.askOptional(...query)),
+    collect: (...query) => line.transact((io) => io.collect(...query)),
   };
 }

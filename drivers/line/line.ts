@@ -29,8 +29,8 @@ export interface Exchange {
   ask<T>(command: string, parse: Parser<T>, deadline: number): Promise<T>;
   /** As `ask`, for a query that the instrument may ignore: silence gives `undefined` and is no fault. */
   askOptional<T>(command: string, parse: Parser<T>, deadline: number): Promise<T | undefined>;
-  /** As `ask`, for a reply of several lines that ends in silence. */
-  collect<T>(command: string, parse: Parser<T>, deadline: number): Promise<T[]>;
+  /** As `ask`, for a reply of several lines. Only `isWhole` can tell a pause from its end. Each line has the deadline. */
+  collect<T>(command: string, parse: Parser<T>, deadline: number, isWhole: (lines: T[]) => boolean): Promise<T[]>;
 }
 
 interface Waiter {
@@ -41,11 +41,14 @@ interface Waiter {
 const MISSES_BEFORE_REOPEN = 3;
 const QUIET_MS = 60;
 const RESYNC_LIMIT_MS = 500;
-/** A reply of several lines is over after this much silence, and has at most this many. */
+/** The silence that a whole reply of several lines is given to add more, and the most that it may have. */
 const COLLECTED = { quietMs: 150, lines: 200 };
 /** A USB adapter may hold a received byte back for 16 ms. */
 const ADAPTER_LATENCY_MS = 20;
 const CARRIAGE_RETURN = 0x0d;
+
+const noReply = (command: string, deadline: number): Fault =>
+  new Fault('timeout', `no reply to ${quote(command)} in ${Math.round(deadline)} ms`);
 
 /** One serial port or TCP connection: one exchange at a time, opened on demand, resynchronised after a failure. */
 export class Line {
@@ -119,8 +122,7 @@ export class Line {
     },
     ask: async (command, parse, deadline) => {
       const reply = await this.exchange.askOptional(command, parse, deadline);
-      if (reply === undefined)
-        throw new Fault('timeout', `no reply to ${quote(command)} in ${Math.round(deadline)} ms`);
+      if (reply === undefined) throw noReply(command, deadline);
       return reply;
     },
     askOptional: async (command, parse, deadline) => {
@@ -128,7 +130,7 @@ export class Line {
       this.write(command);
       return this.reply(command, parse, deadline + this.transmission(command.length + 60));
     },
-    collect: async <T>(command: string, parse: Parser<T>, deadline: number) => {
+    collect: async <T>(command: string, parse: Parser<T>, deadline: number, isWhole: (lines: T[]) => boolean) => {
       const lines: T[] = [];
       const keep: Parser<never> = (line) => {
         const value = lines.length < COLLECTED.lines ? parse(line) : undefined;
@@ -138,13 +140,16 @@ export class Line {
       };
       await this.pace();
       this.write(command);
-      const quietMs = COLLECTED.quietMs + this.transmission(4);
-      const goesOn = (waited: number): boolean =>
-        lines.length ? performance.now() - this.lastByte < quietMs : waited < deadline;
+      const isOver = (): boolean => !this.framer.unfinished && isWhole(lines);
       // One wait follows the other with no turn of the event loop between, so no line is missed.
-      for (let waited = 0; goesOn(waited); waited += quietMs) await this.reply(command, keep, quietMs, 'may go on');
-      if (!lines.length) throw new Fault('timeout', `no reply to ${quote(command)} in ${Math.round(deadline)} ms`);
-      return lines;
+      for (let idle = 0; idle < (isOver() ? COLLECTED.quietMs : deadline + this.transmission(80));) {
+        const before = lines.length;
+        await this.reply(command, keep, COLLECTED.quietMs, 'may go on');
+        idle = lines.length > before ? 0 : idle + COLLECTED.quietMs;
+      }
+      if (isOver()) return lines;
+      if (!lines.length) throw noReply(command, deadline);
+      throw new Fault('timeout', `the reply to ${quote(command)} stopped after ${lines.length} lines`);
     },
   };
 
@@ -238,9 +243,13 @@ export class Line {
   /** Waits for silence. An instrument that streams is never silent, hence the limit. */
   private async resynchronise(): Promise<void> {
     const quiet = QUIET_MS + this.transmission(4);
-    const limit = performance.now() + RESYNC_LIMIT_MS;
-    do await sleep(quiet / 2);
-    while (performance.now() - this.lastByte < quiet && performance.now() < limit);
+    for (let waited = 0; waited < RESYNC_LIMIT_MS; waited += quiet / 2) {
+      await sleep(quiet / 2);
+      const now = performance.now();
+      // What came before now, during a stall of this process, is read only in the next turn.
+      await sleep(1);
+      if (now - this.lastByte >= quiet) break;
+    }
     this.settledAt = this.upsets;
   }
 

@@ -5,7 +5,7 @@ import { parseColumns, parseFrame } from '../../../drivers/flow/alicat-frames.js
 import { exchangesOn } from '../../../drivers/flow/flow-driver.js';
 import { seededRandom } from '../../../src/simulator/random.js';
 import { test } from '../../support/basics.js';
-import { instrument } from '../../support/scripted.js';
+import { inOrder, instrument, simulateTime } from '../../support/scripted.js';
 
 const NUMBERED = `D00 ID_ NAME______________________ TYPE_______ WIDTH NOTES___________________
 D01 700 Unit ID                    string          1
@@ -52,12 +52,12 @@ const NEW = {
 const OLD_FRAME = lines('+014.52 +021.50 +0000.1 +0000.2 0116.3      N2');
 const OLD = { 'A??M*': facts('5v12.0-R22'), 'A??D*': lines(...NAMED), A: OLD_FRAME, AR122: lines('  122 = 4') };
 
-async function open(scene, script) {
-  const { line, heard } = await instrument(scene, alicat.line, script);
+async function open(scene, script, time = simulateTime(scene)) {
+  const { line, heard } = await instrument(scene, alicat.line, inOrder(time, script));
   return { session: await alicat.connect(exchangesOn(line), 'a', 3000), heard };
 }
 
-describe.concurrent('an Alicat', () => {
+describe('an Alicat', () => {
   test('of new firmware tells all about itself, and its requested set point counts during a ramp', async ({
     scene,
   }) => {
@@ -120,6 +120,68 @@ describe.concurrent('an Alicat', () => {
     const { session } = await open(scene, script);
     script.A = lines(FRAME.replace('+078.90', '+08.90'));
     await expect(session.read()).rejects.toMatchObject({ kind: 'garbled' });
+  });
+});
+
+describe("a pause in an Alicat's reply", () => {
+  const WHOLE = { serial_number: '521641', gas: 'CO2', unit: 'SCCM', full_scale: 500, is_controller: true };
+  // This gas could pass for a status word, if the table were to end before its column.
+  const withCo2 = (script) => ({ ...script, A: script.A.replace(' N2', 'CO2') });
+  const places = (text) => [...text.matchAll(/\r(?=.)|(?<=[DM]0)\d/g)].map(({ index }) => index + 1);
+  const cases = Object.entries({ NEW, OLD }).flatMap(([name, script]) =>
+    ['A??M*', 'A??D*'].map((command) => [command, name, withCo2(script)]),
+  );
+
+  test.for(cases)('of 450 ms, anywhere in %s of %s firmware, loses nothing', async ([command, , script], { scene }) => {
+    const time = simulateTime(scene);
+    const text = script[command];
+    for (const at of places(text)) {
+      const { session } = await open(scene, { ...script, [command]: [text.slice(0, at), 450, text.slice(at)] }, time);
+      expect(session.identity, text.slice(0, at)).toMatchObject(WHOLE);
+      expect(await session.hindrance()).toBeUndefined();
+    }
+  });
+
+  test.for([
+    ['A??M*', facts('10v20').split('\r').slice(0, 3).join('\r') + '\r', 3],
+    ['A??D*', lines(...NUMBERED.slice(0, 5)), 5],
+    ['A??D*', lines(...NUMBERED.slice(0, 7)), 7],
+  ])('that never ends is a time-out: %s, case %#', async ([command, half, count], { scene }) => {
+    await expect(open(scene, { ...withCo2(NEW), [command]: half })).rejects.toMatchObject({
+      kind: 'timeout',
+      message: `the reply to "${command}" stopped after ${count} lines`,
+    });
+  });
+
+  test("that is the computer's own stall loses nothing, even past the deadline", async ({ scene }) => {
+    const time = simulateTime(scene);
+    const script = { ...withCo2(NEW) };
+    script['A??D*'] = (say) => {
+      say(lines(...NUMBERED.slice(0, 4)));
+      time.later(() => time.stall(5000), 10);
+      time.later(() => say(lines(...NUMBERED.slice(4, 6))), 20);
+      time.later(() => say(lines(...NUMBERED.slice(6))), 5400);
+    };
+    const { line } = await instrument(scene, alicat.line, script);
+    expect((await alicat.connect(exchangesOn(line), 'a', 1000)).identity).toMatchObject(WHOLE);
+  });
+
+  test('is not awaited after a table that has no status rows, or fewer than the frame has words', async ({ scene }) => {
+    const time = simulateTime(scene);
+    for (const change of [{ 'A??D*': lines(...NUMBERED.slice(0, 8)) }, { A: lines(`${FRAME} LCK P2O COM`) }]) {
+      const started = performance.now();
+      expect((await open(scene, { ...NEW, ...change }, time)).session.identity.gas).toBe('N2');
+      expect(performance.now() - started).toBeLessThan(1500);
+    }
+  });
+
+  test('does not make the late answer to one query the answer to the next', async ({ scene }) => {
+    await expect(open(scene, { ...NEW, AZCA: [3200, NEW.AZCA] })).rejects.toMatchObject({ kind: 'garbled' });
+  });
+
+  test('is no fault where the device ignores a query', async ({ scene }) => {
+    const { session } = await open(scene, { ...NEW, AZCA: undefined });
+    expect(session.identity).toMatchObject({ auto_tare: undefined, zero_band: 0.0025 });
   });
 });
 
