@@ -134,7 +134,18 @@ export async function readSetup(io: Exchange, address: number, serial: string, r
   const answers: Record<string, string> = { SN: serial };
   const text = async (name: string, need?: 'required' | 'twice'): Promise<string | undefined> => {
     const query = [command(address, name), settingParser(address, name)] as const;
-    const brief = (): Promise<string | undefined> => io.askOptional(...query, Math.min(150 + 2 * replyMs, 1000));
+    const brief = async (): Promise<string | undefined> => {
+      let answer = await io.askOptional(...query, Math.min(150 + 2 * replyMs, 1000));
+      if (answer !== undefined) return answer;
+      // It answers in order, so it lacks the setting only if it answers the next query first.
+      const orLate: Parser<string> = (line) => {
+        const late = query[1](line);
+        if (typeof late === 'string') answer = late;
+        return settingParser(address, 'SN')(line);
+      };
+      await io.ask(command(address, 'SN'), orLate, QUERY_DEADLINE_MS);
+      return answer;
+    };
     const answer =
       need === 'required' ? await io.ask(...query, QUERY_DEADLINE_MS) : ((await brief()) ?? (need && (await brief())));
     if (answer !== undefined) answers[name] = answer;

@@ -62,8 +62,8 @@ async function sampleAndHold(
   return pressures;
 }
 
-/** Reads crystal temperatures when they are due. On a shared line the gauges take turns, to delay the next poll less. */
+/** Reads a crystal's temperature, or times a gauge, when due. On a shared line they take turns, to delay the next poll less. */
 export async function refreshCrystals(p1: Gauge, p2: Gauge): Promise<void> {
-  const due = [p1, p2].filter((gauge) => gauge.crystalDue).slice(0, p1.line === p2.line ? 1 : 2);
-  await Promise.all(due.map((gauge) => gauge.refreshCrystal()));
+  const due = [p1, p2].filter((gauge) => gauge.crystalDue || gauge.timingDue).slice(0, p1.line === p2.line ? 1 : 2);
+  await Promise.all(due.map(async (gauge) => (gauge.crystalDue ? gauge.refreshCrystal() : gauge.measure())));
 }

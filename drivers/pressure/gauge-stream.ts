@@ -5,18 +5,19 @@ import { command } from './digiquartz.js';
 import type { Gauge, Pressure } from './gauge.js';
 
 const SUPERVISE_MS = 100;
-/** The period is the mean over this many of the latest arrivals. */
-const TIMED_ARRIVALS = 10;
+/** The period is the median over this many stretches of at least this long. A stall spoils two of them at most. */
+const STRETCHES = { kept: 5, ms: 200 };
 
 /** Keeps a gauge on a line of its own streaming with P4, and returns the function that stops it. */
 export function streamGauge(gauge: Gauge, emit: (pressure: Pressure) => void): () => Promise<void> {
   const { line, options } = gauge;
   let state: 'idle' | 'busy' | 'streaming' = 'idle';
   let stopped = false;
-  let lastHeard = 0;
+  /** Counted in turns of the supervisor, so that a stall of the computer is not taken for silence. */
+  let silentMs = 0;
   let lastAt = 0;
-  /** When the latest values came, since the stream last started. */
-  let arrivals: number[] = [];
+  let stretch: { since: number; values: number } | undefined;
+  let periods: number[] = [];
 
   /** Starts the stream, after confirming the settings if a jump has made that necessary. */
   async function start(held?: { reply: Digits; at: number }): Promise<void> {
@@ -31,18 +32,20 @@ export function streamGauge(gauge: Gauge, emit: (pressure: Pressure) => void): (
         await io.send(command(options.address, 'P4'));
       });
     }
-    lastHeard = performance.now();
-    arrivals = [];
+    silentMs = 0;
+    stretch = undefined;
     state = gauge.ready ? 'streaming' : 'idle';
   }
 
   /** The settings do not decide the rate alone, so it is taken from the stream itself. */
-  function time(now: number): void {
-    if (arrivals.push(now) > TIMED_ARRIVALS) arrivals.shift();
-    const span = now - arrivals[0]!;
-    // A few lines that came in one read tell nothing.
-    const enough = arrivals.length === TIMED_ARRIVALS || span > 500;
-    if (enough) gauge.streamPeriodMs = span / (arrivals.length - 1);
+  function time(now: number, values: number): void {
+    if (stretch) {
+      stretch.values += values;
+      if (now - stretch.since < STRETCHES.ms) return;
+      periods = [...periods, (now - stretch.since) / stretch.values].slice(-STRETCHES.kept);
+      gauge.streamPeriodMs = periods.toSorted((a, b) => a - b)[periods.length >> 1];
+    }
+    stretch = { since: now, values: 0 };
   }
 
   function fail(error: unknown): void {
@@ -50,17 +53,17 @@ export function streamGauge(gauge: Gauge, emit: (pressure: Pressure) => void): (
     gauge.failed(error);
   }
 
-  line.onUnprompted = (lines) => {
+  line.onUnprompted = (received) => {
     const now = performance.now();
+    const lines = received.filter((text) => text !== command(options.address, 'P4'));
+    if (state === 'streaming' && lines.length) time(now, lines.length);
     for (const [i, text] of lines.entries()) {
       if (state !== 'streaming') return;
-      if (text === command(options.address, 'P4')) continue;
       try {
         const reply = gauge.parse(text);
         if (reply === SKIP) continue;
         if (!reply) throw new Fault('garbled', `the unreadable line ${quote(text.slice(0, 60))}`);
-        lastHeard = now;
-        time(now);
+        silentMs = 0;
         // Lines that come in one read were measured one period apart.
         const waited = (gauge.streamPeriodMs ?? gauge.measurementMs) * (lines.length - 1 - i);
         const age = waited + line.transmission(text.length + 2) + gauge.measurementMs / 2;
@@ -75,9 +78,10 @@ export function streamGauge(gauge: Gauge, emit: (pressure: Pressure) => void): (
 
   const supervisor = setInterval(() => {
     if (state === 'idle' || (state === 'streaming' && !gauge.ready)) void start();
-    else if (state === 'streaming' && performance.now() - lastHeard > gauge.streamDeadlineMs) {
+    else if (state === 'streaming' && (silentMs += SUPERVISE_MS) > gauge.streamDeadlineMs + SUPERVISE_MS) {
       // It may only have slowed down, so it is timed afresh.
       gauge.streamPeriodMs = undefined;
+      periods = [];
       fail(new Fault('timeout', 'the stream has stopped'));
     }
   }, SUPERVISE_MS);

@@ -39,12 +39,10 @@ interface Session {
   readonly setup: GaugeSetup;
   readonly parse: Parser<Digits>;
   readonly opens: number;
-  /** How long a measurement takes. */
-  readonly measurementMs: number;
-  /** How long the first one was seen to take, without the time on the wire. */
-  readonly observedMs: number;
-  /** A reply sooner than this belongs to an earlier command. */
-  readonly soonestMs: number;
+  /** How long the latest replies to P3 took, in ms. A stall can only lengthen one, so the shortest counts. */
+  timings: number[];
+  /** The period that its stream has while those timings hold. */
+  paceMs: number;
 }
 
 /** How slow a gauge may be until it has been timed. Its settings are no promise: a filter or a fixed rate can overrule them. */
@@ -54,8 +52,7 @@ const CRYSTAL_INTERVAL_MS = 60_000;
 const CONFIRM_INTERVAL_MS = 30_000;
 const SUDDEN_PA = 30;
 const FROZEN_REPEATS = 5;
-
-const hasSlowed = (): Fault => new Fault('identity', 'the gauge measures more slowly than it did, and is timed again');
+const TIMINGS_KEPT = 5;
 
 /** One Digiquartz gauge: connects in the background, and lets no value out that it cannot vouch for. */
 export class Gauge extends Sensor {
@@ -72,6 +69,7 @@ export class Gauge extends Sensor {
   private confirmedAt = 0;
   private held = { text: '', repeats: 0 };
   private timedAt = -Infinity;
+  private measuredAt = -Infinity;
   private crystal?: { kelvin: number; time: Date; at: number };
 
   constructor(
@@ -88,13 +86,15 @@ export class Gauge extends Sensor {
     return this.session !== undefined;
   }
 
+  /** What its settings state, unless it is seen to be quicker or much slower. */
   get measurementMs(): number {
-    return this.session?.measurementMs ?? 0;
+    const { seenMs, statedMs } = this;
+    return statedMs && !this.isSlower(seenMs, statedMs) ? Math.min(seenMs, statedMs) : seenMs;
   }
 
   /** How long to leave it between P5 and DB. */
   get holdMs(): number {
-    return Math.max(this.measurementMs, this.session?.observedMs ?? 0);
+    return Math.max(this.measurementMs, this.seenMs - this.line.transmission(15));
   }
 
   get deadlineMs(): number {
@@ -135,19 +135,24 @@ export class Gauge extends Sensor {
   /** One measurement with P3. */
   measure(): Promise<Pressure | undefined> {
     return this.attempt(async (io) => {
-      const { parse, soonestMs, measurementMs } = this.requireSession();
+      const { parse, timings } = this.requireSession();
+      // A reply sooner than this belongs to an earlier command.
+      const soonestMs = Math.min(this.seenMs, this.statedMs) / 2 - 50;
       const sent = performance.now();
       const inTime: Parser<Digits> = (line) => (performance.now() - sent < soonestMs ? SKIP : parse(line));
       const reply = await io.ask(command(this.options.address, 'P3'), inTime, this.deadlineMs);
-      this.replyMs = performance.now() - sent;
+      this.measuredAt = performance.now();
+      this.replyMs = this.measuredAt - sent;
+      if (timings.push(this.replyMs) > TIMINGS_KEPT) timings.shift();
       if (this.needsConfirming(reply)) await this.confirm(io);
-      return this.accept(reply, sent + Math.min(this.replyMs, measurementMs) / 2);
+      return this.accept(reply, sent + this.measurementMs / 2);
     });
   }
 
   /** The value held since a broadcast P5. */
   async fetchHeld(io: Exchange): Promise<Digits> {
-    const { parse, measurementMs } = this.requireSession();
+    const { parse } = this.requireSession();
+    const { measurementMs } = this;
     const sent = performance.now();
     const reply = await io.ask(command(this.options.address, 'DB'), parse, this.deadlineMs - measurementMs);
     this.replyMs = performance.now() - sent + measurementMs;
@@ -164,11 +169,9 @@ export class Gauge extends Sensor {
     this.held = { text, repeats: text === this.held.text ? this.held.repeats + 1 : 0 };
     if (this.held.repeats === 1) await confirmSettings(io, address, setup.timing);
     if (this.held.repeats < FROZEN_REPEATS || performance.now() - this.timedAt < CONFIRM_INTERVAL_MS) return;
-    const sent = performance.now();
-    await io.ask(command(address, 'P3'), parse, this.deadlineMs).catch((error: unknown) => {
-      throw error instanceof Fault && error.kind === 'timeout' ? hasSlowed() : error;
-    });
-    if (performance.now() - sent - this.line.transmission(25) > 1.03 * this.holdMs + 100) throw hasSlowed();
+    const { took } = await this.time(io, parse, this.holdMs);
+    if (this.isSlower(took, this.holdMs))
+      throw new Fault('identity', 'the gauge measures more slowly than it did, and is timed again');
     this.timedAt = performance.now();
   }
 
@@ -179,18 +182,24 @@ export class Gauge extends Sensor {
   /**
    * A power cycle between two values can change the unit (by 33 % or more), and swapped cables the gauge. Both show as a
    * jump, so after a large or a sudden one the settings are read again before the value is used. A polled gauge is also
-   * asked now and then; a stream would have to stop for that.
+   * asked now and then; a stream would have to stop for that, and does so only when its pace changes.
    */
   needsConfirming({ value }: Digits, streaming = false): boolean {
     const { pascals, change, resolution } = this.last;
     const jump = Math.abs(value - pascals);
     if (jump > Math.min(0.2 * Math.abs(pascals), Math.max(5 * change, 20 * resolution, SUDDEN_PA))) return true;
-    return !streaming && performance.now() - this.confirmedAt > CONFIRM_INTERVAL_MS;
+    return streaming ? this.hasNewPace : performance.now() - this.confirmedAt > CONFIRM_INTERVAL_MS;
   }
 
   async confirm(io: Exchange): Promise<void> {
-    await confirmSettings(io, this.options.address, this.requireSession().setup.critical);
-    this.confirmedAt = performance.now();
+    const session = this.requireSession();
+    const { critical, timing } = session.setup;
+    const withTiming = this.hasNewPace || performance.now() - this.confirmedAt > CONFIRM_INTERVAL_MS;
+    await confirmSettings(io, this.options.address, { ...critical, ...(withTiming && timing) });
+    if (withTiming) this.confirmedAt = performance.now();
+    if (!this.hasNewPace) return;
+    session.timings = [(await this.time(io, session.parse, this.statedMs)).took];
+    session.paceMs = this.streamPeriodMs ?? 0;
   }
 
   accept(reply: Digits, at: number): Pressure {
@@ -216,8 +225,13 @@ export class Gauge extends Sensor {
     return this.ready && this.crystal !== undefined && performance.now() - this.crystal.at > CRYSTAL_INTERVAL_MS;
   }
 
+  /** On a shared line no reading times it, so a wait that its settings do not explain is checked now and then. */
+  get timingDue(): boolean {
+    return this.holdMs > this.statedMs + 50 && performance.now() - this.measuredAt > CONFIRM_INTERVAL_MS;
+  }
+
   async refreshCrystal(): Promise<void> {
-    await this.attempt((io) => this.readCrystal(io, this.requireSession()));
+    await this.attempt((io) => this.readCrystal(io, this.requireSession().setup, this.measurementMs));
   }
 
   override failed(error: unknown): void {
@@ -225,6 +239,42 @@ export class Gauge extends Sensor {
     this.interrupted = passing && this.health().state === 'ok' ? this.session : undefined;
     this.session = undefined;
     super.failed(error);
+  }
+
+  private get statedMs(): number {
+    return this.session?.setup.identity.measurement_ms ?? 0;
+  }
+
+  private get seenMs(): number {
+    return this.session ? Math.min(...this.session.timings) : 0;
+  }
+
+  private get hasNewPace(): boolean {
+    const paceMs = this.session?.paceMs ?? 0;
+    return Math.abs((this.streamPeriodMs ?? paceMs) - paceMs) > 0.25 * paceMs + 50;
+  }
+
+  private isSlower(tookMs: number, expectedMs: number): boolean {
+    return tookMs - this.line.transmission(25) > 1.03 * expectedMs + 100;
+  }
+
+  /** Times a measurement. A slow one may be a stall of the computer, and is timed again. */
+  private async time(
+    io: Exchange,
+    parse: Parser<Digits>,
+    expectedMs: number,
+  ): Promise<{ reply: Digits; took: number }> {
+    const once = async (): Promise<{ reply: Digits; took: number }> => {
+      const sent = performance.now();
+      const deadline = this.deadlineFor(Math.max(expectedMs, UNTIMED_MS));
+      return {
+        reply: await io.ask(command(this.options.address, 'P3'), parse, deadline),
+        took: performance.now() - sent,
+      };
+    };
+    const first = await once();
+    const second = expectedMs && this.isSlower(first.took, expectedMs) ? await once() : first;
+    return second.took < first.took ? second : first;
   }
 
   private deadlineFor(measurementMs: number): number {
@@ -236,7 +286,7 @@ export class Gauge extends Sensor {
     return this.session;
   }
 
-  private async readCrystal(io: Exchange, { setup, measurementMs }: Session): Promise<void> {
+  private async readCrystal(io: Exchange, setup: GaugeSetup, measurementMs: number): Promise<void> {
     const { address } = this.options;
     const parse = crystalParser(address, setup.fahrenheit);
     const kelvin = await io.askOptional(command(address, 'Q3'), (line) => parse(line) ?? SKIP, measurementMs + 200);
@@ -249,7 +299,7 @@ export class Gauge extends Sensor {
     const { address } = this.options;
     const { interrupted } = this;
     if (interrupted?.opens === this.line.opens) {
-      await confirmSettings(io, address, interrupted.setup.critical);
+      await confirmSettings(io, address, { ...interrupted.setup.critical, ...interrupted.setup.timing });
       this.session = interrupted;
       return;
     }
@@ -260,28 +310,11 @@ export class Gauge extends Sensor {
     const parse = pressureParser(address, setup);
 
     // A first measurement shows the reply's format and how long the gauge really takes.
-    const stated = setup.identity.measurement_ms;
-    const query = command(address, 'P3');
-    const timed = async (): Promise<{ reply: Digits; took: number }> => {
-      const asked = performance.now();
-      const reply = await io.ask(query, parse, this.deadlineFor(Math.max(stated ?? 0, UNTIMED_MS)));
-      return { reply, took: performance.now() - asked };
-    };
-    const isAsStated = (ms: number): boolean => ms < 1.1 * (stated ?? 0) + 200;
-    const first = await timed();
-    // If it was the computer that stalled, that time would put every later reading out of step with the other gauge.
-    const second = stated && !isAsStated(first.took) ? await timed() : first;
-    const { reply, took } = second.took < first.took ? second : first;
-    const measurementMs = stated && isAsStated(took) ? stated : took;
-    const session = {
-      setup,
-      parse,
-      opens: this.line.opens,
-      measurementMs,
-      observedMs: took - this.line.transmission(query.length + reply.text.length),
-      soonestMs: Math.min(took, stated ?? 0) / 2 - 50,
-    };
-    await this.readCrystal(io, session);
+    const stated = setup.identity.measurement_ms ?? 0;
+    const { reply, took } = await this.time(io, parse, stated);
+    const paceMs = this.isSlower(took, stated) ? took : Math.max(took, setup.fixedPeriodMs ?? 0);
+    const session = { setup, parse, opens: this.line.opens, timings: [took], paceMs };
+    await this.readCrystal(io, setup, took);
     // Reading them twice shows a setting that came damaged.
     await confirmSettings(io, address, setup.critical);
 

@@ -4,7 +4,7 @@ import { DIGIQUARTZ_LINE } from '../../../drivers/pressure/digiquartz.js';
 import { Gauge } from '../../../drivers/pressure/gauge.js';
 import { measurePair } from '../../../drivers/pressure/gauge-pair.js';
 import { expectNear, test } from '../../support/basics.js';
-import { instrument } from '../../support/scripted.js';
+import { inOrder, instrument, simulateTime } from '../../support/scripted.js';
 
 const gaugeScript = (values, address = '01') =>
   Object.fromEntries(
@@ -31,24 +31,15 @@ const MODERN = {
   P3: '1013.620',
 };
 
-async function gauge(scene, values, options = {}, more = {}) {
-  const device = await instrument(scene, DIGIQUARTZ_LINE, { ...gaugeScript(values), ...more });
+async function gauge(scene, values, options = {}) {
+  simulateTime(scene);
+  const device = await instrument(scene, DIGIQUARTZ_LINE, gaugeScript(values));
   const sensor = new Gauge(device.line, { address: 1, ...options });
   await sensor.connect();
   return { ...device, sensor };
 }
 
-describe.concurrent('digiquartz', () => {
-  test('one slow reply at the start is not taken for the time of a measurement, and two are', async ({ scene }) => {
-    const timeAfter = async (slowReplies) => {
-      let replies = 0;
-      const P3 = (say) => setTimeout(() => say('*00011013.620\r\n'), replies++ < slowReplies ? 1500 : 0);
-      return (await gauge(scene, { ...MODERN, P3 })).sensor.measurementMs;
-    };
-    expect(await timeAfter(1)).toBeLessThan(1000);
-    expect(await timeAfter(2)).toBeGreaterThan(1400);
-  });
-
+describe('digiquartz', () => {
   test.for([
     ['1', '14.6190', 14.619 * 6894.757293],
     ['2', '827.01775', 82701.775],
@@ -75,6 +66,7 @@ describe.concurrent('digiquartz', () => {
   });
 
   test('old firmware that is streaming, takes 1.36 s and starts over if asked again', async ({ scene }) => {
+    simulateTime(scene);
     let pending;
     const P3 = (say) => (pending = setTimeout(() => say('*00011013.732\r\n'), 1364));
     const every = () => [pending, stream].forEach(clearTimeout);
@@ -104,9 +96,19 @@ describe.concurrent('digiquartz', () => {
     expect(sensor.health().message).toContain(message);
   });
 
+  test('a setting that is answered late is not taken for one that the gauge lacks', async ({ scene }) => {
+    const script = gaugeScript(MODERN);
+    script['*0100PF'] = [450, script['*0100PF']];
+    const { line } = await instrument(scene, DIGIQUARTZ_LINE, inOrder(simulateTime(scene), script));
+    const sensor = new Gauge(line, { address: 1 });
+    await sensor.connect();
+    expect(sensor.identity.full_scale_pa).toBeCloseTo(310_264.1, 3);
+  });
+
   test('two gauges on a loop hold at one broadcast, and nothing comes between that and the fetch', async ({
     scene,
   }) => {
+    simulateTime(scene);
     const script = {
       ...gaugeScript({ ...MODERN, DB: '1013.621' }),
       ...gaugeScript({ ...MODERN, SN: '2', P3: '1000.000', DB: '1000.001' }, '02'),
