@@ -1,10 +1,15 @@
-// A serial device. serialport opens, locks and sets it up. On Unix the bytes then go straight through its descriptor:
-// serialport's own reads and writes each cross the thread pool, which takes most of a reading's CPU time, and they spin
-// on a device that vanishes while it is sending.
+// A serial device. serialport opens, locks and sets it up. With its Unix bindings the bytes then go straight through the
+// descriptor: its own reads and writes each cross the thread pool, which takes most of a reading's CPU time.
+import { EventEmitter } from 'node:events';
 import { readFileSync, readSync, statSync, writeSync } from 'node:fs';
-import type { BindingPortInterface, LinuxPortBinding } from '@serialport/bindings-cpp';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SerialPort } from 'serialport';
 import type { PortSettings, Transport, TransportEvents } from './port.js';
 
+type Port = Awaited<ReturnType<typeof SerialPort.binding.open>>;
+type UnixPort = Extract<Port, { poller: unknown }>;
+
+const PRESENCE_MS = 200;
 const READ_BYTES = 4096;
 const GONE = 'the device has gone';
 const PARITIES = { N: 'none', E: 'even', O: 'odd' } as const;
@@ -24,8 +29,14 @@ function isLocked(path: string): boolean {
 const wouldBlock = (error: unknown): boolean =>
   ['EAGAIN', 'EINTR'].includes((error as NodeJS.ErrnoException).code ?? '');
 
+function isUnixPort(port: Port): port is UnixPort {
+  const { fd, poller } = port as Partial<UnixPort>;
+  const isKnown = /^(Linux|Darwin)PortBinding$/.test(port.constructor.name);
+  return isKnown && Number.isInteger(fd) && poller instanceof EventEmitter && typeof poller.poll === 'function';
+}
+
 /** The descriptor does not block, so neither call ever waits for the line. */
-function direct(port: LinuxPortBinding, gatherMs: number | undefined, events: TransportEvents): Transport['write'] {
+function direct(port: UnixPort, gatherMs: number | undefined, events: TransportEvents): Transport['write'] {
   const buffer = Buffer.alloc(READ_BYTES);
   const listen = (): void => {
     if (port.fd !== null) port.poller.once('readable', onReadable);
@@ -59,13 +70,17 @@ function direct(port: LinuxPortBinding, gatherMs: number | undefined, events: Tr
   };
 }
 
-function throughLibrary(port: BindingPortInterface, events: TransportEvents): Transport['write'] {
+function throughLibrary(port: Port, events: TransportEvents): Transport['write'] {
   const lost = (error: Error): void => events.lost(error.message);
   const readAll = async (): Promise<void> => {
     const buffer = Buffer.alloc(READ_BYTES);
     while (port.isOpen) events.data(buffer.subarray(0, (await port.read(buffer, 0, READ_BYTES)).bytesRead));
   };
-  readAll().catch(lost);
+  // Its read can spin for ever on a device that vanishes while sending. A drain then fails, and closing ends the spin.
+  const watch = async (): Promise<void> => {
+    for (; port.isOpen; await sleep(PRESENCE_MS, undefined, { ref: false })) await port.drain();
+  };
+  Promise.all([readAll(), watch()]).catch(lost);
   let writing = Promise.resolve();
   return (bytes) => {
     writing = writing.then(() => port.write(bytes)).catch(lost);
@@ -77,8 +92,8 @@ export async function openSerialPort(
   events: TransportEvents,
 ): Promise<Transport> {
   if (process.platform === 'linux' && isLocked(path)) throw new Error('it is locked by another program');
-  const { autoDetect } = await import('@serialport/bindings-cpp');
-  const port: BindingPortInterface = await autoDetect().open({
+  const { SerialPort } = await import('serialport');
+  const port = await SerialPort.binding.open({
     path,
     baudRate: baud,
     dataBits: framing[0] === '7' ? 7 : 8,
@@ -86,7 +101,7 @@ export async function openSerialPort(
     stopBits: framing[2] === '2' ? 2 : 1,
   });
   return {
-    write: 'poller' in port ? direct(port as LinuxPortBinding, gatherMs, events) : throughLibrary(port, events),
+    write: isUnixPort(port) ? direct(port, gatherMs, events) : throughLibrary(port, events),
     close: () => port.close().catch(() => undefined),
   };
 }
