@@ -70,7 +70,8 @@ export class Gauge extends Sensor {
   private held = { text: '', repeats: 0 };
   private timedAt = -Infinity;
   private measuredAt = -Infinity;
-  private crystal?: { kelvin: number; time: Date; at: number };
+  private crystal?: { kelvin: number; time: Date };
+  private crystalAskedAt = 0;
 
   constructor(
     line: Line,
@@ -222,7 +223,7 @@ export class Gauge extends Sensor {
   }
 
   get crystalDue(): boolean {
-    return this.ready && this.crystal !== undefined && performance.now() - this.crystal.at > CRYSTAL_INTERVAL_MS;
+    return this.ready && performance.now() - this.crystalAskedAt > CRYSTAL_INTERVAL_MS;
   }
 
   /** On a shared line no reading times it, so a wait that its settings do not explain is checked now and then. */
@@ -290,7 +291,8 @@ export class Gauge extends Sensor {
     const { address } = this.options;
     const parse = crystalParser(address, setup.fahrenheit);
     const kelvin = await io.askOptional(command(address, 'Q3'), (line) => parse(line) ?? SKIP, measurementMs + 200);
-    this.crystal = kelvin === undefined ? undefined : { kelvin, time: new Date(), at: performance.now() };
+    this.crystal = kelvin === undefined ? undefined : { kelvin, time: new Date() };
+    this.crystalAskedAt = performance.now();
     // A temperature that comes late would pass for a pressure. The reply to a query must come after it.
     if (kelvin === undefined) await readSerial(io, address);
   }

@@ -2,7 +2,7 @@
 import { describe, expect } from 'vitest';
 import { DIGIQUARTZ_LINE } from '../../../drivers/pressure/digiquartz.js';
 import { Gauge } from '../../../drivers/pressure/gauge.js';
-import { measurePair } from '../../../drivers/pressure/gauge-pair.js';
+import { measurePair, refreshCrystals } from '../../../drivers/pressure/gauge-pair.js';
 import { expectNear, test } from '../../support/basics.js';
 import { inOrder, instrument, simulateTime } from '../../support/scripted.js';
 
@@ -103,6 +103,18 @@ describe('digiquartz', () => {
     const sensor = new Gauge(line, { address: 1 });
     await sensor.connect();
     expect(sensor.identity.full_scale_pa).toBeCloseTo(310_264.1, 3);
+  });
+
+  test("a crystal's temperature that was missed at connect is asked for again", async ({ scene }) => {
+    const time = simulateTime(scene);
+    const script = gaugeScript(MODERN);
+    const { line } = await instrument(scene, DIGIQUARTZ_LINE, Object.assign(script, { '*0100Q3': undefined }));
+    const sensor = new Gauge(line, { address: 1 });
+    await sensor.connect();
+    Object.assign(script, gaugeScript(MODERN));
+    await time.wait(61_000);
+    await refreshCrystals(sensor, sensor);
+    expect(sensor.health().crystal_k).toBeCloseTo(297.962, 6);
   });
 
   test('two gauges on a loop hold at one broadcast, and nothing comes between that and the fetch', async ({
