@@ -7,7 +7,7 @@ const METER = [...BASE, 'config', 'store', 'meter'];
 /** The folders of src that each folder may import. Data goes one way: drivers, pipeline, store, then publish and web. */
 const ALLOWED = {
   physics: [],
-  common: ['physics'],
+  common: ['physics', 'record'],
   tables: ['physics', 'common', 'record'],
   record: ['physics', 'common', 'drivers'],
   pipeline: [...BASE, 'drivers'],
@@ -19,9 +19,10 @@ const ALLOWED = {
   lab: [...BASE, 'drivers', 'pipeline', 'config', 'store', 'metrology', 'report'],
   bench: [...METER, 'drivers'],
   procedures: [...METER, 'drivers', 'pipeline', 'bench', 'metrology'],
-  control: [...METER, 'bench', 'procedures', 'lab'],
+  worker: [...BASE, 'config', 'store', 'lab'],
+  control: [...METER, 'bench', 'procedures', 'lab', 'worker'],
   publish: [...METER, 'control'],
-  web: [...METER, 'pipeline', 'bench', 'procedures', 'control', 'lab', 'report', 'metrology'],
+  web: [...METER, 'pipeline', 'bench', 'procedures', 'control', 'worker', 'lab', 'report'],
   simulator: ['physics', 'common', 'drivers'],
   service: ['common'],
   tools: ['physics', 'config'],
@@ -51,6 +52,7 @@ const forbid = (files, ...patterns) => ({
 /** What some folders may not import even from those. */
 const ALSO_FORBIDDEN = {
   physics: { regex: '^(?!\\./|\\.\\./|ml-matrix$)', message: 'src/physics does no I/O.' },
+  common: { regex: '/record/(?!flow-unit)', message: 'Of the record, src/common knows only the unit of flow.' },
   publish: { regex: '/meter/meter\\.js$', message: 'A publisher sees the meter through meter/views.ts.' },
   web: { regex: '/meter/meter\\.js$', message: 'The page sees the meter through meter/views.ts.' },
 };

@@ -1,11 +1,12 @@
-// The block diagram: instruments -> pipeline -> store -> MQTT and the page, with the commands beside them.
+// The block diagram: instruments -> pipeline -> store -> MQTT and the page, with the commands and the worker beside them.
 import { setMaxListeners } from 'node:events';
 import { createInstruments } from '../drivers/instruments.js';
+import { Bench } from './bench/bench.js';
 import { type Logger, tracerOn } from './common/log.js';
 import type { MeterConfig } from './config/load.js';
 import { readSecret } from './config/secrets.js';
-import type { Command } from './control/command.js';
-import { createCommands, type Execute } from './control/commands.js';
+import { createCommands } from './control/commands.js';
+import type { Execute, Handlers } from './control/contract.js';
 import { isAnswering } from './control/socket-client.js';
 import { socketPath } from './control/socket-path.js';
 import { serveSocket } from './control/socket-server.js';
@@ -16,11 +17,11 @@ import { Meter } from './meter/meter.js';
 import { reportOverload } from './meter/overload.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
-import { Bench } from './bench/bench.js';
 import { Sweeps } from './procedures/sweep/sweeps.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
 import { watchSystemClock } from './service/clock-sync.js';
 import { createNotifier } from './service/notify.js';
+import { RecordWorker } from './worker/worker.js';
 
 export interface Daemon {
   readonly meter: Meter;
@@ -32,15 +33,12 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
+type OfDemo = Partial<Pick<Handlers, 'simulate'>>;
+
 /** Registers what undoes a step. At a stop these run in the reverse order. */
 type Defer = (undo: () => unknown) => void;
 
-async function wire(
-  config: MeterConfig,
-  log: Logger,
-  extra: Record<string, Command>,
-  defer: Defer,
-): Promise<Omit<Daemon, 'stop'>> {
+async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Defer): Promise<Omit<Daemon, 'stop'>> {
   const token = readSecret(config, 'http', 'token');
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
@@ -51,7 +49,11 @@ async function wire(
   await folder.lock(isAnswering);
   const broker = await provideBroker(config);
   defer(() => broker.stop());
-  const store = folder.openStore(config.id);
+  const systemd = createNotifier(log);
+  const store = folder.openStore(config.id, (migrating) => {
+    log.warn(migrating);
+    systemd.busy(migrating);
+  });
 
   // The meter: instruments, and the settings in force.
   const instruments = createInstruments(config.sensors, tracerOn(log));
@@ -66,15 +68,19 @@ async function wire(
   const status = (): Status => statusOf(meter, outlets);
   const bench = new Bench(meter);
   const sweeps = new Sweeps(meter, bench);
-  const execute = createCommands(meter, outlets, bench, sweeps, extra);
+  const worker = new RecordWorker(meter);
+  defer(() => worker.close());
+  const execute = createCommands({ meter, outlets, bench, sweeps, worker }, ofDemo);
 
-  await folder.hold('the control socket', socketPath(config.stateDir), () =>
+  await folder.hold('no_socket', socketPath(config.stateDir), () =>
     serveSocket(config.stateDir, execute, stopping.signal),
   );
   if (config.http) {
     const { serveWeb } = await import('./web/server.js');
-    const options = { ...config.http, token, canSimulate: 'simulate' in extra };
-    const page = await serveWeb(meter, status, execute, options).catch((error) => meter.doWithout('the page', error));
+    const options = { ...config.http, token, canSimulate: 'simulate' in ofDemo };
+    const page = await serveWeb(meter, worker, status, execute, options).catch((error) =>
+      meter.doWithout('no_page', 'the page', error),
+    );
     outlets.pageUrl = page?.url;
     defer(() => page?.stop());
   }
@@ -98,7 +104,6 @@ async function wire(
     defer(() => measuring.unsubscribe());
   });
 
-  const systemd = createNotifier(log);
   systemd.ready(outlets.pageUrl ?? 'measuring');
   defer(() => systemd.stopping());
   defer(systemd.watchdog(() => meter.isPolling));
@@ -107,23 +112,19 @@ async function wire(
   // A bad file is announced as an event, and a refusal would otherwise reach nobody.
   const reload = (): void =>
     void execute('reload', {}, { signal: stopping.signal, progress: () => undefined }).then((reply) => {
-      if (!reply.ok && reply.kind === 'refused') meter.announce('fault', reply.error, { source: 'config' });
+      if (!reply.ok && reply.kind === 'refused') meter.announce('reload_refused', reply.error, { source: 'config' });
     });
   return { meter, execute, failed, status, reload };
 }
 
 /** Starts the meter. Instruments and a broker that are missing make it degraded; they do not make this fail. */
-export async function startDaemon(
-  config: MeterConfig,
-  log: Logger,
-  extra: Record<string, Command> = {},
-): Promise<Daemon> {
+export async function startDaemon(config: MeterConfig, log: Logger, ofDemo: OfDemo = {}): Promise<Daemon> {
   const undo: (() => unknown)[] = [];
   const stop = async (): Promise<void> => {
     for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    return { ...(await wire(config, log, extra, (step) => undo.push(step))), stop };
+    return { ...(await wire(config, log, ofDemo, (step) => undo.push(step))), stop };
   } catch (error) {
     await stop();
     throw error;

@@ -3,10 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { timeout } from 'rxjs';
 import { Refusal } from '../common/errors.js';
 import type { Meter } from '../meter/meter.js';
+import type { ProcedureName } from '../meter/views.js';
 import { type Call, type Progress, reasonOf } from './call.js';
-import { showsNoFlow } from './watch.js';
 import { Operator } from './operator.js';
 import { Rig } from './rig.js';
+import { showsNoFlow } from './watch.js';
 
 export class Cancelled extends Refusal {}
 export class Interrupted extends Refusal {}
@@ -17,11 +18,11 @@ type MakeRig = (call: Call, operator: Operator) => Rig;
 const RETRY_MS = 3000;
 /** The daemon has 4.5 s to stop. */
 const CLOSING_MS = 2500;
-const PROBLEM = 'bench';
+const PROBLEM = 'bench_unsafe';
 
 export class Bench {
   readonly operator = new Operator();
-  private running?: { readonly name: string; readonly stop: AbortController; readonly done: Promise<unknown> };
+  private running?: { readonly name: ProcedureName; readonly stop: AbortController; readonly done: Promise<unknown> };
   /** While the last procedure's controller or valves are being tried again. */
   private retrying?: Promise<void>;
   private readonly closing = new AbortController();
@@ -45,7 +46,7 @@ export class Bench {
   }
 
   /** Runs `work` as the only procedure. Its call also ends at a cancel, and when the daemon stops. */
-  async exclusive<T>(name: string, caller: Call, work: (call: Call) => Promise<T>): Promise<T> {
+  async exclusive<T>(name: ProcedureName, caller: Call, work: (call: Call) => Promise<T>): Promise<T> {
     const { meter } = this;
     if (this.closing.signal.aborted) throw new Interrupted('the daemon is stopping');
     if (this.running)
@@ -111,7 +112,7 @@ export class Bench {
   }
 
   /** Stops the procedure that is running, and gives its name once the bench has been made safe. */
-  async cancel(): Promise<string> {
+  async cancel(): Promise<ProcedureName> {
     const { running } = this;
     if (!running) throw new Refusal('no procedure is running');
     running.stop.abort(new Cancelled('cancelled by the operator'));
@@ -150,7 +151,7 @@ export class Bench {
   private complain(failures: readonly string[]): string {
     const { meter } = this;
     const problem = `THE BENCH MAY NOT BE SAFE: ${failures.join('; ')}. Shut the gas off by hand; if this stays, run qcfm confirm --safe`;
-    if (problem !== meter.problems.get(PROBLEM)) meter.announce('fault', problem, { source: 'bench' });
+    if (problem !== meter.problems.get(PROBLEM)) meter.announce(PROBLEM, problem, { source: 'bench' });
     meter.problems.set(PROBLEM, problem);
     return problem;
   }
@@ -171,7 +172,7 @@ export class Bench {
         await pause();
       }
       if (!meter.store.get('unsafe') && meter.problems.delete(PROBLEM))
-        meter.announce('recovery', 'the bench is safe again', { source: 'bench' });
+        meter.announce('bench_safe', 'the bench is safe again', { source: 'bench' });
     };
     this.retrying = tryUntilSafe();
   }

@@ -6,16 +6,17 @@ import type { Lines } from '../../drivers/line/lines.js';
 import { sameSerial } from '../../drivers/sensor.js';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
-import { describeStandard, explicitUnit, standardConditionsOf, type UnitContext } from '../common/units/flow-units.js';
+import { findFlowUnit, type UnitContext } from '../common/units/flow-units.js';
 import { findUnit, parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
 import { compositionOf } from '../config/model/composition.js';
-import { indicatedFlow, plausible } from '../meter/indication.js';
+import { indicatedValue, plausible } from '../meter/indication.js';
 import { ATMOSPHERE, type StandardConditions } from '../physics/constants.js';
 import type { Gas } from '../physics/gas/gas.js';
 import { sameGasName } from '../physics/gas/gases.js';
-import { type DeviceIdentity, unitNameOf } from '../record/sweep.js';
+import { describeStandard, inMolesPerSecond, labelOf } from '../record/flow-unit.js';
+import type { DeviceIdentity } from '../record/sweep.js';
 
 export interface Device {
   readonly spec: DeviceSpec;
@@ -74,17 +75,19 @@ export function connect({ name, keys, remote }: DeviceSpec, lines: Lines): Promi
 }
 
 /** A standard volume's conditions are never guessed from the name of a device's unit. */
-function conditionsOf({ name, keys, remote }: DeviceSpec, told: FlowIdentity, config: Config): StandardConditions {
+function conditionsOf(
+  { name, keys, remote }: DeviceSpec,
+  told: FlowIdentity,
+  byName: StandardConditions,
+): StandardConditions {
   const { temperature, pressure, real_gas: realGas } = keys.standard_conditions ?? {};
-  const byName = standardConditionsOf(told.unit, config.model);
-  if (!byName) return config.model.standard;
   if (!remote)
     return {
       temperature: temperature ?? byName.temperature,
       pressure: pressure ?? byName.pressure,
       realGas: realGas ?? byName.realGas,
     };
-  const own = ifKnown(told.standard, (text) => standardConditionsOf(`sccm @ ${text}`, {}));
+  const own = ifKnown(told.standard, (text) => findFlowUnit(`sccm @ ${text}`)?.conditions);
   if (!own) {
     if (temperature !== undefined) return { temperature, pressure: pressure ?? ATMOSPHERE, realGas };
     throw new Refusal(
@@ -116,16 +119,15 @@ export function describe(
   const stated = ifKnown(keys.full_scale, (text) => splitQuantity(text, 'flow'));
   const topicUnit = keys.driver === 'mqtt' ? config.keys.device_flow?.unit : undefined;
   const told: FlowIdentity = session?.identity ?? { unit: topicUnit ?? stated?.unit ?? '', is_controller: false };
-  if (!findUnit(told.unit, 'flow'))
+  const byName = findFlowUnit(told.unit, config.model.standard);
+  if (!byName)
     throw new Refusal(`${name} gives its flow in "${told.unit}", which is not a flow of gas that is known here`);
-  const standard = conditionsOf(spec, told, config);
-  const bareUnit = standardConditionsOf(told.unit, {}) ? explicitUnit(told.unit, {}).replace(/ @ .*/, '') : undefined;
-  const unit = bareUnit ? `${bareUnit} @ ${describeStandard(standard)}` : told.unit;
+  const unit = { ...byName, conditions: byName.conditions && conditionsOf(spec, told, byName.conditions) };
   const gasName = told.gas ?? keys.gas;
-  const context = { standard, gas: flowing };
+  const context = { standard: unit.conditions ?? config.model.standard, gas: flowing };
   let ofOwnGas: number;
   try {
-    ofOwnGas = parseQuantity(`1 ${unit}`, 'flow', { gas: factor === undefined ? flowing : gasNamed(gasName, config) });
+    ofOwnGas = inMolesPerSecond(1, unit, factor === undefined ? flowing : gasNamed(gasName, config));
   } catch (error) {
     throw new Refusal(`${name}: ${messageOf(error)}, and its own is ${gasName ?? 'not stated'}`);
   }
@@ -152,7 +154,8 @@ export function describe(
     serial_number: told.serial_number ?? keys.serial_number,
     firmware: told.firmware,
     gas: gasName,
-    unit,
+    flow_unit: unit,
+    unit: labelOf(unit),
     full_scale: fullScale,
     full_scale_mol_s: fullScale * perUnit,
     resolution_mol_s: ifKnown(resolution, (step) => step * perUnit),
@@ -181,19 +184,18 @@ export function flowFor({ identity, context }: Device, typed: string): number {
 }
 
 /** What the operator has read off a device, in its own unit. */
-export function typedIndication({ spec: { signal }, identity, perUnit, context }: Device, typed: string): number {
+export function typedIndication({ spec: { signal }, identity, context }: Device, typed: string): number {
   const { value, unit } = splitQuantity(typed, 'flow');
   const level = signal && findUnit(unit, signal.kind)?.(value, {});
   if (level === undefined && unit !== '%' && !findUnit(unit, 'flow')) {
     const others = signal
       ? `, % or ${signal.kind === 'voltage' ? 'V' : 'mA'}`
       : ' or %. Volts need the key signal in the config';
-    throw new InputError(`type it with its unit: ${unitNameOf(identity)}${others}`);
+    throw new InputError(`type it with its unit: ${identity.flow_unit.name}${others}`);
   }
-  const flow =
+  const shown =
     signal && level !== undefined
-      ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale_mol_s
-      : indicatedFlow(identity, typed, context);
-  // The way through mol/s leaves noise in the last bits.
-  return Number((plausible(identity, typed, flow) / perUnit).toPrecision(12));
+      ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale
+      : indicatedValue(identity, typed, context);
+  return plausible(identity, typed, shown);
 }

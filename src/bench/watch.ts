@@ -23,7 +23,7 @@ export function disturbances(meter: Meter, what: string): Observable<undefined> 
   return meter.events.pipe(
     map((event) => {
       const isChange = ['gas', 'element', 'tare', 'reload'].includes(event.type) || event.renumbered;
-      if (isChange || (event.type === 'fault' && event.sensor)) throw voided(what, event.message);
+      if (isChange || event.code === 'sensor_lost' || event.code === 'sensor_setup') throw voided(what, event.message);
       return undefined;
     }),
   );

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { InputError, messageOf } from '../common/errors.js';
 import { isSameFile } from '../common/file-identity.js';
@@ -29,6 +30,39 @@ export function print(
   ...paragraphs: (string | false | undefined)[]
 ): void {
   process.stdout.write((options.json ? JSON.stringify(result) : paragraphs.filter(Boolean).join('\n\n')) + '\n');
+}
+
+/** Waits whenever the reader is slower, so that long output needs no more memory than short. */
+export async function write(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export interface Listing<Item> {
+  /** The list's name in JSON. */
+  readonly key: string;
+  readonly pages: Iterable<readonly Item[]>;
+  paragraphs(page: readonly Item[]): string[];
+  /** What follows the list: more keys in JSON, and any last paragraph. */
+  end(count: number): { readonly keys?: object; readonly text?: string | false };
+}
+
+/** As `print`, for a list of any length. For a person, each page is a table of its own. */
+export async function printList<Item>({ json }: { readonly json?: boolean }, listing: Listing<Item>): Promise<void> {
+  const opening = `{"${listing.key}":[`;
+  let count = 0;
+  for (const page of listing.pages) {
+    if (!page.length) continue;
+    if (json) await write((count ? ',' : opening) + JSON.stringify(page).slice(1, -1));
+    else await write(`${count ? '\n' : ''}${listing.paragraphs(page).filter(Boolean).join('\n\n')}\n`);
+    count += page.length;
+  }
+  const { keys, text } = listing.end(count);
+  if (json) await write(`${count ? '' : opening}]${keys ? `,${JSON.stringify(keys).slice(1)}` : '}'}\n`);
+  else if (text) await write(`${count ? '\n' : ''}${text}\n`);
+}
+
+export function* mapEach<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator<U> {
+  for (const item of items) yield convert(item);
 }
 
 export function warn(message: string): void {
@@ -65,14 +99,20 @@ export function budgetJson(lines: readonly BudgetLine[], key: string): object[] 
   return lines.map(({ input, u, share }) => ({ input, [key]: u, share }));
 }
 
+const PROGRESS_MS = { terminal: 100, otherwise: 5000, long: 1000 };
+
 /** One line on stderr that is rewritten in place. Off a terminal it stays silent, or with `plain` prints a line now and then. */
-export function progressLine(plain?: 'also off a terminal'): { show: (progress: Progress) => void; clear: () => void } {
+export function progressLine(plain?: 'also off a terminal' | 'off a terminal too, if it takes long'): {
+  show: (progress: Progress) => void;
+  clear: () => void;
+} {
   const { stderr } = process;
-  let shownAt = -Infinity;
+  let dueAt =
+    stderr.isTTY || plain === 'also off a terminal' ? 0 : plain ? performance.now() + PROGRESS_MS.long : Infinity;
   return {
     show({ text, fraction }) {
-      if (stderr.isTTY ? performance.now() - shownAt < 100 : !plain || performance.now() - shownAt < 5000) return;
-      shownAt = performance.now();
+      if (performance.now() < dueAt) return;
+      dueAt = performance.now() + (stderr.isTTY ? PROGRESS_MS.terminal : PROGRESS_MS.otherwise);
       const filled = Math.round(Math.min(fraction ?? 0, 1) * 20);
       const line = fraction === undefined ? text : `[${'#'.repeat(filled).padEnd(20, '.')}] ${text}`;
       stderr.write(stderr.isTTY ? `\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`);

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { decodeText, readBytes } from '../common/text-file.js';
 import { DETAILS } from '../record/certificate.js';
 import { DECISION_RULES } from '../record/conformity.js';
-import { block, choice, number, oneLine, paragraph, parsed, quantity, text } from './fields.js';
+import { block, choice, counting, oneLine, paragraph, parsed, quantity, text } from './fields.js';
 import { parseYaml } from './parse-yaml.js';
 import { tolerance } from './plan.js';
 
@@ -34,7 +34,6 @@ const date = parsed((typed) => {
   return day;
 }, 'a date');
 
-const counting = number(1, Number.MAX_SAFE_INTEGER, 'whole');
 const texts = Object.fromEntries(DETAILS.map((key) => [key, paragraph.optional()])) as Record<
   (typeof DETAILS)[number],
   z.ZodOptional<typeof paragraph>

@@ -76,6 +76,9 @@ export function number(min: number, max: number, whole?: 'whole'): z.ZodType<num
   }, expected);
 }
 
+/** The number of a point, a sweep or the like. */
+export const counting = number(1, Number.MAX_SAFE_INTEGER, 'whole');
+
 export const text = parsed((typed) => {
   if (!String(typed).trim()) throw new Error('must not be empty');
   return String(typed).trim();

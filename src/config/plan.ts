@@ -65,13 +65,13 @@ export const planSchema = block({
 export type Plan = z.output<typeof planSchema>;
 
 /** The plan as it is written, once it has been found valid. `name` is that of its file. */
-export function parsePlan(written: string, name: string): unknown {
+export function parsePlan(written: string, name: string): Record<string, unknown> {
   return parseYaml(
     written,
     name,
     planSchema,
     'a plan is a list of "key: value" lines, with at least device and set_points',
-  ).plain;
+  ).plain as Record<string, unknown>;
 }
 
 export const loadPlan = (file: string): unknown => parsePlan(readTextFile(file, SIZE_LIMIT), file);

@@ -1,24 +1,19 @@
-// Issues a certificate. The daemon loads this only when it is first asked to.
+// Issues a certificate: the worker makes it, and the meter's store keeps it.
 import { createHash } from 'node:crypto';
 import { Refusal } from '../common/errors.js';
+import type { Issue } from '../lab/certificate/issue.js';
+import type { Listed } from '../lab/certificate/issued.js';
 import type { Meter } from '../meter/meter.js';
-import { draftCertificate } from '../lab/certificate/draft.js';
-import { listed, type Listed, numberFor } from '../lab/certificate/issued.js';
-import { FORMATS, type IssuedCertificate, pointsOn } from '../record/certificate.js';
+import { FORMATS, pointsOn } from '../record/certificate.js';
 import { BIT } from '../record/flags.js';
-import { renderForms } from '../lab/certificate/forms/forms.js';
+import type { RecordWorker } from '../worker/worker.js';
+import type { ArgsOf } from './contract.js';
 
-export interface Authorisation {
-  readonly request: object;
-  readonly by: string;
-  /** That of the draft which was reviewed. */
-  readonly digest?: string;
-}
+const TRIES = 5;
 
-export function authorise(meter: Meter, { request, by, digest }: Authorisation): Listed {
-  const { store } = meter;
-  const tables = store.health().state === 'memory' ? undefined : store.withDisk((disk) => disk);
-  if (!tables) throw new Refusal('the store cannot be written, so a certificate could not be kept');
+function checkMayIssue(meter: Meter): void {
+  if (meter.store.health().state === 'memory')
+    throw new Refusal('the store cannot be written, so a certificate could not be kept');
   if ((meter.latest?.entry.flags ?? 0) & BIT.clock_wrong)
     throw new Refusal("the meter's clock is wrong, and with it the date of issue");
   if (meter.continuity.doubt)
@@ -27,30 +22,10 @@ export function authorise(meter: Meter, { request, by, digest }: Authorisation):
     );
   const edit = meter.configFile.compare();
   if (edit) throw new Refusal(edit);
+}
 
-  const draft = draftCertificate(tables, meter.config, request);
-  const { certificate } = draft;
-  const { missing, obstacles } = certificate;
-  if ((digest ?? draft.digest) !== draft.digest)
-    throw new Refusal(
-      "the certificate would differ from the draft that you saw: the record has changed, or the daemon's config is another one",
-    );
-  if (missing.length || obstacles.length) {
-    const lacks = missing.length > 0 && `It lacks ${missing.join(', ')}.`;
-    throw new Refusal(['the certificate cannot be authorised.', lacks, ...obstacles].filter(Boolean).join(' '));
-  }
-
-  const earlier = tables.records('certificate');
-  const time = new Date().toISOString();
-  const issued: IssuedCertificate = {
-    ...certificate,
-    number: numberFor(certificate, meter.id, time, earlier),
-    authorisation: { by, time },
-    place: (earlier.at(-1)?.place ?? 0) + 1,
-    request: draft.request,
-  };
-  const forms = renderForms(issued);
-  store.ledger.addCertificate(issued, forms);
+function keep(meter: Meter, { issued, forms }: Issue): void {
+  meter.store.ledger.addCertificate(issued, forms);
   const sums = FORMATS.map((format) => [format, createHash('sha256').update(forms[format]).digest('hex')] as const);
   meter.announce(
     'certificate',
@@ -58,10 +33,23 @@ export function authorise(meter: Meter, { request, by, digest }: Authorisation):
     {
       number: issued.number,
       amends: issued.amends?.number,
-      authorised_by: by,
+      authorised_by: issued.authorisation.by,
       points: pointsOn(issued).length,
       sha256: Object.fromEntries(sums),
     },
   );
-  return listed(issued, earlier);
+}
+
+export async function authorise(meter: Meter, worker: RecordWorker, args: ArgsOf<'authorise'>): Promise<Listed> {
+  for (let tries = 0; tries < TRIES; tries++) {
+    checkMayIssue(meter);
+    const { lastEventSeq } = meter.store;
+    const issue = await worker.ask('issue', { ...args, time: new Date().toISOString(), meterId: meter.id });
+    checkMayIssue(meter);
+    // Whatever could change a certificate makes an event: a point made void, a reload, another certificate.
+    if (meter.store.lastEventSeq !== lastEventSeq) continue;
+    keep(meter, issue);
+    return issue.listed;
+  }
+  throw new Refusal('the record kept changing while the certificate was being made, so it is not issued; try again');
 }

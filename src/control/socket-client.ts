@@ -1,49 +1,34 @@
 import { connect } from 'node:net';
 import { createInterface } from 'node:readline';
-import { codeOf, InputError, messageOf, Refusal } from '../common/errors.js';
 import type { Progress } from '../bench/call.js';
-import type { Reply } from './commands.js';
+import { codeOf, InputError, messageOf, Refusal } from '../common/errors.js';
+import { type CommandName, COMMANDS, type InputOf, type Reply, type ResultOf } from './contract.js';
 import { socketAddress } from './socket-path.js';
 
 export class NotRunning extends Refusal {}
 
-/** These wait for readings, instruments or the operator, each with its own deadline. The rest answer at once. */
-const SLOW_COMMANDS = [
-  'tare',
-  'point',
-  'volume',
-  'purge',
-  'leak-check',
-  'sweep',
-  'follow',
-  'cancel',
-  'devices',
-  'valve',
-  'authorise',
-];
 const DEADLINE_MS = 10_000;
 
 /** Runs a command in the daemon that owns `stateDir`. */
-export async function callDaemon<T>(
+export async function callDaemon<Name extends CommandName>(
   stateDir: string,
-  command: string,
-  args: object,
+  command: Name,
+  args: InputOf<Name>,
   onProgress?: (progress: Progress) => void,
-): Promise<T> {
+): Promise<ResultOf<Name>> {
   let path: ReturnType<typeof socketAddress> | undefined;
-  let reply: Reply;
+  let reply: Reply<Name>;
   try {
     path = socketAddress(stateDir);
     const socket = connect(path.address);
-    reply = await new Promise<Reply>((resolve, reject) => {
-      if (!SLOW_COMMANDS.includes(command))
-        socket.setTimeout(DEADLINE_MS, () => reject(new Error('it does not answer')));
+    reply = await new Promise<Reply<Name>>((resolve, reject) => {
+      if (!COMMANDS[command].isSlow) socket.setTimeout(DEADLINE_MS, () => reject(new Error('it does not answer')));
       socket.on('close', () => reject(new Error('it stopped before it answered')));
       socket.write(JSON.stringify({ command, args }) + '\n');
       createInterface(socket)
         .on('error', reject)
         .on('line', (line) => {
-          const message = JSON.parse(line) as Reply | { progress: Progress };
+          const message = JSON.parse(line) as Reply<Name> | { progress: Progress };
           if ('progress' in message) onProgress?.(message.progress);
           else resolve(message);
         });
@@ -58,7 +43,7 @@ export async function callDaemon<T>(
   } finally {
     path?.release();
   }
-  if (reply.ok) return reply.result as T;
+  if (reply.ok) return reply.result;
   throw reply.kind === 'invalid' ? new InputError(reply.error) : new Refusal(reply.error);
 }
 

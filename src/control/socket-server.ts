@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { chmodSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
-import { type Execute, REQUEST_LIMIT } from './commands.js';
+import { type Execute, type Reply, REQUEST_LIMIT } from './contract.js';
 import { socketAddress } from './socket-path.js';
 
 /** One request a connection, as a line of JSON. Lines of progress may come before the reply. */
@@ -23,7 +23,7 @@ function serve(socket: Socket, execute: Execute, stopping: AbortSignal): void {
     void answer().then((reply) => socket.end(JSON.stringify(reply) + '\n'));
   });
 
-  async function answer(): ReturnType<Execute> {
+  async function answer(): Promise<Reply> {
     try {
       if (request.length > REQUEST_LIMIT) throw new Error();
       const { command, args = {} } = JSON.parse(request) as { command: unknown; args: unknown };

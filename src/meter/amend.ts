@@ -2,12 +2,14 @@
 import { InputError, Refusal } from '../common/errors.js';
 import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
-import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
-import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
-import type { AmendedPoint, Amendment } from '../record/amendments.js';
+import type { UnitContext } from '../common/units/flow-units.js';
+import { flowUnitOf, parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import { type AmendedPoint, type Amendment, isValid } from '../record/amendments.js';
+import { fromUnitOf } from '../record/derived.js';
+import { inMolesPerSecond } from '../record/flow-unit.js';
 import { entered, type Entered, type Source, SOURCES } from '../record/point.js';
 import type { DeviceIdentity } from '../record/sweep.js';
-import { indicatedFlow, plausible } from './indication.js';
+import { indicatedValue, plausible } from './indication.js';
 import type { Meter } from './meter.js';
 
 export type Entries = Partial<Record<Source | `${Source}_scatter`, string>> & Pick<Amendment, 'reason' | 'origin'>;
@@ -25,8 +27,12 @@ export function enteredFlow(
   }
   const u = ifKnown(scatter, (text) => parseQuantity(text, 'flow', context));
   if (u !== undefined && u < 0) throw new InputError(`the ${source}'s scatter cannot be negative`);
-  const flow = parseQuantity(typed, 'flow', context);
-  return entered(source, flow, u, explicitUnit(splitQuantity(typed, 'flow').unit, context));
+  // Its message says best what is wrong with a unit.
+  parseQuantity(typed, 'flow', context);
+  const { value, unit: name } = splitQuantity(typed, 'flow');
+  const unit = flowUnitOf(name, context.standard);
+  const toMoles = (some: number): number => inMolesPerSecond(some, unit, context.gas);
+  return entered(source, { value, u: ifKnown(u, (moles) => moles / toMoles(1)), unit }, toMoles);
 }
 
 /** The same, of the device of a sweep: as it would have been typed during the sweep. */
@@ -36,13 +42,14 @@ function enteredIndication(
   scatter: string | undefined,
   context: UnitContext,
 ): Entered {
-  const u = ifKnown(scatter, (text) => indicatedFlow(device, text, context));
+  const u = ifKnown(scatter, (text) => indicatedValue(device, text, context));
   if (u !== undefined && u < 0) throw new InputError("the device's scatter cannot be negative");
-  return entered('device', plausible(device, typed, indicatedFlow(device, typed, context)), u, device.unit);
+  const value = plausible(device, typed, indicatedValue(device, typed, context));
+  return entered('device', { value, u, unit: device.flow_unit }, (some) => fromUnitOf(device, some));
 }
 
 function pointOf(meter: Meter, number: number): AmendedPoint {
-  const point = meter.store.ledger.points().find((one) => one.point === number);
+  const point = meter.store.ledger.point(number);
   if (!point) throw new InputError(`there is no point ${number}`);
   return point;
 }
@@ -83,10 +90,9 @@ export function voidPoint(meter: Meter, number: number, reason: string, undo: bo
   const { void: why, sweep, step } = pointOf(meter, number);
   const isVoid = why !== undefined;
   if (isVoid !== undo) throw new Refusal(`point ${number} is ${isVoid ? 'void already' : 'not void'}`);
-  const retaken = meter.store.ledger
-    .points()
-    .find((one) => one.sweep === sweep && one.step === step && one.void === undefined);
-  if (undo && sweep !== undefined && retaken)
+  const others = undo && sweep !== undefined ? meter.store.ledger.pointsOf(sweep) : [];
+  const retaken = others.find((one) => one.step === step && isValid(one));
+  if (retaken)
     throw new Refusal(
       `point ${retaken.point} has taken the place of point ${number} in sweep ${sweep}; void that first`,
     );

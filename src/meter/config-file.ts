@@ -5,9 +5,20 @@ import { InputError, messageOf } from '../common/errors.js';
 import { loadMeterConfig, type MeterConfig } from '../config/load.js';
 import { presentName } from '../config/model/choose-element.js';
 import type { ConfigKeys } from '../config/schema.js';
-import { canonical, elementNameOf } from '../record/settings.js';
-import { choicesUnder, type Lack } from './choices.js';
-import type { Meter } from './meter.js';
+import type { Announce } from '../record/event.js';
+import { canonical, elementNameOf, type Settings } from '../record/settings.js';
+import type { Store } from '../store/store.js';
+import { type Choices, choicesUnder, type Lack } from './choices.js';
+
+/** The meter, as far as its config concerns it. */
+interface Configured {
+  readonly config: MeterConfig;
+  readonly choices: Choices;
+  readonly settings: Settings;
+  readonly store: Store;
+  readonly announce: Announce;
+  reconfigure(config: MeterConfig): void;
+}
 
 export interface ReloadResult {
   readonly file: string;
@@ -63,7 +74,7 @@ export class ConfigFile {
   /** The file as it was then. */
   private seen?: string;
 
-  constructor(private readonly meter: Meter) {}
+  constructor(private readonly meter: Configured) {}
 
   /** Looks at the file, and reads it only if it has been touched. */
   compare(): string | undefined {
@@ -94,7 +105,7 @@ export class ConfigFile {
     } catch (error) {
       const message = `the config was not reloaded, and the old one stays in force: ${messageOf(error)}`;
       this.compare();
-      meter.announce('fault', message, { source: 'config' });
+      meter.announce('reload_refused', message, { source: 'config' });
       throw new InputError(message);
     }
 

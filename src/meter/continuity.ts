@@ -66,7 +66,7 @@ export class Continuity {
     const { stored, lastSeq } = this.openedAt;
     if (lastSeq > stored) {
       const message = `the store lacks whatever followed seq ${stored}, so seq goes on at ${lastSeq + 1}; check the gas and the tare`;
-      this.announce('loss', message, { from_seq: stored + 1, to_seq: lastSeq });
+      this.announce('store_behind', message, { from_seq: stored + 1, to_seq: lastSeq });
     }
     if (this.store.origin !== 'as left') this.announceId();
   }
@@ -127,7 +127,7 @@ export class Continuity {
       pointsMove && `Point ${unchecked.point + 1} is now point ${point + 1}, and so on`,
     ];
     const skipped = { from_seq: unchecked.seq + 1, to_seq: first - 1, renumbered: count };
-    this.announce('loss', sentences.filter(Boolean).join('. '), skipped);
+    this.announce('store_behind', sentences.filter(Boolean).join('. '), skipped);
     if (!unchecked.hasNewId || ours.length === 1) this.announceId();
     return true;
   }
@@ -145,6 +145,6 @@ export class Continuity {
 
   private announceId(): void {
     const previous = this.store.get('store ids')?.at(-2);
-    this.announce('store', `the record goes on in the store ${this.store.id}`, { previous_store_id: previous });
+    this.announce('store_changed', `the record goes on in the store ${this.store.id}`, { previous_store_id: previous });
   }
 }

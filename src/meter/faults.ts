@@ -9,25 +9,25 @@ export function reportFaults(meter: Meter): () => void {
   const { instruments, store, announce, log } = meter;
   for (const sensor of SENSOR_NAMES) {
     instruments[sensor].onChange = ({ state, fault, message, serial_number: serial }, before) => {
-      if (state === 'lost') announce('fault', `${sensor}: ${message}`, { sensor, fault });
-      else if (before === 'lost') announce('recovery', `${sensor} works again`, { sensor });
+      if (state === 'lost') announce('sensor_lost', `${sensor}: ${message}`, { sensor, fault });
+      else if (before === 'lost') announce('sensor_back', `${sensor} works again`, { sensor });
       else log.info({ sensor, serial_number: serial }, `${sensor} is connected`);
     };
     instruments[sensor].onWarning = (warning) => {
-      if (warning) announce('fault', `${sensor}: ${warning}`, { sensor, fault: 'setup' });
-      else announce('recovery', `${sensor} is set up as expected again`, { sensor });
+      if (warning) announce('sensor_setup', `${sensor}: ${warning}`, { sensor, fault: 'setup' });
+      else announce('sensor_setup_restored', `${sensor} is set up as expected again`, { sensor });
     };
   }
 
-  store.listen(({ type, message, details }) => announce(type, message, { source: 'store', ...details }));
+  store.news.listen(({ code, message, details }) => announce(code, message, { source: 'store', ...details }));
   meter.continuity.announceOrigin();
 
   let clockWasWrong = false;
   const clock = meter.readings.subscribe(({ entry: { sample }, reading: { seq, time } }) => {
     const isWrong = (sample.marks & MARK.clockWrong) !== 0;
-    if (isWrong && !clockWasWrong) announce('clock', `the clock cannot be right: it shows ${time}`, { seq });
-    else if (sample.marks & MARK.clockStep) announce('clock', `the clock jumped, to ${time}`, { seq });
-    else if (clockWasWrong && !isWrong) announce('clock', `the clock is believed again, at ${time}`, { seq });
+    if (isWrong && !clockWasWrong) announce('clock_wrong', `the clock cannot be right: it shows ${time}`, { seq });
+    else if (sample.marks & MARK.clockStep) announce('clock_step', `the clock jumped, to ${time}`, { seq });
+    else if (clockWasWrong && !isWrong) announce('clock_believed', `the clock is believed again, at ${time}`, { seq });
     clockWasWrong = isWrong;
   });
 
@@ -43,7 +43,7 @@ export function reportFaults(meter: Meter): () => void {
   return () => {
     clearInterval(reminder);
     clock.unsubscribe();
-    store.listen(undefined);
+    store.news.listen(undefined);
     for (const sensor of SENSOR_NAMES) instruments[sensor].onChange = instruments[sensor].onWarning = undefined;
   };
 }

@@ -16,8 +16,8 @@ export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => voi
     if (!unreported) return;
     const { count, from_seq: from, to_seq: to } = unreported;
     const message = `retention.max_size removed ${count} readings that were never delivered (seq ${from} to ${to})`;
-    problems.set('retention', message);
-    meter.announce('loss', message, unreported);
+    problems.set('readings_dropped', message);
+    meter.announce('readings_dropped', message, unreported);
     unreported = undefined;
     reportedAt = performance.now();
   };
@@ -38,7 +38,7 @@ export function keepHouse(meter: Meter, { mqtt, sparkplug }: Outlets): () => voi
       };
     }
     if (performance.now() - reportedAt <= LOSS_REPORT_MS) return;
-    problems.delete('retention');
+    problems.delete('readings_dropped');
     report();
   });
 

@@ -9,7 +9,7 @@ import { withElement } from '../config/model/choose-element.js';
 import { type Gas, molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { periodOf } from '../pipeline/acquisition/acquire.js';
 import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
-import type { Announce, MeterEvent } from '../record/event.js';
+import { type Announce, EVENT_TYPES, type MeterEvent, type ProblemCode } from '../record/event.js';
 import { toReading } from '../record/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../record/sample.js';
 import { elementNameOf, sealSettings, type Settings, type Tare } from '../record/settings.js';
@@ -41,14 +41,14 @@ export class Meter implements PublisherView, PageView {
   readonly lostAtStart: number;
   readonly clock: Clock;
   readonly continuity: Continuity;
-  readonly configFile = new ConfigFile(this);
+  readonly configFile: ConfigFile = new ConfigFile(this);
   /** The gas and the element in force, and what the config lacks of those that were chosen. */
   choices: Choices;
   latest?: Recorded;
   inputs: FlowInputs = {};
   procedure?: RunningProcedure;
-  /** Lasting trouble outside the instruments, store and broker, by its source. */
-  readonly problems = new Map<string, string>();
+  /** Lasting trouble outside the instruments, store and broker. */
+  readonly problems = new Map<ProblemCode, string>();
 
   /** When the last reading was made, or else the start, on the monotonic clock. */
   private recordedAt = performance.now();
@@ -160,7 +160,8 @@ export class Meter implements PublisherView, PageView {
     else if (retained.time !== undefined) this.clock.hasReached(retained.time);
   }
 
-  readonly announce: Announce = (type, message, details) => {
+  readonly announce: Announce = (code, message, details) => {
+    const type = EVENT_TYPES[code];
     const event = {
       ...details,
       id: this.config.id,
@@ -169,17 +170,18 @@ export class Meter implements PublisherView, PageView {
       after_seq: this.store.lastSeq,
       time: new Date().toISOString(),
       type,
+      code,
       message,
     };
     this.store.addEvent(event);
-    this.log[['fault', 'loss', 'clock'].includes(type) ? 'warn' : 'info']({ event: type }, message);
+    this.log[['fault', 'loss', 'clock'].includes(type) ? 'warn' : 'info']({ event: type, code }, message);
     this.events.next(event);
   };
 
   /** For a part that the meter can measure without: its failure is a problem in the status, and not an exit. */
-  doWithout(what: string, error: unknown): undefined {
+  doWithout(code: ProblemCode, what: string, error: unknown): undefined {
     const problem = `${what} is not available: ${messageOf(error)}`;
-    this.problems.set(what, problem);
+    this.problems.set(code, problem);
     this.log.error(problem);
   }
 
@@ -268,7 +270,7 @@ export class Meter implements PublisherView, PageView {
       store.get('element') !== undefined || config.model.element.name !== undefined || remembered !== element;
     if (hasHistory && remembered !== store.get('element')) store.set('element', remembered);
     for (const { what, name, reason, after } of lacks)
-      this.announce(what, `${reason}, so ${after}`, { previous: name });
+      this.announce(`${what}_missing`, `${reason}, so ${after}`, { previous: name });
 
     const previous = store.get('gas');
     if (previous && !gas && !lacks.some(({ what }) => what === 'gas')) {

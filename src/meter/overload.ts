@@ -22,13 +22,13 @@ export function reportOverload(meter: Meter): () => void {
       const problem = `the pressure is above the full scale of ${gauges.map((gauge) => gauge.toUpperCase()).join(' and ')}, which can ruin a gauge; release it`;
       if (problem !== meter.problems.get(PROBLEM)) {
         meter.problems.set(PROBLEM, problem);
-        meter.announce('fault', problem, { source: PROBLEM });
+        meter.announce('overload', problem, { source: PROBLEM });
       }
       peak = Math.max(peak, ...gauges.map((gauge) => entry.sample[gauge] ?? 0));
     } else if (peak > 0 && entry.sample.p1 !== undefined && entry.sample.p2 !== undefined) {
       meter.problems.delete(PROBLEM);
       const message = `the gauges are within their range again, after up to ${inKilopascals(peak, 1)}; check their calibration`;
-      meter.announce('recovery', message, { source: PROBLEM, pressure_pa: peak });
+      meter.announce('overload_ended', message, { source: PROBLEM, pressure_pa: peak });
       peak = 0;
     }
   });

@@ -1,8 +1,9 @@
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import type { Health } from '../../drivers/sensor.js';
 import { VERSION } from '../common/version.js';
-import { elementNameOf } from '../record/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
+import type { ProblemCode } from '../record/event.js';
+import { elementNameOf } from '../record/settings.js';
 import type { StoreHealth } from '../store/store.js';
 import { DOUBTABLE } from './continuity.js';
 import type { Meter } from './meter.js';
@@ -20,6 +21,8 @@ export interface Status {
   readonly state: 'online' | 'degraded';
   /** Why it is degraded, in words. */
   readonly problems: readonly string[];
+  /** The code of each, in the same order. */
+  readonly problem_codes: readonly ProblemCode[];
   readonly time: string;
   /** When the daemon started. */
   readonly started: string;
@@ -47,20 +50,16 @@ export interface Status {
   readonly page?: string;
 }
 
-function sensorProblems(sensors: Status['sensors']): string[] {
+/** Without its words, it is not so now. */
+type Problem = readonly [ProblemCode, string | false | undefined];
+
+function sensorProblems(sensors: Status['sensors']): Problem[] {
   const lost = SENSOR_NAMES.filter((name) => sensors[name].state === 'lost');
   const warned = SENSOR_NAMES.filter((name) => sensors[name].warning);
   return [
-    ...lost.map((name) => `${name}: ${sensors[name].message}`),
-    ...warned.map((name) => `${name}: ${sensors[name].warning}`),
+    ...lost.map((name): Problem => ['sensor_lost', `${name}: ${sensors[name].message}`]),
+    ...warned.map((name): Problem => ['sensor_setup', `${name}: ${sensors[name].warning}`]),
   ];
-}
-
-function brokerProblems(broker: BrokerHealth, sparkplug: BrokerHealth | undefined): string[] {
-  const problems: string[] = [];
-  if (!broker.connected || broker.message) problems.push(`broker: ${broker.message ?? 'connecting'}`);
-  if (broker.connected && sparkplug?.message) problems.push(`sparkplug: ${sparkplug.message}`);
-  return problems;
 }
 
 export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): Status {
@@ -70,23 +69,29 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
   const broker = mqtt.health();
   const node = sparkplug && { ...sparkplug.health(), backlog: sparkplug.backlog };
   const storeHealth = store.health();
-  const problems = [
+  const possible: Problem[] = [
     ...sensorProblems(sensors),
-    ...brokerProblems(broker, node),
-    storeHealth.message,
-    continuity.problem,
-    ...meter.choices.lacks.map(({ reason, after }) => `${reason}, so ${after}`),
-    meter.configFile.difference,
-    clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
-    ...meter.problems.values(),
-  ].filter((problem) => problem !== undefined);
+    ['broker', (!broker.connected || broker.message) && `broker: ${broker.message ?? 'connecting'}`],
+    ['sparkplug', broker.connected && node?.message && `sparkplug: ${node.message}`],
+    ['store', storeHealth.message],
+    ['unconfirmed', continuity.problem],
+    ...meter.choices.lacks.map(({ what, reason, after }): Problem => [`${what}_missing`, `${reason}, so ${after}`]),
+    ['config_differs', meter.configFile.difference],
+    [
+      'clock_wrong',
+      clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
+    ],
+    ...meter.problems,
+  ];
+  const problems = possible.flatMap(([code, message]) => (message ? { code, message } : []));
   const lacking = Object.fromEntries(meter.choices.lacks.map(({ what }) => [what, true]));
   const inDoubt = { ...continuity.doubt, ...lacking, clock: clock.wrong !== undefined };
   const now = Date.now();
   return {
     id: settings.meter,
     state: problems.length ? 'degraded' : 'online',
-    problems,
+    problems: problems.map(({ message }) => message),
+    problem_codes: problems.map(({ code }) => code),
     time: new Date(now).toISOString(),
     started: meter.started,
     version: VERSION,

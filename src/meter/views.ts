@@ -52,7 +52,7 @@ export interface PageView extends Watchable {
   /** Readings that the store had lost before this run. */
   readonly lostAtStart: number;
   readonly config: Config;
-  readonly store: Pick<Store, 'withDisk' | 'noteFailure' | 'lastEventSeq'>;
+  readonly store: Pick<Store, 'lastEventSeq'>;
 }
 
 /** How far a procedure has got. */
@@ -70,7 +70,17 @@ export interface Progress {
   readonly news?: readonly string[];
 }
 
-export type RunningProcedure = Progress & { readonly name: string };
+export type ProcedureName =
+  | 'tare'
+  | 'point'
+  | 'purge'
+  | 'leak check'
+  | 'sweep'
+  | 'dry run'
+  | 'measurement of the volume'
+  | 'movement of a valve'
+  | 'check of the devices';
+export type RunningProcedure = Progress & { readonly name: ProcedureName };
 
 export interface BrokerHealth {
   /** Without its user name and password. */

@@ -5,10 +5,9 @@ import { modelFails } from '../physics/fitting/reference-points.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { type BudgetLine, flowBudget, type FlowCase, isUncalibrated, toBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
+import { comparePoint, compareWithMeter } from '../record/comparison.js';
 import { AS_GOOD_AS_ZERO } from '../record/conformity.js';
-import { uBesideFlow } from '../record/judgement.js';
-import { flowAtDevice } from '../record/point.js';
-import { nameOfDevice } from '../record/sweep.js';
+import { flowAtDevice, nameOfDevice } from '../record/derived.js';
 import type { Model } from '../record/settings.js';
 import type { AtZero, Compared, Comparison } from '../report/document.js';
 import type { Measurement } from './sources/measurement.js';
@@ -57,12 +56,28 @@ function meter(model: Model, measurement: Measurement): Metered {
 
 export const isAtZero = ({ flow, u }: Metered): boolean => Math.abs(flow) <= AS_GOOD_AS_ZERO * u;
 
-/** One flow against another at a point. `others` are the uncertainties that come on top of the meter's, in mol/s. */
+/** One flow against another at a point, with the standard uncertainty of their difference, in mol/s. */
 interface Pairing {
   readonly point: Metered;
   readonly tested: number;
   readonly standard: number;
-  readonly others: readonly number[];
+  readonly u: number;
+  readonly isZero: boolean;
+}
+
+function againstReference(point: Metered, reference: number, uShared: number): Pairing {
+  const { uReference = 0, uMolarMass = 0, stored } = point;
+  const others = [uReference, uShared * reference, uMolarMass * reference, stored?.point.u_leak_mol_s ?? 0];
+  const isZero = Math.abs(reference) <= AS_GOOD_AS_ZERO * point.u;
+  return { point, tested: point.flow, standard: reference, u: Math.hypot(point.u, ...others), isZero };
+}
+
+function againstMeter(point: Metered, indication: number): Pairing {
+  const { flow: standard, u: uMeter, uDevice: scatter, uDeviceMolarMass = 0, stored } = point;
+  const { u, isZero } = stored
+    ? comparePoint(stored.point)
+    : compareWithMeter([{ standard, uMeter, uBeside: uDeviceMolarMass * standard, indication, scatter }], {});
+  return { point, tested: indication, standard, u, isZero };
 }
 
 function remarkOn({ flags, stored }: Metered): string | undefined {
@@ -82,11 +97,9 @@ function remarkOn({ flags, stored }: Metered): string | undefined {
 function rowsOf(pairings: readonly Pairing[], { standard: conditions }: Model): { rows: Compared[]; zeros: AtZero[] } {
   const rows: Compared[] = [];
   const zeros: AtZero[] = [];
-  for (const { point, tested, standard, others } of pairings) {
-    const u = Math.hypot(point.u, ...others);
+  for (const { point, tested, standard, u, isZero } of pairings) {
     const row = { ...placeOf(point, point.flowCase), tested, standard, remark: remarkOn(point) };
-    const isRelative = Math.abs(standard) > AS_GOOD_AS_ZERO * point.u;
-    if (isRelative) rows.push({ ...row, u: u / Math.abs(standard) });
+    if (!isZero) rows.push({ ...row, u: u / Math.abs(standard) });
     else zeros.push({ ...row, uError: u, perSccm: molPerSecondPerSccmOf(point.gas, conditions) });
   }
   return { rows, zeros };
@@ -103,40 +116,22 @@ export function compare(
     .map((measurement) => meter(model, measurement));
   if (!points.length) throw new InputError('none of the points has a reference or a device flow to compare with');
 
-  const againstReference: Pairing[] = [];
-  const againstMeter: Pairing[] = [];
-  for (const point of points) {
-    const { flow, reference, device } = point;
-    const stored = point.stored?.point;
-    const besides = stored ? uBesideFlow(stored) : (point.uDeviceMolarMass ?? 0) * flow;
-    if (reference !== undefined) {
-      againstReference.push({
-        point,
-        tested: flow,
-        standard: reference,
-        others: [
-          point.uReference ?? 0,
-          uReference * reference,
-          (point.uMolarMass ?? 0) * reference,
-          stored?.u_leak_mol_s ?? 0,
-        ],
-      });
-    }
-    if (device !== undefined)
-      againstMeter.push({ point, tested: device, standard: flow, others: [point.uDevice ?? 0, besides] });
-  }
+  const ofReference = points.flatMap((one) =>
+    one.reference === undefined ? [] : againstReference(one, one.reference, uReference),
+  );
+  const ofDevice = points.flatMap((one) => (one.device === undefined ? [] : againstMeter(one, one.device)));
   const comparisons: Comparison[] = [
     {
       tested: 'meter',
       standard: 'reference',
       note: `U holds the meter's whole uncertainty, the reference's scatter, and its systematic ${percent(uReference, 3)} (k = 1). The two are taken as independent.`,
-      ...rowsOf(againstReference, model),
+      ...rowsOf(ofReference, model),
     },
     {
       tested: 'device',
       standard: 'meter',
       note: "U holds the meter's whole uncertainty and what is stated for the device's value, but not the device's specification.",
-      ...rowsOf(againstMeter, model),
+      ...rowsOf(ofDevice, model),
     },
   ];
   return { points, comparisons: comparisons.filter(({ rows, zeros = [] }) => rows.length + zeros.length > 0) };

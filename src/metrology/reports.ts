@@ -5,7 +5,7 @@ import { micro, percent, plusMinus } from '../common/format.js';
 import type { Config } from '../config/load.js';
 import { mean } from '../physics/fitting/statistics.js';
 import { solveFlow } from '../physics/flow/flow.js';
-import { nameOfDevice } from '../record/sweep.js';
+import { nameOfDevice } from '../record/derived.js';
 import type { Settings } from '../record/settings.js';
 import { type Compared, type Comparison, deviationOf, enOf, type Report } from '../report/document.js';
 import { settingsFacts, softwareCorrections } from '../report/facts.js';

@@ -5,12 +5,12 @@ import { findElement, ifRenamed, presentName } from '../config/model/choose-elem
 import { fullNameOf } from '../config/model/composition.js';
 import { type Corrections, differences, revise } from '../config/model/revise.js';
 import { compute } from '../pipeline/compute.js';
+import { withTotal } from '../pipeline/total.js';
 import type { Entry, Input, Totalled } from '../record/sample.js';
 import { elementNameOf, type Settings } from '../record/settings.js';
-import { withTotal } from '../pipeline/total.js';
 import { type Page, type Range, rawPagesOf } from '../store/archive/archive.js';
 import type { Tables } from '../store/format/tables.js';
-import type { Say } from './sources/measurement.js';
+import { onlyOnce, type Say } from './sources/measurement.js';
 
 export interface ReprocessOptions extends Range, Corrections {
   /** Nothing is taken from the config. */
@@ -25,11 +25,7 @@ export function reviser(
   say: Say,
 ): (recorded: Settings) => Settings {
   const newest = tables.last()?.settings;
-  const said = new Set<string>();
-  const sayOnce = (message: string): void => {
-    if (!said.has(message)) say(message);
-    said.add(message);
-  };
+  const sayOnce = onlyOnce(say);
   let last: { recorded: Settings; revised: Settings } | undefined;
   return (recorded) => {
     if (options.asRecorded) return recorded;

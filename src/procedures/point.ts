@@ -1,14 +1,15 @@
+import type { Call } from '../bench/call.js';
+import { disturbances, watchReadings } from '../bench/watch.js';
 import { Refusal } from '../common/errors.js';
-import { explicitUnit } from '../common/units/flow-units.js';
+import { flowUnitOf } from '../common/units/quantity.js';
 import { enteredFlow } from '../meter/amend.js';
 import type { Meter } from '../meter/meter.js';
-import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
-import { entered, type Entered, type Point, type Source, SOURCES } from '../record/point.js';
 import { summarise } from '../metrology/point/summary.js';
+import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
+import { inMolesPerSecond } from '../record/flow-unit.js';
+import { entered, type Entered, type Point, type Source, SOURCES, type Summary } from '../record/point.js';
 import type { Evaluated } from '../record/sample.js';
-import type { Call } from '../bench/call.js';
 import { type PointTimes, PointWindow } from './point-window.js';
-import { disturbances, watchReadings } from '../bench/watch.js';
 
 export interface PointOptions extends PointTimes {
   readonly label?: string;
@@ -25,7 +26,7 @@ interface Watched {
 
 export const MOST_READINGS = 100_000;
 
-async function average(meter: Meter, call: Call, options: PointOptions): Promise<Omit<Point, 'point' | 'label'>> {
+async function average(meter: Meter, call: Call, options: PointOptions): Promise<Summary & Entered> {
   const { settings, inputs, config } = meter;
   const typed = SOURCES.map((source) => enteredFlow(source, options[source], undefined, settings));
   const topics = SOURCES.filter((source) => options[source] === undefined && inputs[source]);
@@ -35,7 +36,7 @@ async function average(meter: Meter, call: Call, options: PointOptions): Promise
     meter,
     call,
     ({ entry }) => {
-      const flows = topics.map((source) => inputs[source]?.current());
+      const flows = topics.map((source) => inputs[source]?.asReceived());
       const silent = topics.find((_, i) => flows[i] === undefined);
       const complete = window.add({ entry, flows }, silent && `The ${silent} flow's topic is silent.`);
       call.progress(window.progress);
@@ -45,8 +46,9 @@ async function average(meter: Meter, call: Call, options: PointOptions): Promise
   );
   const averaged = (source: Source, i: number): Entered => {
     const values = span.flatMap(({ flows }) => flows[i] ?? []);
-    const unit = explicitUnit(config.keys[`${source}_flow`]?.unit ?? 'mol/s', settings);
-    return entered(source, mean(values), uncertaintyOfMean(values).u, unit);
+    const unit = flowUnitOf(config.keys[`${source}_flow`]?.unit ?? 'mol/s', settings.standard);
+    const shown = { value: mean(values), u: uncertaintyOfMean(values).u, unit };
+    return entered(source, shown, (value) => inMolesPerSecond(value, unit, settings.gas));
   };
   const others = [...typed, ...topics.map(averaged)].reduce((all, one) => ({ ...all, ...one }));
   return { ...summarise(span.map(({ entry }) => entry)), ...others };

@@ -1,5 +1,5 @@
 import type { IPublishPacket } from 'mqtt';
-import { type Execute, type Reply, REQUEST_LIMIT } from '../control/commands.js';
+import { COMMANDS, type Execute, isCommand, type Reply, REQUEST_LIMIT } from '../control/contract.js';
 import type { StateKeeper } from '../store/state.js';
 
 /** The replies to this many requests are remembered, across restarts. */
@@ -70,7 +70,7 @@ export function commandHandler(
     ids = { correlation_id: long, id: short };
     const run = (): Promise<Reply> => execute(name, args, { signal: stopping, progress: () => undefined });
     if (id === undefined) return dup ? undefined : answer(await run());
-    if (name === 'status') return answer(await run());
+    if (isCommand(name) && COMMANDS[name].onlyReads) return answer(await run());
 
     const request = `${name} ${id}`;
     if (running.has(request)) return;

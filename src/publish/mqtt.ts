@@ -1,6 +1,6 @@
 // All that the meter does over MQTT, as its config asks.
 import type { MeterConfig } from '../config/load.js';
-import type { Execute } from '../control/commands.js';
+import type { Execute } from '../control/contract.js';
 import type { Status } from '../meter/status.js';
 import type { FlowInputs, Outlets, PublisherView } from '../meter/views.js';
 import { type Broker, brokerOf } from './broker/broker.js';

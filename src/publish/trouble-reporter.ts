@@ -19,7 +19,7 @@ export class TroubleReporter {
     const now = performance.now();
     if (message && !trouble) {
       this.trouble = { message, loggedAt: now };
-      meter.announce('fault', `broker at ${url}: ${message}`, { source: 'broker' });
+      meter.announce('broker', `broker at ${url}: ${message}`, { source: 'broker' });
     } else if (message && trouble) {
       const isNews = connected && message !== trouble.message;
       if (!isNews && now - trouble.loggedAt < REMINDER_MS) return;
@@ -28,7 +28,7 @@ export class TroubleReporter {
     } else if (connected && trouble) {
       if (isShaky) return;
       this.trouble = undefined;
-      meter.announce('recovery', `connected to the broker at ${url} again`, { source: 'broker' });
+      meter.announce('broker_back', `connected to the broker at ${url} again`, { source: 'broker' });
     } else if (connected && !this.wasEverWell) meter.log.info(`connected to the broker at ${url}`);
     this.wasEverWell ||= connected && !message;
   }

@@ -1,12 +1,10 @@
 // A calibration certificate as the record holds it. Flows are in the item's own unit, and are not rounded.
-import type { FlowModel } from '../physics/flow/element.js';
-import type { DecisionRule, Tolerance, Verdict } from './conformity.js';
-
-export interface Laboratory {
-  readonly name?: string;
-  readonly address?: string;
-  readonly country?: string;
-}
+import * as z from 'zod';
+import { FLOW_MODELS } from '../physics/flow/element.js';
+import { DECISION_RULES, VERDICTS } from './conformity.js';
+import { flowUnitSchema } from './flow-unit.js';
+import { type DataOf, maybeNumber, maybeText, number, text, texts } from './schema.js';
+import { stepSchema, toleranceSchema } from './sweep.js';
 
 /** What only people can tell. */
 export const DETAILS = [
@@ -22,102 +20,103 @@ export const DETAILS = [
   'conditions',
   'remarks',
 ] as const;
-export type Details = Readonly<Partial<Record<(typeof DETAILS)[number], string>>>;
 
 /** What the device's numbers mean. */
-export interface Scale {
-  /** With its standard conditions written out. */
-  readonly unit: string;
+const scaleSchema = z.object({
+  flow_unit: flowUnitSchema,
+  /** Its label. */
+  unit: text,
   /** One of that unit, in mol/s of the gas that flowed. */
-  readonly mol_s: number;
-  readonly full_scale?: number;
-  readonly resolution?: number;
-  readonly device_gas?: string;
-  readonly gas_factor?: number;
-}
-
-export interface Specification {
-  readonly tolerance: Tolerance;
-  readonly rule: DecisionRule;
-}
+  mol_s: number,
+  full_scale: maybeNumber,
+  resolution: maybeNumber,
+  device_gas: maybeText,
+  gas_factor: maybeNumber,
+});
 
 /** The mean of the points at one set point, reached from one side. */
-export interface Result {
-  readonly points: readonly number[];
-  readonly set_point?: number;
-  readonly direction?: 'up' | 'down';
-  readonly standard: number;
-  readonly indication: number;
-  readonly error: number;
+const resultSchema = z.object({
+  points: z.array(number),
+  set_point: maybeNumber,
+  direction: stepSchema.shape.direction.optional(),
+  standard: number,
+  indication: number,
+  error: number,
   /** The expanded uncertainty of the error, and its coverage factor. */
-  readonly expanded: number;
-  readonly k: number;
+  expanded: number,
+  k: number,
   /** The standard deviation of the points' errors, where there are several. */
-  readonly spread?: number;
+  spread: maybeNumber,
   /** No relative error can be given. */
-  readonly is_zero: boolean;
-  readonly tolerance?: number;
-  readonly verdict?: Verdict;
+  is_zero: z.boolean(),
+  tolerance: maybeNumber,
+  verdict: z.enum(VERDICTS).optional(),
   /** Sentences on whatever casts doubt on it. */
-  readonly notes: readonly string[];
-}
+  notes: texts,
+});
 
-export type Characteristic = 'hysteresis' | 'repeatability' | 'linearity';
-
-export interface Run {
-  readonly stage?: 'as found' | 'as left';
-  readonly results: readonly Result[];
-  readonly characteristics: Readonly<Partial<Record<Characteristic, number>>>;
-  readonly specification?: Specification;
-  readonly conditions: readonly (readonly [string, string])[];
+const runSchema = z.object({
+  stage: z.enum(['as found', 'as left']).optional(),
+  results: z.array(resultSchema),
+  characteristics: z.object({ hysteresis: maybeNumber, repeatability: maybeNumber, linearity: maybeNumber }),
+  specification: z.object({ tolerance: toleranceSchema, rule: z.enum(DECISION_RULES) }).optional(),
+  conditions: z.array(z.tuple([text, text])),
   /** Departures from the plan and the method. */
-  readonly departures: readonly string[];
-}
+  departures: texts,
+});
 
-export interface Equipment {
-  readonly name: string;
-  readonly description: string;
-  readonly traceability?: string;
-}
+const authorisationSchema = z.object({ by: text, time: text });
 
-export interface Certificate {
+const certificateSchema = z.object({
   /** A draft has one only if it was asked for. */
-  readonly number?: string;
-  readonly authorisation?: { readonly by: string; readonly time: string };
-  readonly amends?: { readonly number: string; readonly reason?: string; readonly change: string };
-  readonly laboratory: Laboratory;
-  readonly details: Details;
-  readonly scale: Scale;
-  readonly gas: string;
+  number: maybeText,
+  authorisation: authorisationSchema.optional(),
+  amends: z.object({ number: text, reason: maybeText, change: text }).optional(),
+  laboratory: z.object({ name: maybeText, address: maybeText, country: maybeText }),
+  details: z.partialRecord(z.enum(DETAILS), maybeText),
+  scale: scaleSchema,
+  gas: text,
   /** What is said of a gas that is a mixture. */
-  readonly mixture?: string;
+  mixture: maybeText,
   /** Left out for an element without a name, and for the paper's model. */
-  readonly element?: string;
-  readonly model?: FlowModel;
-  readonly begun: string;
-  readonly ended: string;
-  readonly runs: readonly Run[];
-  readonly equipment: readonly Equipment[];
+  element: maybeText,
+  model: z.enum(FLOW_MODELS).optional(),
+  begun: text,
+  ended: text,
+  runs: z.array(runSchema),
+  equipment: z.array(z.object({ name: text, description: text, traceability: maybeText })),
   /** Where its raw data are. */
-  readonly record: string;
+  record: text,
   /** The required facts that it lacks. */
-  readonly missing: readonly string[];
+  missing: texts,
   /** Whatever else keeps it from being authorised. */
-  readonly obstacles: readonly string[];
-}
+  obstacles: texts,
+});
 
-export interface IssuedCertificate extends Certificate {
-  readonly number: string;
-  readonly authorisation: NonNullable<Certificate['authorisation']>;
+export const issuedSchema = certificateSchema.extend({
+  number: text,
+  authorisation: authorisationSchema,
   /** Its number in the store, under which its forms are kept too. */
-  readonly place: number;
+  place: number,
   /** What it was made from, as that was written. */
-  readonly request: Readonly<Record<string, unknown>>;
-}
+  request: z.record(text, z.unknown()),
+});
 
 export const FORMATS = ['html', 'csv', 'dcc'] as const;
+export const EXTENSIONS: Record<Format, string> = { html: '.html', csv: '.csv', dcc: '.xml' };
+export const formsSchema = z.record(z.enum(FORMATS), text);
+
+export type Certificate = DataOf<typeof certificateSchema>;
+export type IssuedCertificate = DataOf<typeof issuedSchema>;
+export type Details = Certificate['details'];
+export type Equipment = Certificate['equipment'][number];
+export type Scale = DataOf<typeof scaleSchema>;
+export type Result = DataOf<typeof resultSchema>;
+export type Run = DataOf<typeof runSchema>;
+export type Specification = NonNullable<Run['specification']>;
+export type Characteristic = keyof Run['characteristics'];
 export type Format = (typeof FORMATS)[number];
-export type Forms = Readonly<Record<Format, string>>;
+export type Forms = DataOf<typeof formsSchema>;
 
 export const pointsOn = ({ runs }: Pick<Certificate, 'runs'>): number[] =>
   runs.flatMap(({ results }) => results.flatMap(({ points }) => points)).sort((a, b) => a - b);

@@ -1,27 +1,11 @@
-// Tolerances and verdicts. The rules are those of ILAC-G8:09/2019, with w = U at k = 2. The page loads this file too.
+// Tolerances and verdicts. The rules are those of ILAC-G8:09/2019, with w = U. The page loads this file too.
+import type { Tolerance } from './sweep.js';
 
 export const DECISION_RULES = ['guard-band', 'simple', 'non-binary'] as const;
 export type DecisionRule = (typeof DECISION_RULES)[number];
-export type Verdict = 'pass' | 'fail' | 'conditional-pass' | 'conditional-fail';
-
-export interface Tolerance {
-  /** Parts of the standard's flow, and of the device's full scale. */
-  readonly reading: number;
-  readonly full_scale: number;
-  readonly combine: 'sum' | 'larger';
-}
-
-/** Each `u` is a standard uncertainty. */
-export interface Conformity {
-  /** device / flow at the device − 1. Both are left out at zero flow. */
-  readonly error?: number;
-  readonly u_error?: number;
-  readonly error_full_scale?: number;
-  readonly error_mol_s?: number;
-  readonly u_error_mol_s?: number;
-  readonly tolerance_mol_s?: number;
-  readonly verdict?: Verdict;
-}
+export const USUAL_RULE: DecisionRule = 'guard-band';
+export const VERDICTS = ['pass', 'fail', 'conditional-pass', 'conditional-fail'] as const;
+export type Verdict = (typeof VERDICTS)[number];
 
 /** A flow within this many standard uncertainties of zero is no base for a relative error. */
 export const AS_GOOD_AS_ZERO = 5;

@@ -1,26 +1,52 @@
-export type EventType =
-  | 'start'
-  | 'stop'
-  | 'tare'
-  | 'gas'
-  | 'element'
-  | 'point'
-  | 'amend'
-  | 'volume'
-  | 'sweep'
-  | 'certificate'
-  | 'leak'
-  | 'purge'
-  | 'valve'
-  | 'fault'
-  | 'recovery'
-  | 'reload'
-  | 'total'
-  | 'clock'
-  | 'loss'
-  | 'resend'
-  | 'store'
-  | 'confirm';
+/** Each event's code, and its type. Programs tell events apart by these, so neither is ever renamed. */
+export const EVENT_TYPES = {
+  start: 'start',
+  stop: 'stop',
+  tare: 'tare',
+  gas: 'gas',
+  gas_missing: 'gas',
+  element: 'element',
+  element_missing: 'element',
+  point: 'point',
+  amend: 'amend',
+  volume: 'volume',
+  sweep_started: 'sweep',
+  sweep_disturbed: 'sweep',
+  sweep_ended: 'sweep',
+  certificate: 'certificate',
+  leak: 'leak',
+  purge: 'purge',
+  valve: 'valve',
+  reload: 'reload',
+  total: 'total',
+  resend: 'resend',
+  store_changed: 'store',
+  confirm: 'confirm',
+  clock_wrong: 'clock',
+  clock_step: 'clock',
+  clock_believed: 'clock',
+  readings_dropped: 'loss',
+  readings_missing: 'loss',
+  store_behind: 'loss',
+  sensor_lost: 'fault',
+  sensor_back: 'recovery',
+  sensor_setup: 'fault',
+  sensor_setup_restored: 'recovery',
+  overload: 'fault',
+  overload_ended: 'recovery',
+  bench_unsafe: 'fault',
+  bench_safe: 'recovery',
+  broker: 'fault',
+  broker_back: 'recovery',
+  store_unwritable: 'fault',
+  store_writable: 'recovery',
+  store_unreachable: 'fault',
+  store_reachable: 'recovery',
+  store_repaired: 'fault',
+  reload_refused: 'fault',
+} as const;
+
+export type EventCode = keyof typeof EVENT_TYPES;
 
 /** Something that happened. `event_seq` numbers the events; `after_seq` is the last reading before this one. */
 export interface MeterEvent {
@@ -29,9 +55,32 @@ export interface MeterEvent {
   readonly event_seq: number;
   readonly after_seq: number;
   readonly time: string;
-  readonly type: EventType;
+  readonly type: (typeof EVENT_TYPES)[EventCode];
+  /** Events of formats 1 and 2 have none. */
+  readonly code?: EventCode;
   readonly message: string;
   readonly [detail: string]: unknown;
 }
 
-export type Announce = (type: EventType, message: string, details?: Record<string, unknown>) => void;
+export type Announce = (code: EventCode, message: string, details?: Record<string, unknown>) => void;
+
+/** What can make the status `degraded`. */
+export const PROBLEM_CODES = [
+  'sensor_lost',
+  'sensor_setup',
+  'overload',
+  'bench_unsafe',
+  'broker',
+  'sparkplug',
+  'store',
+  'readings_dropped',
+  'unconfirmed',
+  'gas_missing',
+  'element_missing',
+  'config_differs',
+  'clock_wrong',
+  'no_page',
+  'no_lock',
+  'no_socket',
+] as const;
+export type ProblemCode = (typeof PROBLEM_CODES)[number];

@@ -1,72 +1,106 @@
-import type { OfSweep } from './sweep.js';
+// A point: an average over a time of steady flow at the device, as it is stored, listed and exported.
+import * as z from 'zod';
+import { DECISION_RULES, VERDICTS } from './conformity.js';
+import { labelOf, type Shown, shownSchema } from './flow-unit.js';
+import { type DataOf, maybeNumber, maybeText, number, text, texts } from './schema.js';
+import { deviceSchema, stepSchema, toleranceSchema } from './sweep.js';
 
-/** An average over a time of steady flow at the device, as it is stored, listed and exported. */
-export interface Point extends Entered, Partial<OfSweep> {
-  readonly point: number;
-  readonly label: string;
-  readonly time: string;
-  readonly duration_s: number;
-  readonly first_seq: number;
-  readonly last_seq: number;
-  readonly gas: string;
-  readonly settings_id: string;
-  readonly flags: string;
-  readonly readings: number;
-  readonly effective_readings: number;
+/** What follows from a point's readings alone. */
+const summarySchema = z.object({
+  time: text,
+  duration_s: number,
+  first_seq: number,
+  last_seq: number,
+  gas: text,
+  settings_id: text,
+  flags: text,
+  readings: number,
+  effective_readings: number,
   /** Means. While the flow settles behind known plumbing, P1 is the pressure that would drive the mean flow. */
-  readonly p1_pa: number;
-  readonly p2_pa: number;
-  readonly t_k: number;
+  p1_pa: number,
+  p2_pa: number,
+  t_k: number,
   /** Through the capillary. */
-  readonly flow_mol_s: number;
-  readonly sd_flow_mol_s: number;
-  readonly drift_mol_s2: number;
+  flow_mol_s: number,
+  sd_flow_mol_s: number,
+  drift_mol_s2: number,
   /** From the scatter alone. */
-  readonly u_mean_mol_s: number;
+  u_mean_mol_s: number,
   /** The meter's whole standard uncertainty, `u_mean_mol_s` included. */
-  readonly u_flow_mol_s: number;
+  u_flow_mol_s: number,
 
-  // Points of the first release have none of the rest.
+  // Points of format 1 have none of the rest.
   /** `flow_mol_s` + `plumbing_mol_s` */
-  readonly flow_at_device_mol_s?: number;
-  readonly u_flow_at_device_mol_s?: number;
+  flow_at_device_mol_s: maybeNumber,
+  u_flow_at_device_mol_s: maybeNumber,
   /** What the tubing stored or leaked. Without `plumbing` in the config it is 0, and its uncertainty is from a bound. */
-  readonly plumbing_mol_s?: number;
-  readonly u_plumbing_mol_s?: number;
+  plumbing_mol_s: maybeNumber,
+  u_plumbing_mol_s: maybeNumber,
   /** Points with the same `tare_time` share the error of one tare. */
-  readonly tare_time?: string;
-  readonly tare_pressure_pa?: number;
-  readonly u_tare_pa?: number;
-  readonly t_disagreement_k?: number;
+  tare_time: maybeText,
+  tare_pressure_pa: maybeNumber,
+  u_tare_pa: maybeNumber,
+  t_disagreement_k: maybeNumber,
   /** Left out for a meter whose only element has no name. */
-  readonly element?: string;
+  element: maybeText,
   /** Of a mixture: the relative standard uncertainty that its composition gives a flow by mass. */
-  readonly u_molar_mass?: number;
-}
+  u_molar_mass: maybeNumber,
+});
+export type Summary = DataOf<typeof summarySchema>;
 
 export const SOURCES = ['reference', 'device'] as const;
 export type Source = (typeof SOURCES)[number];
 
-/** The flows of the reference and the device. Each `u` is independent from point to point, and `unit` is as it was entered. */
-export type Entered = {
-  readonly [Key in `${Source}_flow_mol_s` | `u_${Source}_flow_mol_s`]?: number;
-} & { readonly [Key in `${Source}_unit`]?: string };
+/** What the reference and the device showed; then the same in mol/s, and its unit's label. Each `u` is independent from point to point. */
+export const enteredSchema = z.object({
+  reference_shown: shownSchema.optional(),
+  reference_flow_mol_s: maybeNumber,
+  u_reference_flow_mol_s: maybeNumber,
+  reference_unit: maybeText,
+  device_shown: shownSchema.optional(),
+  device_flow_mol_s: maybeNumber,
+  u_device_flow_mol_s: maybeNumber,
+  device_unit: maybeText,
+});
+export type Entered = DataOf<typeof enteredSchema>;
 
-export function entered(source: Source, flow: number, u: number | undefined, unit: string | undefined): Entered {
-  return { [`${source}_flow_mol_s`]: flow, [`u_${source}_flow_mol_s`]: u, [`${source}_unit`]: unit };
-}
-
-/** What follows from a point's readings alone. */
-export type Summary = Omit<Point, 'point' | 'label' | keyof Entered | keyof OfSweep>;
-
-/** The flow that a reference or a device is compared with. */
-export function flowAtDevice(point: Summary): { flow: number; u: number } {
+export function entered(source: Source, shown: Shown, toMolesPerSecond: (value: number) => number): Entered {
   return {
-    flow: point.flow_at_device_mol_s ?? point.flow_mol_s,
-    u: point.u_flow_at_device_mol_s ?? point.u_flow_mol_s,
+    [`${source}_flow_mol_s`]: toMolesPerSecond(shown.value),
+    [`u_${source}_flow_mol_s`]: shown.u === undefined ? undefined : toMolesPerSecond(shown.u),
+    [`${source}_unit`]: labelOf(shown.unit),
+    [`${source}_shown`]: shown,
   };
 }
 
-/** For lists of points and sweeps. */
-export const gasAndElement = ({ gas, element }: Pick<Point, 'gas' | 'element'>): string =>
-  element === undefined ? gas : `${gas} in ${element}`;
+/** What a point of a sweep has beside the rest. */
+const ofSweepSchema = stepSchema.extend({
+  sweep: number,
+  device_identity: deviceSchema,
+  plan: z.unknown(),
+  tolerance: toleranceSchema,
+  decision_rule: z.enum(DECISION_RULES),
+  attempts: number,
+  /** The sweep's last leak check, and what of that the config does not state, counted as an uncertainty. */
+  leak_check: z.object({ leak_mol_s: number, u_leak_mol_s: number }),
+  u_leak_mol_s: number,
+  remarks: texts,
+  /** device / flow at the device − 1, and its standard uncertainty. Both are left out at zero flow. */
+  error: number,
+  u_error: number,
+  error_full_scale: number,
+  error_mol_s: number,
+  u_error_mol_s: number,
+  tolerance_mol_s: number,
+  verdict: z.enum(VERDICTS),
+});
+
+export const pointSchema = z.object({
+  point: number,
+  label: text,
+  ...summarySchema.shape,
+  ...enteredSchema.shape,
+  ...ofSweepSchema.partial().shape,
+});
+export type Point = DataOf<typeof pointSchema>;
+export type Unnumbered = Omit<Point, 'point'>;

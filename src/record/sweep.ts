@@ -1,110 +1,93 @@
 // A sweep as the record holds it.
-import type { Conformity, DecisionRule, Tolerance } from './conformity.js';
+import * as z from 'zod';
+import { flowUnitSchema } from './flow-unit.js';
+import { type DataOf, maybeBoolean, maybeNumber, maybeText, number, text, texts } from './schema.js';
 
 /** What a device said of itself, and what the config and the plan add. */
-export interface DeviceIdentity {
-  readonly name: string;
-  readonly driver: string;
-  readonly model?: string;
-  readonly serial_number?: string;
-  readonly firmware?: string;
-  readonly gas?: string;
-  /** With its standard conditions written out. */
-  readonly unit: string;
+export const deviceSchema = z.object({
+  name: text,
+  driver: text,
+  model: maybeText,
+  serial_number: maybeText,
+  firmware: maybeText,
+  gas: maybeText,
+  flow_unit: flowUnitSchema,
+  /** Its label. */
+  unit: text,
   /** In that unit. */
-  readonly full_scale: number;
+  full_scale: number,
   /** Of the gas that flows, so with any `gas_factor`. */
-  readonly full_scale_mol_s: number;
-  readonly resolution_mol_s?: number;
-  readonly gas_factor?: number;
-  readonly auto_tare?: boolean;
-  readonly zero_band?: number;
-}
+  full_scale_mol_s: number,
+  resolution_mol_s: maybeNumber,
+  gas_factor: maybeNumber,
+  auto_tare: maybeBoolean,
+  zero_band: maybeNumber,
+});
+export type DeviceIdentity = DataOf<typeof deviceSchema>;
 
-export const nameOfDevice = ({ name, serial_number: serial }: DeviceIdentity): string =>
-  serial ? `${name} (${serial})` : name;
-
-/** Without its standard conditions. */
-export const unitNameOf = ({ unit }: Pick<DeviceIdentity, 'unit'>): string => unit.replace(/ @ .*/, '');
-
-/** A flow in mol/s of the gas that flowed, as the device would show it. */
-export const inUnitOf = (device: DeviceIdentity, flow: number): number =>
-  (flow * device.full_scale) / device.full_scale_mol_s;
+/** Parts of the standard's flow, and of the device's full scale. */
+export const toleranceSchema = z.object({ reading: number, full_scale: number, combine: z.enum(['sum', 'larger']) });
+export type Tolerance = DataOf<typeof toleranceSchema>;
 
 export const PREPARATIONS = ['purge', 'leak-check', 'tare'] as const;
 export type Preparation = (typeof PREPARATIONS)[number];
 
-export interface Step {
+export const stepSchema = z.object({
   /** From 1, through all cycles. */
-  readonly step: number;
-  readonly cycle: number;
+  step: number,
+  cycle: number,
   /** How the flow came to the set point. */
-  readonly direction: 'up' | 'down';
+  direction: z.enum(['up', 'down']),
   /** As the plan has it. */
-  readonly set_point: string;
-  readonly set_point_mol_s: number;
-}
+  set_point: text,
+  set_point_mol_s: number,
+});
+export type Step = DataOf<typeof stepSchema>;
 
-/** What a point of a sweep has beside the rest. */
-export interface OfSweep extends Step, Conformity {
-  readonly sweep: number;
-  readonly device_identity: DeviceIdentity;
-  /** As it was written. */
-  readonly plan: unknown;
-  readonly tolerance?: Tolerance;
-  readonly decision_rule?: DecisionRule;
-  readonly attempts: number;
-  /** The sweep's last leak check, and what of that the config does not state, counted as an uncertainty. */
-  readonly leak_check?: Pick<LeakCheck, 'leak_mol_s' | 'u_leak_mol_s'>;
-  readonly u_leak_mol_s?: number;
-  readonly remarks: readonly string[];
-}
+/** A device's replies during a point, or what the operator typed. Each `value` is in the device's unit. */
+export const repliesSchema = z.array(z.object({ time: text, value: number, raw: text }));
+export type DeviceReply = DataOf<typeof repliesSchema>[number];
 
-/** One of a device's replies during a point, or what the operator typed. */
-export interface DeviceReply {
-  readonly time: string;
-  /** In the device's unit. */
-  readonly value: number;
-  readonly raw: string;
-}
-
-export interface LeakCheck {
-  readonly leak_mol_s: number;
-  readonly u_leak_mol_s: number;
-  readonly leak_sccm: number;
-  readonly u_leak_sccm: number;
+const leakCheckSchema = z.object({
+  leak_mol_s: number,
+  u_leak_mol_s: number,
+  leak_sccm: number,
+  u_leak_sccm: number,
   /** Whose leak it is: that of both sides of the capillary, or only the device's. */
-  readonly of: 'both sides' | 'upstream' | 'downstream';
-  readonly pressure_pa: number;
-  readonly duration_s: number;
-  readonly first_seq: number;
-  readonly last_seq: number;
-  readonly time: string;
-  readonly budget: readonly { readonly input: string; readonly u_mol_s: number; readonly share: number }[];
-  readonly limit_mol_s?: number;
+  of: z.enum(['both sides', 'upstream', 'downstream']),
+  pressure_pa: number,
+  duration_s: number,
+  first_seq: number,
+  last_seq: number,
+  time: text,
+  budget: z.array(z.object({ input: text, u_mol_s: number, share: number })),
+  limit_mol_s: maybeNumber,
   /** Left out for a leak that is above the limit by less than two standard uncertainties. */
-  readonly passed?: boolean;
-}
+  passed: maybeBoolean,
+});
+export type LeakCheck = DataOf<typeof leakCheckSchema>;
 
-export interface Sweep {
-  readonly sweep: number;
+export const sweepSchema = z.object({
+  sweep: number,
   /** `stopped` is by a fault, and `interrupted` by the end of the daemon. */
-  readonly state: 'running' | 'complete' | 'cancelled' | 'stopped' | 'interrupted';
-  readonly reason?: string;
-  readonly started: string;
-  readonly resumed?: readonly string[];
-  readonly ended?: string;
-  readonly plan: unknown;
-  readonly tolerance?: Tolerance;
-  readonly gas: string;
-  readonly element?: string;
-  readonly device_identity: DeviceIdentity;
+  state: z.enum(['running', 'complete', 'cancelled', 'stopped', 'interrupted']),
+  reason: maybeText,
+  started: text,
+  resumed: texts.optional(),
+  ended: maybeText,
+  /** As it was written. */
+  plan: z.unknown(),
+  tolerance: toleranceSchema.optional(),
+  gas: text,
+  element: maybeText,
+  device_identity: deviceSchema,
   /** Left out where the device itself or the operator sets the flow. */
-  readonly controller_identity?: DeviceIdentity;
-  readonly steps: readonly Step[];
-  readonly leak_checks: readonly LeakCheck[];
-  readonly warnings: readonly string[];
-}
+  controller_identity: deviceSchema.optional(),
+  steps: z.array(stepSchema),
+  leak_checks: z.array(leakCheckSchema),
+  warnings: texts,
+});
+export type Sweep = DataOf<typeof sweepSchema>;
 
 export interface StepForecast extends Step {
   readonly p1_pa: number;
@@ -115,13 +98,11 @@ export interface StepForecast extends Step {
 }
 
 /** The result of a dry run. */
-export interface Forecast {
-  readonly gas: string;
-  readonly element?: string;
-  readonly device_identity: DeviceIdentity;
-  readonly controller_identity?: DeviceIdentity;
+export interface Forecast extends Pick<
+  Sweep,
+  'gas' | 'element' | 'device_identity' | 'controller_identity' | 'warnings'
+> {
   readonly before: readonly { readonly step: Preparation; readonly duration_s: number }[];
   readonly points: readonly StepForecast[];
   readonly duration_s: number;
-  readonly warnings: readonly string[];
 }

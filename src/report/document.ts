@@ -33,13 +33,13 @@ export interface Comparison {
   readonly zeros?: readonly AtZero[];
 }
 
-export interface FlowUnit {
+export interface ReportUnit {
   readonly name: string;
   /** In mol/s of that gas. */
   sizeFor(gas: string): number;
 }
 
-const MICROMOLES: FlowUnit = { name: 'µmol/s', sizeFor: () => 1e-6 };
+const MICROMOLES: ReportUnit = { name: 'µmol/s', sizeFor: () => 1e-6 };
 
 export type Facts = readonly (readonly [string, string])[];
 
@@ -129,7 +129,7 @@ ${byPressure}<p>A trend at low pressure points to K_slip, and a straight slope t
 ${byDean && markup`<h2>Deviation against the Dean number</h2>\n${byDean}<p>A trend above De = 16 points to the coil's radius, its straight length or the bore's shape.</p>`}`;
 }
 
-function atZero({ tested, standard, zeros = [] }: Comparison, unit: FlowUnit): Markup | false {
+function atZero({ tested, standard, zeros = [] }: Comparison, unit: ReportUnit): Markup | false {
   const cells = zeros.map((row) => {
     const error = row.tested - row.standard;
     const inUnitsOf = (size: number): string[] => roundTogether(error / size, (2 * row.uError) / size);
@@ -143,7 +143,7 @@ function atZero({ tested, standard, zeros = [] }: Comparison, unit: FlowUnit): M
   );
 }
 
-function comparison(one: Comparison, unit: FlowUnit): Markup {
+function comparison(one: Comparison, unit: ReportUnit): Markup {
   const { tested, standard, note, rows } = one;
   const flowOf = (row: Compared): number => Math.abs(row.standard) / unit.sizeFor(row.gas);
   const flows = rows.map(flowOf);

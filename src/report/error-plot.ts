@@ -1,5 +1,6 @@
 // A device's errors inside its tolerance band. The operator page loads this file too.
-import { allowedError, type Tolerance } from '../record/conformity.js';
+import { allowedError } from '../record/conformity.js';
+import type { Tolerance } from '../record/sweep.js';
 import type { Markup } from './markup.js';
 import { plot } from './plot.js';
 

@@ -1,9 +1,9 @@
 import { percent, plusMinus, significant } from '../common/format.js';
-import { describeStandard } from '../common/units/flow-units.js';
 import type { Plumbing } from '../physics/flow/plumbing.js';
 import type { Gas, Mixture } from '../physics/gas/gas.js';
-import type { Model, SensorCalibration, Settings, Tare } from '../record/settings.js';
 import { tareOffset } from '../pipeline/tare.js';
+import { describeStandard } from '../record/flow-unit.js';
+import type { Model, SensorCalibration, Settings, Tare } from '../record/settings.js';
 import type { Facts } from './document.js';
 
 export function softwareCorrections(sensor: SensorCalibration | undefined): string {

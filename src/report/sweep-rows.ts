@@ -1,8 +1,8 @@
 // Sweeps and their forecasts as rows of text, in the device's own unit. The operator page loads this file too.
 import { duration, inKilopascals, percent, plusMinus, significant } from '../common/format.js';
 import type { AmendedPoint } from '../record/amendments.js';
-import { flowAtDevice } from '../record/point.js';
-import { type DeviceIdentity, type Forecast, type LeakCheck, type Sweep, unitNameOf } from '../record/sweep.js';
+import { flowAtDevice } from '../record/derived.js';
+import type { DeviceIdentity, Forecast, LeakCheck, Sweep } from '../record/sweep.js';
 
 export type Row = readonly (string | number)[];
 
@@ -50,18 +50,11 @@ function deviceRows({
 }
 
 /** The unit's name, and its size in mol/s of the gas that flows. */
-export function unitOf({
-  unit,
-  full_scale: fullScale,
-  full_scale_mol_s: moles,
-  gas_factor: factor = 1,
-}: DeviceIdentity): {
-  name: string;
-  size: number;
-} {
+export function unitOf(device: DeviceIdentity): { name: string; size: number } {
+  const { flow_unit: unit, gas_factor: factor = 1 } = device;
   // A mass of the device's own gas is no unit for another.
-  if (factor !== 1 && !unit.includes('@')) return { name: 'µmol/s', size: 1e-6 };
-  return { name: unitNameOf({ unit }), size: moles / fullScale / factor };
+  if (factor !== 1 && unit.kind !== 'volume') return { name: 'µmol/s', size: 1e-6 };
+  return { name: unit.name, size: device.full_scale_mol_s / device.full_scale / factor };
 }
 
 export function forecastSummary(forecast: Forecast): Summary {
@@ -87,7 +80,9 @@ export function forecastSummary(forecast: Forecast): Summary {
   };
 }
 
-function pointRow(point: AmendedPoint, size: number): Row {
+function pointRow(point: AmendedPoint, { device_identity: device }: Sweep): Row {
+  // A corrected gas gives the point's own unit another size than the sweep's.
+  const { size } = unitOf(point.device_identity ?? device);
   const { error, u_error: u = 0, error_full_scale: ofScale = 0, device_flow_mol_s: indicated = 0 } = point;
   const isEntered = point.amendments?.some((one) => one.device_flow_mol_s !== undefined);
   return [
@@ -129,5 +124,5 @@ export function sweepSummary(sweep: Sweep, points: readonly AmendedPoint[]): Sum
     'verdict',
     '',
   ];
-  return { facts, rows: points.length ? [header, ...points.map((point) => pointRow(point, size))] : [] };
+  return { facts, rows: points.length ? [header, ...points.map((point) => pointRow(point, sweep))] : [] };
 }

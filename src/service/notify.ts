@@ -2,9 +2,12 @@
 import { execFile } from 'node:child_process';
 import type { Logger } from '../common/log.js';
 
+const LONGEST_START_US = 3600e6;
 const DEADLINE_MS = { running: 5000, stopping: 1000 };
 
 export interface Notifier {
+  /** The start has long work to do first, and must not time out. */
+  busy(status: string): void;
   ready(status: string): void;
   /** Resolves when systemd has been told, so that no notification outlives the daemon. */
   stopping(): Promise<void>;
@@ -26,6 +29,8 @@ export function createNotifier(log: Logger): Notifier {
       });
     });
   return {
+    busy: (status) =>
+      void notify([`STATUS=${status}`, `EXTEND_TIMEOUT_USEC=${LONGEST_START_US}`], LONGEST_START_US / 1000),
     ready: (status) => void notify(['READY=1', `STATUS=${status}`]),
     stopping: () => notify(['STOPPING=1'], DEADLINE_MS.stopping),
     watchdog(advancing) {

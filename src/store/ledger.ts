@@ -1,84 +1,95 @@
 // The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies and certificates.
+import { Refusal } from '../common/errors.js';
+import { type AmendedPoint, withAmendment } from '../record/amendments.js';
 import type { Forms, IssuedCertificate } from '../record/certificate.js';
-import { amended, type AmendedPoint } from '../record/amendments.js';
-import type { Point } from '../record/point.js';
-import type { DeviceReply, Sweep } from '../record/sweep.js';
+import { type Point, pointSchema, type Unnumbered } from '../record/point.js';
 import type { Settings } from '../record/settings.js';
-import type { Recent } from './recovery/recent.js';
-import type { KeptRecord } from './format/records.js';
-import type { Tables } from './format/tables.js';
-import type { StateKeeper } from './state.js';
-
-/** The store's file, and its memory while the disk fails. */
-export interface Shelves extends StateKeeper {
-  readonly recent: Recent;
-  write(work: (tables: Tables) => void): void;
-  /** What the file gives, and then what the memory does. */
-  everywhere<T>(query: (tables: Tables) => T[]): T[];
-}
+import type { DeviceReply, Sweep } from '../record/sweep.js';
+import type { Media } from './disk/media.js';
+import type { LedgerTables } from './format/ledger-tables.js';
+import { checked, type KeptRecord, RECORD_SCHEMAS } from './format/records.js';
+import { type StateKeeper, STILL_COPYING } from './state.js';
 
 export class Ledger {
-  constructor(private readonly shelves: Shelves) {}
+  constructor(
+    private readonly media: Media,
+    private readonly state: StateKeeper,
+  ) {}
 
   /** Gives the point its number. It is stored with its device's replies, or not at all. */
-  addPoint(unnumbered: Omit<Point, 'point'>, replies?: readonly DeviceReply[]): Point {
-    const { shelves } = this;
+  addPoint(unnumbered: Unnumbered, replies?: readonly DeviceReply[]): Point {
     // After damage to the store, its points may have survived without the count.
-    const last = shelves.get('last point') ?? this.points().at(-1)?.point ?? 0;
-    const point = { point: last + 1, ...unnumbered };
-    const record = replies && ({ kind: 'replies', number: point.point, content: replies } as const);
-    shelves.set('last point', point.point);
-    shelves.write((tables) => {
-      tables.addPoint(point);
-      if (record) tables.putRecord(record);
-    });
-    shelves.recent.addPoint(point);
-    if (record) shelves.recent.addRecord(record);
+    const last = this.state.get('last point') ?? Math.max(0, ...this.read((tables) => tables.newest('point', 1)));
+    const point = checked(pointSchema, 'the new point', { point: last + 1, ...unnumbered });
+    this.state.set('last point', point.point);
+    this.write(replies ? [{ kind: 'replies', number: point.point, content: replies }] : [], point);
     return point;
   }
 
-  points(): AmendedPoint[] {
-    const { shelves } = this;
-    return amended(
-      shelves.everywhere((tables) => tables.points()),
-      shelves.everywhere((tables) => tables.amendments()),
-    );
+  point(number: number): AmendedPoint | undefined {
+    const [stored] = this.read((tables) => [tables.storedPoint(number)].filter((point) => point !== undefined));
+    return stored && this.read((tables) => tables.amendmentsOf(stored)).reduce(withAmendment, stored);
+  }
+
+  pointsOf(sweep: number): AmendedPoint[] {
+    const numbers = new Set(this.read((tables) => tables.lookUp('points of sweep', sweep)));
+    return [...numbers].flatMap((number) => this.point(number) ?? []);
   }
 
   settingsById(id: string): Settings | undefined {
-    return this.shelves.everywhere((tables) => [tables.settingsById(id)]).find(Boolean);
+    return this.media.everywhere((tables) => tables.settingsById(id))[0];
   }
 
-  sweeps(): Sweep[] {
-    const all = this.shelves.everywhere((tables) => tables.records('sweep'));
-    return [...new Map(all.map((sweep) => [sweep.sweep, sweep])).values()];
+  /** By default the newest. */
+  sweep(number = Math.max(0, ...this.read((tables) => tables.newest('sweep', 1)))): Sweep | undefined {
+    return this.read((tables) => tables.records('sweep', [number])).at(-1);
+  }
+
+  runningSweeps(): Sweep[] {
+    const numbers = new Set(this.read((tables) => tables.lookUp('running sweeps')));
+    return [...numbers].flatMap((number) => this.sweep(number) ?? []).filter(({ state }) => state === 'running');
   }
 
   nextSweep(): number {
-    const numbers = [...this.sweeps(), ...this.points()].map(({ sweep = 0 }) => sweep);
-    return numbers.reduce((highest, number) => Math.max(highest, number), this.shelves.get('last sweep') ?? 0) + 1;
+    return Math.max(this.state.get('last sweep') ?? 0, ...this.read((tables) => [tables.lastSweep()])) + 1;
   }
 
   /** No later sweep gets this number, even if the store has lost the one that had it. */
   passSweep(number = 0): void {
-    if (number > (this.shelves.get('last sweep') ?? 0)) this.shelves.set('last sweep', number);
-  }
-
-  /** Together with its forms, or not at all. */
-  addCertificate(certificate: IssuedCertificate, forms: Forms): void {
-    const number = certificate.place;
-    const records: KeptRecord[] = [
-      { kind: 'forms', number, content: forms },
-      { kind: 'certificate', number, content: certificate },
-    ];
-    this.shelves.write((tables) => records.forEach((record) => tables.putRecord(record)));
-    for (const record of records) this.shelves.recent.addRecord(record);
+    if (number > (this.state.get('last sweep') ?? 0)) this.state.set('last sweep', number);
   }
 
   putSweep(sweep: Sweep): void {
     this.passSweep(sweep.sweep);
-    const record: KeptRecord = { kind: 'sweep', number: sweep.sweep, content: sweep };
-    this.shelves.write((tables) => tables.putRecord(record));
-    this.shelves.recent.addRecord(record);
+    this.write([{ kind: 'sweep', number: sweep.sweep, content: sweep }]);
+  }
+
+  /** Together with its forms, or not at all. */
+  addCertificate(certificate: IssuedCertificate, forms: Forms): void {
+    this.write([
+      { kind: 'forms', number: certificate.place, content: forms },
+      { kind: 'certificate', number: certificate.place, content: certificate },
+    ]);
+  }
+
+  private write(records: readonly KeptRecord[], point?: Point): void {
+    for (const { kind, number, content } of records) checked(RECORD_SCHEMAS[kind], `${kind} ${number}`, content);
+    this.media.write(({ ledger }) => {
+      if (point) ledger.addPoint(point);
+      for (const record of records) ledger.put(record);
+    });
+    const { recent } = this.media.disk;
+    if (point) recent.addPoint(point);
+    for (const record of records) recent.addRecord(record);
+  }
+
+  /** From the file, and then from memory. An answer that may lack something is refused. */
+  private read<T>(query: (tables: LedgerTables) => T[]): T[] {
+    const { media } = this;
+    const fromFile = (): T[] | undefined => media.withDisk(({ ledger }) => query(ledger));
+    const stored = fromFile() ?? fromFile();
+    if (this.state.get('unfilled')?.rows) throw new Refusal(STILL_COPYING);
+    if (!stored && media.disk.tables) throw new Refusal('the store cannot be read');
+    return [...(stored ?? []), ...(media.spill ? query(media.spill.ledger) : [])];
   }
 }

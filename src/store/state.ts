@@ -50,13 +50,23 @@ export interface Renumbering {
   readonly flagUntil: number;
 }
 
-/** The readings with after < seq ≤ until have still to be copied from an earlier file. */
+/** The rows of this table up to `until`, and those of the tables that are copied after it. */
+export interface RowsLeft {
+  readonly table: 'settings' | 'events' | 'records' | 'points';
+  readonly until: number;
+}
+
+/** The readings with after < seq ≤ until have still to be copied from an earlier file, and before them any `rows`. */
 export interface Unfilled {
   readonly after: number;
   readonly until: number;
+  readonly rows?: RowsLeft;
   /** Left out for a file that has no name any more. */
   readonly path?: string;
 }
+
+export const STILL_COPYING =
+  'the store has been repaired, and the daemon is still copying the record into it; try again when qcfm status no longer says so';
 
 /** The meter measured for `ms` from reading `after` to reading `until`. It holds while `first` is the oldest reading. */
 export interface MeasuredSpan {

@@ -1,7 +1,8 @@
 // From one cell to a number in SI.
 import { messageOf } from '../common/errors.js';
-import { explicitUnit, type UnitContext } from '../common/units/flow-units.js';
+import { findFlowUnit, type UnitContext } from '../common/units/flow-units.js';
 import { findUnit, parseQuantity, unitsOf, whyRefused } from '../common/units/quantity.js';
+import { labelOf } from '../record/flow-unit.js';
 import type { Column, ColumnSpec } from './columns.js';
 import { type DecimalMark, readDigits, splitCell } from './numbers.js';
 import type { TextRow } from './sheet.js';
@@ -69,5 +70,6 @@ export function readCell(row: TextRow, rules: CellRules, context: CellContext): 
     fail(`${number} ${unit} is impossible here; it must be within ${range[0]} to ${range[1]}`);
   }
   const coverage = spec.isSpread ? (rules.coverage ?? column.coverage ?? 1) : 1;
-  return { value: value / coverage, unit: holds === 'flow' ? explicitUnit(unit, context) : unit };
+  const ofFlow = holds === 'flow' && findFlowUnit(unit, context.standard);
+  return { value: value / coverage, unit: ofFlow ? labelOf(ofFlow) : unit };
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type Reply, REQUEST_LIMIT } from '../control/commands.js';
 import type { Call } from '../bench/call.js';
+import { type Reply, REQUEST_LIMIT } from '../control/contract.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
 

@@ -1,70 +1,110 @@
-// The routes that read the store, through the daemon's own connection. They work in small steps, between which
-// the polling goes on.
+// The routes that read the store. The worker does the reading.
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { setImmediate as yieldToPolling } from 'node:timers/promises';
 import { InputError } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
+import { choice, counting, number, parseKeys } from '../config/fields.js';
+import type { Draft } from '../lab/certificate/draft.js';
 import type { PageView } from '../meter/views.js';
+import { EXTENSIONS, type Format, FORMATS } from '../record/certificate.js';
 import { EXPORT_FORMATS } from '../record/export.js';
-import { toReading } from '../record/reading.js';
-import { pagesOf } from '../store/archive/archive.js';
-import { history } from '../store/archive/history.js';
-import type { Tables } from '../store/format/tables.js';
+import type { History } from '../store/archive/history.js';
+import type { Lists, Period, ShownSweep } from '../worker/jobs.js';
+import type { RecordWorker } from '../worker/worker.js';
 import { HttpError } from './guard.js';
 import { sendJson } from './send.js';
 
-type Route = (response: ServerResponse, query: URLSearchParams) => Promise<void>;
+export type Route = (response: ServerResponse, query: URLSearchParams) => void | Promise<void>;
 
-const BUCKETS = 900;
-const MOST_AT_ONCE = 4;
+/** What the page gets from each route under /api/ that answers in JSON. */
+export interface Answers {
+  readonly records: Lists & { readonly devices: readonly string[] };
+  readonly sweep: ShownSweep;
+  readonly draft: Draft;
+  readonly history: History;
+}
+
+const TYPES: Record<Format, string> = { html: 'text/html', csv: 'text/csv', dcc: 'application/xml' };
+/** An export is asked for in pieces of so many `seq`, each when the one before has been taken. */
+const PIECE = 1000;
+const MOST_EXPORTS = 4;
 const STALLED_MS = 30_000;
 
-async function* csv(tables: Tables, from: number, to: number): AsyncGenerator<string> {
-  const format = EXPORT_FORMATS.csv;
-  yield format.header;
-  for (const { entries } of pagesOf(tables, { from, to })) {
-    yield entries.map((entry) => format.row(toReading(entry))).join('');
-    await yieldToPolling();
+function periodOf(query: URLSearchParams): Period {
+  const from = parseTime(query.get('from') ?? '1 h ago');
+  const to = parseTime(query.get('to') ?? 'now');
+  if (!(from < to)) throw new InputError('the range ends before it starts');
+  return { from, to };
+}
+
+function requestOf(query: URLSearchParams): object {
+  try {
+    return JSON.parse(query.get('request') ?? '') as object;
+  } catch {
+    throw new InputError('give the number of a certificate, or a request as JSON');
   }
 }
 
-export function recordRoutes({ store, id }: PageView): Record<string, Route> {
-  const route = (
-    work: (response: ServerResponse, tables: Tables, from: number, to: number) => Promise<void>,
-  ): Route => {
-    let running = 0;
-    return async (response, query) => {
-      const from = parseTime(query.get('from') ?? '1 h ago');
-      const to = parseTime(query.get('to') ?? 'now');
-      if (!(from < to)) throw new InputError('the range ends before it starts');
-      if (running >= MOST_AT_ONCE) throw new HttpError(503, 'too many requests are reading the store; try again');
-      const tables = store.withDisk((disk) => disk);
-      if (!tables) throw new HttpError(503, 'the store cannot be read');
-      running++;
-      response.setTimeout(STALLED_MS, () => response.destroy());
-      try {
-        await work(response, tables, from, to);
-      } catch (error) {
-        store.noteFailure(error);
-        throw error;
-      } finally {
-        running--;
-      }
-    };
-  };
-  return {
-    '/api/history': route(async (response, tables, from, to) =>
-      sendJson(response, 200, await history(tables, from, to, BUCKETS)),
-    ),
-    '/api/export.csv': route((response, tables, from, to) => {
-      const name = `qcfm-${id}-${new Date(to).toISOString().slice(0, 19)}.csv`.replace(/[^\w.-]/g, '-');
-      response.writeHead(200, {
-        'content-type': 'text/csv; charset=utf-8',
-        'content-disposition': `attachment; filename="${name}"`,
-      });
-      return pipeline(Readable.from(csv(tables, from, to), { highWaterMark: 1 }), response);
+/** As a download, so that no text of a user's is ever shown under this server's name. */
+function beginDownload(response: ServerResponse, type: string, name: string): ServerResponse {
+  return response.writeHead(200, {
+    'content-type': `${type}; charset=utf-8`,
+    'content-disposition': `attachment; filename="${name.replace(/[^\w.-]/g, '-')}"`,
+  });
+}
+
+export function recordRoutes(meter: PageView, worker: RecordWorker): Record<string, Route> {
+  const answers: { [Name in keyof Answers]: (query: URLSearchParams) => Promise<Answers[Name]> } = {
+    records: async (query) => ({
+      devices: [...meter.config.bench.devices.keys()],
+      ...(await worker.ask('lists', parseKeys(number(1, 1e6, 'whole'), query.get('page') ?? 1, 'page'))),
     }),
+    async sweep(query) {
+      const wanted = parseKeys(counting, query.get('sweep') ?? undefined, 'sweep');
+      const found = await worker.ask('sweep', wanted);
+      if (!found) throw new HttpError(404, `there is no sweep ${wanted}`);
+      return found;
+    },
+    draft: (query) => worker.ask('draft', requestOf(query)),
+    history: (query) => worker.ask('history', periodOf(query)),
+  };
+  const inJson = Object.entries(answers).map(([name, answer]): [string, Route] => [
+    `/api/${name}`,
+    async (response, query) => sendJson(response, 200, await answer(query)),
+  ]);
+
+  async function* csv(period: Period, first: number, last: number): AsyncGenerator<string> {
+    yield EXPORT_FORMATS.csv.header;
+    for (let fromSeq = first; fromSeq <= last; fromSeq += PIECE)
+      yield await worker.ask('csv', { ...period, fromSeq, toSeq: Math.min(fromSeq + PIECE - 1, last) });
+  }
+  let exports = 0;
+
+  return {
+    ...Object.fromEntries(inJson),
+    async '/api/certificate'(response, query) {
+      const format = parseKeys(choice(FORMATS), query.get('format') ?? 'html', 'format');
+      const wanted = query.get('number');
+      const found = await (wanted === null
+        ? worker.ask('draftForms', requestOf(query))
+        : worker.ask('issuedForms', wanted));
+      beginDownload(response, TYPES[format], `certificate-${found.number ?? 'draft'}${EXTENSIONS[format]}`).end(
+        found.forms[format],
+      );
+    },
+    async '/api/export.csv'(response, query) {
+      const period = periodOf(query);
+      if (exports >= MOST_EXPORTS) throw new HttpError(503, 'too many requests are reading the store; try again');
+      exports++;
+      try {
+        const [first, last] = (await worker.ask('seqRange', period)) ?? [1, 0];
+        response.setTimeout(STALLED_MS, () => response.destroy());
+        beginDownload(response, TYPES.csv, `qcfm-${meter.id}-${new Date(period.to).toISOString().slice(0, 19)}.csv`);
+        await pipeline(Readable.from(csv(period, first, last), { highWaterMark: 1 }), response);
+      } finally {
+        exports--;
+      }
+    },
   };
 }

@@ -1,16 +1,17 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { merge } from 'rxjs';
-import { InputError, messageOf } from '../common/errors.js';
+import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { listen } from '../common/network.js';
 import type { HttpKeys } from '../config/service-schema.js';
-import type { Execute } from '../control/commands.js';
+import type { Execute } from '../control/contract.js';
 import type { Status } from '../meter/status.js';
 import type { PageView } from '../meter/views.js';
+import type { RecordWorker } from '../worker/worker.js';
 import { findAsset } from './assets.js';
 import { answerCommand } from './command-route.js';
 import { type Access, checkCommand, checkRequest, HttpError } from './guard.js';
 import { LiveFeed } from './live.js';
-import { recordRoutes } from './record-routes.js';
+import { recordRoutes, type Route } from './record-routes.js';
 import { sendJson } from './send.js';
 import { snapshotOf } from './snapshot.js';
 
@@ -19,7 +20,6 @@ export interface WebOptions extends Access, Pick<HttpKeys, 'listen'> {
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 8420 };
-const JOB_ROUTES = ['/api/records', '/api/sweep', '/api/draft', '/api/certificate'];
 const HEADERS = {
   'cache-control': 'no-store',
   'content-security-policy':
@@ -27,22 +27,28 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
+function statusFor(error: unknown): number {
+  if (error instanceof HttpError) return error.status;
+  return error instanceof InputError ? 400 : error instanceof Refusal ? 503 : 500;
+}
+
 export async function serveWeb(
   meter: PageView,
+  worker: RecordWorker,
   status: () => Status,
   execute: Execute,
   options: WebOptions,
 ): Promise<{ url: string; stop(): void }> {
   const page = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
   const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(meter, status(), page));
-  const routes: Record<string, (response: ServerResponse, query: URLSearchParams) => void | Promise<void>> = {
+  const routes: Record<string, Route> = {
     '/api/live': (response) => live.add(response),
     '/api/status': (response) => sendJson(response, 200, snapshotOf(meter, status(), page)),
-    ...recordRoutes(meter),
+    ...recordRoutes(meter, worker),
     '/healthz'(response) {
-      const { state, problems } = status();
+      const { state, problems, problem_codes: codes } = status();
       const polling = meter.isPolling;
-      sendJson(response, polling && state === 'online' ? 200 : 503, { state, polling, problems });
+      sendJson(response, polling && state === 'online' ? 200 : 503, { state, polling, problems, problem_codes: codes });
     },
     async '/metrics'(response) {
       const { type, body } = await (await import('./metrics.js')).metricsOf(meter, status());
@@ -61,8 +67,6 @@ export async function serveWeb(
       return answerCommand(request, response, (args, call) => execute(command, args, call));
     }
     if (Object.hasOwn(routes, path)) return routes[path]!(response, new URLSearchParams(query));
-    if (JOB_ROUTES.includes(path))
-      return (await import('./job-routes.js')).answerJobRoute(path, response, new URLSearchParams(query), meter);
     const asset = await findAsset(path);
     if (!asset) throw new HttpError(404, 'there is no such page');
     response.writeHead(200, { 'content-type': asset.type }).end(asset.body);
@@ -73,8 +77,7 @@ export async function serveWeb(
     handle(request, response).catch((error: unknown) => {
       // A download that is cut short must not look complete.
       if (response.headersSent) return void response.destroy();
-      const code = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
-      sendJson(response.setHeader('connection', 'close'), code, { ok: false, error: messageOf(error) });
+      sendJson(response.setHeader('connection', 'close'), statusFor(error), { ok: false, error: messageOf(error) });
     });
   });
   server.maxConnections = 100;

@@ -4,9 +4,8 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
 import { parse } from 'yaml';
-import { openForWriting } from '../../src/store/format/file.js';
+import { openForWriting, storePath } from '../../src/store/format/file.js';
 import { NO_END, Tables } from '../../src/store/format/tables.js';
-import { storePath } from '../../src/store/store.js';
 import { ELEMENT, expectNear, PAPER, parseCsv, qcfm, qcfmJson, ROOT, test, until } from '../support/basics.js';
 import { rig } from '../support/rig.js';
 
@@ -170,7 +169,7 @@ describe.concurrent('points', () => {
 
     await it.daemon.stop();
     const tables = new Tables(openForWriting(storePath(it.stateDir)));
-    expect(tables.points()).toEqual(taken);
+    expect(taken.map(({ point }) => tables.ledger.storedPoint(point))).toEqual(taken);
     tables.deleteUntil(tables.lastSeq() - 1, NO_END);
     tables.close();
     it.start();

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { verdictOn } from '../../src/record/conformity.js';
-import { judged } from '../../src/record/judgement.js';
+import { judged } from '../../src/record/comparison.js';
 
 test.for([
   ['simple', ['pass', 'pass', 'fail', 'fail']],
@@ -49,11 +49,11 @@ test("a mixture's molar mass counts where the device indicates its mass, and now
     device_flow_mol_s: 1e-5,
     device_identity: { full_scale_mol_s: 2e-5 },
   };
+  const shownIn = (kind) => ({ unit: { kind } });
   const uError = (more) => judged({ ...point, ...more }).u_error;
-  expect(uError({ device_unit: 'g/h' })).toBeCloseTo(0.005, 9);
-  expect(uError({ device_unit: 'sccm @ 0 C, 101.325 kPa' })).toBeCloseTo(0.003, 9);
-  expect(uError({ device_unit: 'g/h', device_identity: { full_scale_mol_s: 2e-5, gas_factor: 1.2 } })).toBeCloseTo(
-    0.003,
-    9,
-  );
+  expect(uError({ device_shown: shownIn('mass') })).toBeCloseTo(0.005, 9);
+  expect(uError({ device_shown: shownIn('volume') })).toBeCloseTo(0.003, 9);
+  expect(
+    uError({ device_shown: shownIn('mass'), device_identity: { full_scale_mol_s: 2e-5, gas_factor: 1.2 } }),
+  ).toBeCloseTo(0.003, 9);
 });

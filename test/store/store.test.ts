@@ -15,11 +15,12 @@ import { expect } from 'vitest';
 import { toReading } from '../../src/record/reading.js';
 import { pagesOf, withArchive } from '../../src/store/archive/archive.js';
 import { history } from '../../src/store/archive/history.js';
-import { MIGRATIONS, openForWriting } from '../../src/store/format/file.js';
+import { MIGRATIONS, openForWriting, storePath } from '../../src/store/format/file.js';
 import { NO_END, Tables } from '../../src/store/format/tables.js';
 import { applyRetention } from '../../src/store/retention.js';
-import { Store, storePath } from '../../src/store/store.js';
+import { Store } from '../../src/store/store.js';
 import { ELEMENT, fixture, qcfm, ROOT, sleep, test } from '../support/basics.js';
+import { SWEEP } from '../support/records.js';
 import { series, START } from '../support/entries.js';
 
 function fill(dir, entries) {
@@ -80,9 +81,10 @@ test('a store of format 1 is read as it is, and takes sweeps once it is migrated
   expect((await qcfm('export', '--config', config, '--format', 'jsonl')).stdout).toBe(fixture('store-v1.jsonl'));
   expect((await qcfm('sweeps', '--config', config)).stdout).toContain('No sweeps');
   const [store, close] = open(scene);
-  store.ledger.putSweep({ sweep: store.ledger.nextSweep() });
+  const sweep = { ...SWEEP, sweep: store.ledger.nextSweep() };
+  store.ledger.putSweep(sweep);
   close();
-  expect(open(scene)[0].ledger.sweeps()).toEqual([{ sweep: 1 }]);
+  expect(open(scene)[0].ledger.sweep(1)).toEqual(sweep);
 });
 
 test('a store of format 2 opens whole, with its sweep, replies and certificate', async ({ scene }) => {

@@ -3,10 +3,10 @@ import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { loadDetails } from '../../config/certificate-schema.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { draftCertificate } from '../../lab/certificate/draft.js';
-import { findIssued, formsOf, type Listed, successorOf } from '../../lab/certificate/issued.js';
-import type { Certificate, Format } from '../../record/certificate.js';
-import { EXTENSIONS, renderForms } from '../../lab/certificate/forms/forms.js';
+import { renderForms } from '../../lab/certificate/forms/forms.js';
 import { amendmentOf, countsOf, headingOf } from '../../lab/certificate/forms/wording.js';
+import { findIssued, formsOf, successorOf } from '../../lab/certificate/issued.js';
+import { type Certificate, EXTENSIONS, type Format } from '../../record/certificate.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import { ask } from '../operate/ask.js';
@@ -38,7 +38,7 @@ const NOT_OF_THE_REQUEST = [
   'toleranceFullScale',
 ];
 
-function requestOf(options: Options): object {
+function requestOf(options: Options): Record<string, unknown> {
   const { details, asRecorded, tare, toleranceReading: reading, toleranceFullScale: fullScale } = options;
   const flags = Object.entries(options)
     .filter(([key]) => !NOT_OF_THE_REQUEST.includes(key))
@@ -82,7 +82,7 @@ function write(certificate: Certificate, forms: Record<Format, string>, options:
 function writeIssued(config: Config, number: string, options: Options): Promise<void> {
   return withArchive(stateDirOf(config), (tables) => {
     const issued = findIssued(tables, number);
-    const successor = successorOf(tables.records('certificate'), issued);
+    const successor = successorOf(tables, issued);
     if (successor) warn(`certificate ${issued.number} has been replaced by ${successor.number}`);
     write(issued, formsOf(tables, issued), options, { replaced_by: successor?.number });
   });
@@ -103,7 +103,7 @@ export async function run(number: string | undefined, options: Options): Promise
   if (options.authorise === undefined)
     return write(certificate, renderForms(certificate), options, { digest, warnings });
 
-  const issued = await ask<Listed>(options, 'authorise', { request, by: options.authorise, digest });
+  const issued = await ask(options, 'authorise', { request, by: options.authorise, digest });
   await writeIssued(config, issued.number, options).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     throw new Refusal(

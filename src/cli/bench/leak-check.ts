@@ -1,6 +1,5 @@
 import { Refusal } from '../../common/errors.js';
 import { duration as timeSpan, inKilopascals, micro, plusMinus } from '../../common/format.js';
-import type { LeakCheck } from '../../record/sweep.js';
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';
 import { budgetTable, print, table } from '../output.js';
@@ -10,7 +9,7 @@ type Options = Common &
 
 export async function run(options: Options): Promise<void> {
   const { controller, gasFactor, pressure, duration, limit } = options;
-  const check = await ask<LeakCheck>(options, 'leak-check', {
+  const check = await ask(options, 'leak-check', {
     controller,
     gas_factor: gasFactor,
     pressure,

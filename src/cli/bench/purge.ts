@@ -1,5 +1,4 @@
 import { duration, micro } from '../../common/format.js';
-import type { PurgeResult } from '../../procedures/purge.js';
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
@@ -8,7 +7,7 @@ export async function run(
   options: Common & { controller?: string; gasFactor?: number; flow?: string; volumes?: number },
 ): Promise<void> {
   const { controller, gasFactor, flow, volumes } = options;
-  const result = await ask<PurgeResult>(options, 'purge', { controller, gas_factor: gasFactor, flow, volumes });
+  const result = await ask(options, 'purge', { controller, gas_factor: gasFactor, flow, volumes });
   print(
     options,
     result,

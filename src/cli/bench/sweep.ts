@@ -1,8 +1,6 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { loadPlan } from '../../config/plan.js';
-import type { Forecast } from '../../record/sweep.js';
-import type { Started, SweepResult } from '../../procedures/sweep/sweeps.js';
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';
 import { print, warn } from '../output.js';
@@ -20,7 +18,7 @@ async function follow(sweep: number | undefined, options: Options): Promise<void
     warn('the sweep goes on. qcfm sweep --follow follows it again, and qcfm cancel stops it');
     process.exit(130);
   });
-  const result = await ask<SweepResult>(options, 'follow', { sweep });
+  const result = await ask(options, 'follow', { sweep });
   print(options, result, ...sweepTables(result, result.points));
   if (result.state !== 'complete')
     throw new Refusal(`sweep ${result.sweep} is ${result.state}: ${result.reason}. qcfm sweep --resume takes the rest`);
@@ -32,7 +30,7 @@ export async function run(file: string | undefined, options: Options): Promise<v
     throw new InputError('give a plan, or else --resume or --follow');
   if (options.follow) return follow(undefined, options);
   const plan = file === undefined ? undefined : loadPlan(file);
-  const forecast = await ask<Forecast | Started>(options, 'sweep', {
+  const forecast = await ask(options, 'sweep', {
     plan,
     dry_run: options.dryRun,
     resume: options.resume,

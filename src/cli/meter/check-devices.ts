@@ -25,8 +25,7 @@ function rowsOf(name: string, finding: DeviceFinding, line: LineSettings | undef
 
 /** What a daemon that was killed in a procedure has left behind, if anything. */
 async function leftUnsafe({ stateDir }: MeterConfig): Promise<Row[]> {
-  const state = await withArchive(stateDir, (tables) => tables.state()).catch(() => []);
-  if (!state.some(([key, value]) => key === 'unsafe' && value)) return [];
+  if (!(await withArchive(stateDir, (tables) => tables.saved('unsafe')).catch(() => undefined))) return [];
   return [
     [
       'bench',
@@ -44,7 +43,7 @@ export async function checkDevices(config: MeterConfig, isRunning: boolean): Pro
   let found: Survey;
   try {
     found = isRunning
-      ? await callDaemon<Survey>(config.stateDir, 'devices', {})
+      ? await callDaemon(config.stateDir, 'devices', {})
       : await survey(config, config.model.gas, (port, traffic) => warn(`${port} ${traffic}`));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -7,10 +7,11 @@ import { inCelsius, inKilopascals } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
 import { loadMeterConfig, maxTemperatureAgeMs, type MeterConfig } from '../../config/load.js';
 import { readSecret } from '../../config/secrets.js';
-import type { StatusResult } from '../../control/commands.js';
+import type { ResultOf } from '../../control/contract.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
 import type { BrokerHealth } from '../../meter/views.js';
 import { probeBroker } from '../../publish/probe.js';
+import type { ProblemCode } from '../../record/event.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
@@ -61,10 +62,12 @@ async function trySensors(config: MeterConfig): Promise<Findings['sensors']> {
   return found;
 }
 
+const HAVE_OWN_ROWS: readonly (ProblemCode | undefined)[] = ['sensor_lost', 'sensor_setup', 'broker'];
+
 async function find(config: MeterConfig): Promise<Findings> {
-  let status: StatusResult;
+  let status: ResultOf<'status'>;
   try {
-    status = await callDaemon<StatusResult>(config.stateDir, 'status', {});
+    status = await callDaemon(config.stateDir, 'status', {});
   } catch (error) {
     if (!(error instanceof NotRunning)) throw error;
     readSecret(config, 'http', 'token');
@@ -81,7 +84,7 @@ async function find(config: MeterConfig): Promise<Findings> {
     daemon: true,
     sensors: bySensor((name) => ({ ...known?.[name], ...status.sensors[name], value: values[name] })),
     broker: status.broker,
-    others: status.problems.filter((problem) => !/^([pt][12]|broker): /.test(problem)),
+    others: status.problems.filter((_, i) => !HAVE_OWN_ROWS.includes(status.problem_codes[i])),
   };
 }
 

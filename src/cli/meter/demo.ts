@@ -7,12 +7,10 @@ import { Refusal } from '../../common/errors.js';
 import { inCelsius, inKilopascals, micro, roundTogether } from '../../common/format.js';
 import { createLogger } from '../../common/log.js';
 import { openOutlet } from '../../common/outlet.js';
-import { text } from '../../config/fields.js';
 import { loadMeterConfig } from '../../config/load.js';
-import { command } from '../../control/command.js';
+import type { Handlers } from '../../control/contract.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import type { Reading } from '../../record/reading.js';
-import type { TareResult } from '../../procedures/tare.js';
 import {
   type Bench,
   benchConfig,
@@ -67,7 +65,7 @@ async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => b
 
   say(`Taring at zero flow. The simulated gauges differ by ${OFFSETS.p1 - OFFSETS.p2} Pa.`);
   const tare = await execute('tare', {}, { signal: new AbortController().signal, progress: () => undefined });
-  say(tare.ok ? `Tared: offset ${(tare.result as TareResult).offset_pa.toFixed(2)} Pa.` : tare.error);
+  say(tare.ok ? `Tared: offset ${tare.result.offset_pa.toFixed(2)} Pa.` : tare.error);
   for (let step = 0; ; step++) {
     if (!manual()) {
       bench.process.set({ flow: FLOWS_UMOL_S[step % FLOWS_UMOL_S.length]! * 1e-6 });
@@ -96,12 +94,12 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
     );
     const plan = join(folder, 'plan.yaml');
     writeFileSync(plan, stringify(PLAN));
-    const simulate = command({ flow: text }, async ({ flow }) => {
+    const simulate: Handlers['simulate'] = async ({ flow }) => {
       if (daemon?.meter.procedure?.name === 'sweep') throw new Refusal('a sweep has the flow');
       await flipSwitch(bench, `flow ${flow}`);
       say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
       return { flow_mol_s: bench.process.truth.flow };
-    });
+    };
     daemon = await startDaemon(loadMeterConfig(file), createLogger('warn'), { simulate });
     const {
       broker: { url: broker },

@@ -1,12 +1,11 @@
-import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { explicitUnit } from '../../common/units/flow-units.js';
-import { findUnit, unitsOf } from '../../common/units/quantity.js';
+import { flowUnitOf } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { hasCorrections } from '../../config/model/revise.js';
 import type { FitOptions } from '../../metrology/calibration.js';
 import { calibrationReport, comparisonReport, viscosityReport } from '../../metrology/reports.js';
-import { type Comparison, deviationOf, enOf, type FlowUnit, renderReport } from '../../report/document.js';
+import { inMolesPerSecond, labelOf } from '../../record/flow-unit.js';
+import { type Comparison, deviationOf, enOf, renderReport, type ReportUnit } from '../../report/document.js';
 import { readConfig } from '../config.js';
 import { print, table, warn, writeOutput } from '../output.js';
 import { sourceOf, type SourceOptions } from './source.js';
@@ -19,11 +18,9 @@ interface Options extends SourceOptions, FitOptions {
   readonly flowUnit?: string;
 }
 
-function flowUnitOf(typed: string, { model, gases }: Config): FlowUnit {
-  const convert = findUnit(typed, 'flow');
-  if (!convert) throw new InputError(`"${typed}" is not a unit of flow; there are ${unitsOf('flow')}`);
-  const { standard } = model;
-  return { name: explicitUnit(typed, { standard }), sizeFor: (gas) => convert(1, { standard, gas: gases.get(gas) }) };
+function reportUnitOf(typed: string, { model, gases }: Config): ReportUnit {
+  const unit = flowUnitOf(typed, model.standard);
+  return { name: labelOf(unit), sizeFor: (gas) => inMolesPerSecond(1, unit, gases.get(gas)) };
 }
 
 function pointsOf({ tested, rows, zeros = [] }: Comparison): object[] {
@@ -49,7 +46,7 @@ export async function run(file: string | undefined, options: Options): Promise<v
   // Without a role before it, --unit can only mean the report's.
   const ofColumns = options.unit?.filter((typed) => typed.includes('='));
   const bare = options.unit?.findLast((typed) => !typed.includes('='));
-  const unit = ifKnown(options.flowUnit ?? bare, (typed) => flowUnitOf(typed, config));
+  const unit = ifKnown(options.flowUnit ?? bare, (typed) => reportUnitOf(typed, config));
   const given = await sourceOf(file, {
     ...options,
     unit: ofColumns?.length ? ofColumns : undefined,

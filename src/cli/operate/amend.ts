@@ -25,7 +25,7 @@ async function byHand(typed: string | undefined, options: Options): Promise<void
   if (typed === undefined) throw new InputError('name the point, or give --reference-log or --device-log');
   const { reference, referenceScatter, device, deviceScatter, reason } = options;
   const args = { reference, reference_scatter: referenceScatter, device, device_scatter: deviceScatter, reason };
-  const point = await ask<AmendedPoint>(options, 'amend', { point: typed, ...args });
+  const point = await ask(options, 'amend', { point: typed, ...args });
   print(options, { points: [point] }, table(rowsOf(point)));
 }
 

@@ -1,7 +1,8 @@
+import type { Progress } from '../../bench/call.js';
 import { duration } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
+import type { CommandName, InputOf, ResultOf } from '../../control/contract.js';
 import { callDaemon } from '../../control/socket-client.js';
-import type { Progress } from '../../bench/call.js';
 import type { Common } from '../options.js';
 import { progressLine, warn } from '../output.js';
 import { Dialogue } from './dialogue.js';
@@ -10,7 +11,11 @@ export const withTimeLeft = ({ text, time_left_s: left }: Progress): string =>
   left === undefined ? text : `${duration(left)} left; ${text}`;
 
 /** Runs a command in the daemon of this config, showing its progress and putting its questions to the user. */
-export async function ask<T>(options: Common, command: string, args: object = {}): Promise<T> {
+export async function ask<Name extends CommandName>(
+  options: Common,
+  command: Name,
+  args: InputOf<Name>,
+): Promise<ResultOf<Name>> {
   const stateDir = stateDirOf(loadConfig(options.config));
   const line = progressLine(options.json ? undefined : 'also off a terminal');
   const dialogue = new Dialogue(stateDir);
@@ -26,7 +31,7 @@ export async function ask<T>(options: Common, command: string, args: object = {}
     if (!progress.question) line.show({ ...progress, text: withTimeLeft(progress) });
   };
   try {
-    const result = await callDaemon<T & { warning?: string }>(stateDir, command, args, show);
+    const result = await callDaemon(stateDir, command, args, show);
     if (result.warning) warn(result.warning);
     return result;
   } finally {

@@ -1,6 +1,8 @@
 import { micro, percent, plusMinus } from '../../common/format.js';
+import { flowAtDevice, gasAndElement } from '../../record/derived.js';
 import { explainFlags } from '../../record/flags.js';
-import { flowAtDevice, gasAndElement, type Point } from '../../record/point.js';
+import { labelOf, type Shown } from '../../record/flow-unit.js';
+import type { Point } from '../../record/point.js';
 import type { Common } from '../options.js';
 import { print, type Row, table } from '../output.js';
 import { ask } from './ask.js';
@@ -12,15 +14,15 @@ export function enteredRows(point: Point): Row[] {
   const { reference_flow_mol_s: standard, device_flow_mol_s: indicated } = point;
   const { flow, u } = flowAtDevice(point);
   const rows: Row[] = [];
-  const row = (name: string, value: number, unit: string | undefined, deviation: string): void => {
+  const row = (name: string, value: number, shown: Shown | undefined, deviation: string): void => {
     rows.push([name, `${micro(value)} µmol/s${Math.abs(flow) > 5 * u && standard !== 0 ? `; ${deviation}` : ''}`]);
-    if (unit?.includes('@')) rows.push(['', `from ${unit}`]);
+    if (shown?.unit.conditions) rows.push(['', `from ${labelOf(shown.unit)}`]);
   };
   if (standard !== undefined) {
-    row('reference', standard, point.reference_unit, `the meter deviates by ${percent(flow / standard - 1)}`);
+    row('reference', standard, point.reference_shown, `the meter deviates by ${percent(flow / standard - 1)}`);
   }
   if (indicated !== undefined)
-    row('device', indicated, point.device_unit, `it deviates by ${percent(indicated / flow - 1)}`);
+    row('device', indicated, point.device_shown, `it deviates by ${percent(indicated / flow - 1)}`);
   return rows;
 }
 
@@ -35,7 +37,7 @@ export async function run(
   options: Common & Partial<Record<'duration' | 'wait' | 'label' | 'reference' | 'device', string>>,
 ): Promise<void> {
   const { duration, wait, label, reference, device } = options;
-  const point = await ask<Point>(options, 'point', { duration, wait, label, reference, device });
+  const point = await ask(options, 'point', { duration, wait, label, reference, device });
   const { flow, u } = flowAtDevice(point);
   const rows: Row[] = [
     ['point', `${point.point} ${point.label}`],

@@ -1,6 +1,5 @@
 import { Refusal } from '../../common/errors.js';
 import { isSameFile } from '../../common/file-identity.js';
-import type { ReloadResult } from '../../meter/config-file.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, table } from '../output.js';
@@ -8,7 +7,7 @@ import { ask } from './ask.js';
 
 export async function run(options: Common): Promise<void> {
   readConfig(options);
-  const result = await ask<ReloadResult>(options, 'reload');
+  const result = await ask(options, 'reload', {});
   const rows = [
     ['reloaded', result.file],
     ['changed', result.changed.join(', ') || 'nothing'],

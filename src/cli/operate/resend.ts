@@ -1,4 +1,3 @@
-import type { ResendResult } from '../../control/commands.js';
 import type { Range } from '../../store/archive/archive.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
@@ -8,7 +7,7 @@ const iso = (time?: number): string | undefined => (time === undefined ? undefin
 
 export async function run(options: Common & Range): Promise<void> {
   const range = { from: iso(options.from), to: iso(options.to), from_seq: options.fromSeq, to_seq: options.toSeq };
-  const result = await ask<ResendResult>(options, 'resend', range);
+  const result = await ask(options, 'resend', range);
   print(
     options,
     result,

@@ -1,7 +1,6 @@
 import { SENSOR_NAMES } from '../../../drivers/instruments.js';
 import type { Health } from '../../../drivers/sensor.js';
 import { duration, inCelsius, inKilopascals, plusMinus, significant } from '../../common/format.js';
-import type { StatusResult } from '../../control/commands.js';
 import { explainFlags } from '../../record/flags.js';
 import type { Reading } from '../../record/reading.js';
 import type { Common } from '../options.js';
@@ -37,7 +36,7 @@ function readingRows(reading: Reading | undefined): Row[] {
 }
 
 export async function run(options: Common): Promise<void> {
-  const status = await ask<StatusResult>(options, 'status');
+  const status = await ask(options, 'status', {});
   const { broker, store, tares, latest, procedure } = status;
   const rows = [
     [status.id, status.state],

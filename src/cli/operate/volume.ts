@@ -4,14 +4,13 @@ import { loadConfig } from '../../config/load.js';
 import { findElement } from '../../config/model/choose-element.js';
 import { configBlock } from '../../metrology/config-blocks.js';
 import { explainFlags } from '../../record/flags.js';
-import type { VolumeMeasurement } from '../../procedures/volume.js';
 import type { Common } from '../options.js';
 import { budgetTable, print, table } from '../output.js';
 import { ask } from './ask.js';
 
 export async function run(options: Common & Partial<Record<'duration' | 'wait' | 'side', string>>): Promise<void> {
   const { duration, wait } = options;
-  const measured = await ask<VolumeMeasurement>(options, 'volume', { duration, wait, side: options.side });
+  const measured = await ask(options, 'volume', { duration, wait, side: options.side });
   const { side, volume_m3: volume, u_volume_m3: u } = measured;
   const [size, spread] = roundTogether(volume * 1e6, u * 1e6);
   const volumes = { [`${side}_volume`]: `${size} cm3`, [`u_${side}_volume`]: `${spread} cm3` };

@@ -1,6 +1,5 @@
 import { InputError } from '../../common/errors.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
-import type { StatusResult } from '../../control/commands.js';
 import { callDaemon } from '../../control/socket-client.js';
 import { backUp } from '../../store/archive/backup.js';
 import type { Common } from '../options.js';
@@ -15,7 +14,7 @@ export async function run(
     throw new InputError('name one file to write');
   }
   const stateDir = stateDirOf(loadConfig(options.config));
-  const status = await callDaemon<StatusResult>(stateDir, 'status', {}).catch(() => undefined);
+  const status = await callDaemon(stateDir, 'status', {}).catch(() => undefined);
   const backup = await backUp(stateDir, destination, options.force === true);
   if (status?.store.state === 'memory')
     warn('the daemon holds its newest readings in memory, so the backup lacks them');

@@ -1,10 +1,9 @@
-import { once } from 'node:events';
 import { EXPORT_FORMATS } from '../../record/export.js';
 import { toReading } from '../../record/reading.js';
 import type { Entry } from '../../record/sample.js';
 import type { Range } from '../../store/archive/archive.js';
 import type { Common } from '../options.js';
-import { progressLine, warn } from '../output.js';
+import { progressLine, warn, write } from '../output.js';
 
 export interface SeriesOptions extends Common, Range {
   readonly format: keyof typeof EXPORT_FORMATS;
@@ -24,7 +23,7 @@ export async function writeSeries(
     for (const { entries, fraction } of pages) {
       let text = '';
       for (const entry of entries) text += format.row(toReading(entry));
-      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+      await write(text);
       count += entries.length;
       progress?.show({ text: `${count} readings`, fraction });
     }

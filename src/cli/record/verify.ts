@@ -3,8 +3,8 @@ import { loadConfig, stateDirOf } from '../../config/load.js';
 import { withStoreAt } from '../../store/archive/archive.js';
 import { verify } from '../../store/archive/verify.js';
 import { readMark } from '../../store/disk/seq-mark.js';
+import { storePath } from '../../store/format/file.js';
 import type { SeqRange } from '../../store/recovery/holes.js';
-import { storePath } from '../../store/store.js';
 import type { Common } from '../options.js';
 import { print, progressLine, type Row, table } from '../output.js';
 
@@ -24,9 +24,9 @@ export async function run(file: string | undefined, options: Partial<Common>): P
   if (path === undefined) throw new InputError('give --config, or the file to verify');
   // It is read first, since it is written after the reading that it names.
   const reached = readMark(path)?.last;
-  const progress = progressLine();
+  const progress = progressLine('off a terminal too, if it takes long');
   const result = await withStoreAt(path, (tables) =>
-    verify(tables, reached, (fraction) => progress.show({ text: 'verifying', fraction })),
+    verify(tables, reached, (text, fraction) => progress.show({ text, fraction })),
   ).finally(progress.clear);
 
   const { readings, first_seq: from = 0, last_seq: to = 0 } = result;

@@ -1,10 +1,9 @@
-// Flows: molar, by mass, or as a volume at standard conditions, which the unit may state itself.
+// Units of flow as people type them: molar, by mass, or as a volume at standard conditions, which the unit may state itself.
 import { ATMOSPHERE, STANDARD_CONDITIONS, type StandardConditions, ZERO_CELSIUS } from '../../physics/constants.js';
-import { type Gas, molPerSecondPerSccmOf } from '../../physics/gas/gas.js';
-import { InputError } from '../errors.js';
-import { significant } from '../format.js';
+import type { Gas } from '../../physics/gas/gas.js';
+import type { FlowUnit } from '../../record/flow-unit.js';
 import { FOOT, PER_TIME, POUND, rates, type Sizes } from './dimensions.js';
-import { findFixedUnit, lookUpIn, scaleBy } from './spelling.js';
+import { findFixedUnit, lookUpIn } from './spelling.js';
 
 /** What sccm and mass flows mean. */
 export interface UnitContext {
@@ -53,7 +52,6 @@ function standardVolumes(): Record<string, StandardVolume> {
 
 const findMolar = lookUpIn(() => rates({ mol: 1, mmol: 1e-3, umol: 1e-6, nmol: 1e-9 }, PER_TIME));
 const findMass = lookUpIn(() => rates({ kg: 1, g: 1e-3, mg: 1e-6, ug: 1e-9, lb: POUND }, PER_TIME));
-export const isMassFlow = (unit: string): boolean => findMass(unit) !== undefined;
 const findNamedVolume = lookUpIn(standardVolumes);
 
 const BEFORE_CONDITIONS = /^(.+?)(?:\s*[@(]|\s+at\s|,\s*|\s+(?=real|ideal))\s*(.*?)\)?$/i;
@@ -92,46 +90,14 @@ function findStandardVolume(unit: string): StandardVolume | undefined {
   return actual && isComplete ? { name, sccm: actual(1) * 6e7, fixed: stated } : undefined;
 }
 
-const conditionsIn = (
-  { fixed }: StandardVolume,
-  { standard = STANDARD_CONDITIONS }: UnitContext,
-): StandardConditions => ({
-  ...standard,
-  ...fixed,
-});
-
-function gasOf({ gas }: UnitContext, what: string): Gas {
-  if (!gas) throw new InputError(`${what} needs a known gas`);
-  return gas;
-}
-
-export function findFlowUnit(unit: string): Convert | undefined {
-  const molar = findMolar(unit);
-  if (molar !== undefined) return scaleBy(molar);
-  const mass = findMass(unit);
-  if (mass !== undefined) return (value, context) => (value * mass) / gasOf(context, 'a mass flow').molarMass;
-  const volume = findStandardVolume(unit);
-  if (!volume) return undefined;
-  return (value, context) => {
-    const standard = conditionsIn(volume, context);
-    const gas = standard.realGas ? gasOf(context, 'a volume of real gas') : undefined;
-    return value * volume.sccm * molPerSecondPerSccmOf(gas, standard);
-  };
-}
-
-/** The conditions that a unit of standard volume stands for here. */
-export function standardConditionsOf(unit: string, context: UnitContext): StandardConditions | undefined {
-  const volume = findStandardVolume(unit);
-  return volume && conditionsIn(volume, context);
-}
-
-export function describeStandard({ temperature, pressure, realGas }: StandardConditions): string {
-  const celsius = significant(Number((temperature - ZERO_CELSIUS).toFixed(6)));
-  return `${celsius} °C, ${significant(pressure / 1000)} kPa, ${realGas ? 'real' : 'ideal'} gas`;
-}
-
-/** The unit with its standard conditions, if it has any, written out, so that it means the same in any config. */
-export function explicitUnit(unit: string, context: UnitContext): string {
-  const volume = findStandardVolume(unit);
-  return volume ? `${volume.name} @ ${describeStandard(conditionsIn(volume, context))}` : unit;
+/** A standard volume that does not state its conditions gets `standard`. */
+export function findFlowUnit(typed: string, standard: StandardConditions = STANDARD_CONDITIONS): FlowUnit | undefined {
+  const molar = findMolar(typed);
+  if (molar !== undefined) return { name: typed, kind: 'molar', size: molar };
+  const mass = findMass(typed);
+  if (mass !== undefined) return { name: typed, kind: 'mass', size: mass };
+  const volume = findStandardVolume(typed);
+  return (
+    volume && { name: volume.name, kind: 'volume', size: volume.sccm, conditions: { ...standard, ...volume.fixed } }
+  );
 }

@@ -1,4 +1,6 @@
 // Quantities as people type them.
+import type { StandardConditions } from '../../physics/constants.js';
+import { type FlowUnit, inMolesPerSecond } from '../../record/flow-unit.js';
 import { InputError } from '../errors.js';
 import { significant } from '../format.js';
 import { DIMENSIONS } from './dimensions.js';
@@ -13,7 +15,14 @@ export function unitsOf(dimension: Dimension): string {
 
 /** The conversion of a unit to SI. */
 export function findUnit(unit: string, dimension: Dimension): Convert | undefined {
-  return dimension === 'flow' ? findFlowUnit(unit) : findFixedUnit(unit, dimension);
+  if (dimension !== 'flow') return findFixedUnit(unit, dimension);
+  return findFlowUnit(unit) && ((value, { standard, gas }) => inMolesPerSecond(value, flowUnitOf(unit, standard), gas));
+}
+
+export function flowUnitOf(typed: string, standard?: StandardConditions): FlowUnit {
+  const unit = findFlowUnit(typed, standard);
+  if (!unit) throw new InputError(`"${typed}" is not a unit of flow; there are ${unitsOf('flow')}`);
+  return unit;
 }
 
 /** For a unit that looks as if it should do: why it does not. */

@@ -34,13 +34,14 @@ function effectOn(
   }
 }
 
-/** One that has been replaced is no longer in force, and is passed over. */
-export function affectedCertificates(tables: Tables, config: Config): { checked: number; affected: Affected[] } {
-  const all = tables.records('certificate');
-  const inForce = all.filter((one) => !successorOf(all, one));
-  const affected = inForce.flatMap((one) => {
-    const effect = effectOn(tables, config, one);
-    return effect ? { ...listed(one, all), ...effect } : [];
-  });
-  return { checked: inForce.length, affected };
+/** Goes through the certificates in force. One that has been replaced is passed over. */
+export function* checkCertificates(tables: Tables, config: Config): Generator<{ place: number; affected?: Affected }> {
+  for (const places of tables.ledger.pages('certificate')) {
+    for (const place of places) {
+      const issued = tables.ledger.record('certificate', place);
+      if (!issued || successorOf(tables, issued)) continue;
+      const effect = effectOn(tables, config, issued);
+      yield { place, affected: effect && { ...listed(tables, issued), ...effect } };
+    }
+  }
 }

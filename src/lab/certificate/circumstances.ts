@@ -4,10 +4,10 @@ import { duration, plusMinus } from '../../common/format.js';
 import type { Config } from '../../config/load.js';
 import { presentName } from '../../config/model/choose-element.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
-import type { Equipment, Run, Scale } from '../../record/certificate.js';
 import type { AmendedPoint } from '../../record/amendments.js';
-import { type Sweep, unitNameOf } from '../../record/sweep.js';
+import type { Equipment, Run, Scale } from '../../record/certificate.js';
 import type { Settings } from '../../record/settings.js';
+import type { Sweep } from '../../record/sweep.js';
 import { settingsFacts } from '../../report/facts.js';
 import { leakVerdict } from '../../report/sweep-rows.js';
 
@@ -32,7 +32,11 @@ export function conditionsOf(
   const leaks = sweeps
     .flatMap((sweep) => sweep.leak_checks)
     .map((check) => {
-      const size = plusMinus(check.leak_mol_s / scale.mol_s, (2 * check.u_leak_mol_s) / scale.mol_s, unitNameOf(scale));
+      const size = plusMinus(
+        check.leak_mol_s / scale.mol_s,
+        (2 * check.u_leak_mol_s) / scale.mol_s,
+        scale.flow_unit.name,
+      );
       return `${size} (k = 2) at ${(check.pressure_pa / 1000).toFixed(0)} kPa, ${leakVerdict(check)}`;
     });
   return [

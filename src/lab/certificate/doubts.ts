@@ -1,26 +1,27 @@
 // What the laboratory should know before it authorises a certificate.
 import { significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
-import { describeStandard, standardConditionsOf } from '../../common/units/flow-units.js';
+import { findFlowUnit } from '../../common/units/flow-units.js';
 import { splitQuantity } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { findElement, ifRenamed } from '../../config/model/choose-element.js';
-import { type Certificate, pointsOn } from '../../record/certificate.js';
+import type { Certificate } from '../../record/certificate.js';
+import { inUnitOf } from '../../record/derived.js';
+import { describeStandard } from '../../record/flow-unit.js';
 import type { Point } from '../../record/point.js';
-import { inUnitOf } from '../../record/sweep.js';
 import { canonical } from '../../record/settings.js';
 import type { Tables } from '../../store/format/tables.js';
-import { successorOf } from './issued.js';
+import { inForceWith } from './issued.js';
 
 const SAME = 1e-4;
 
 /** A device's indication was converted as it came, so a correction of its standard conditions does not reach it. */
 export function deviceDoubt({ device_identity: device }: Point, { bench }: Config): string | undefined {
   const keys = device && bench.devices.get(device.name)?.keys;
-  const recorded = device && standardConditionsOf(device.unit, {});
+  const recorded = device?.flow_unit.conditions;
   if (!keys || !recorded || (keys.serial_number ?? device.serial_number) !== device.serial_number) return undefined;
   const unit = ifKnown(keys.full_scale, (text) => splitQuantity(text, 'flow').unit) ?? '';
-  const ofUnit = standardConditionsOf(unit, { standard: recorded }) ?? recorded;
+  const ofUnit = findFlowUnit(unit, recorded)?.conditions ?? recorded;
   const {
     temperature = ofUnit.temperature,
     pressure = ofUnit.pressure,
@@ -42,20 +43,13 @@ export function lackingDoubt(element: string, gas: string, config: Config): stri
 
 export function doubtsOn(tables: Tables, certificate: Certificate, { device_identity: device }: Point): string[] {
   const { amends, scale, runs } = certificate;
-  const issued = tables.records('certificate');
-  const points = new Set(pointsOn(certificate));
-  const others = issued.filter(
-    (one) =>
-      one.number !== amends?.number && !successorOf(issued, one) && pointsOn(one).some((point) => points.has(point)),
-  );
+  const others = amends ? inForceWith(tables, certificate).filter(({ number }) => number !== amends.number) : [];
   const ownStep = device ? inUnitOf(device, device.resolution_mol_s ?? 0) : 0;
   const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
   return [
-    ...(amends
-      ? others.map(
-          ({ number }) => `Certificate ${number} holds some of these points too, and may need the same amendment.`,
-        )
-      : []),
+    ...others.map(
+      ({ number }) => `Certificate ${number} holds some of these points too, and may need the same amendment.`,
+    ),
     ...(new Set(runs.map(({ specification }) => canonical([specification]))).size > 1
       ? ['As found and as left have different tolerances or decision rules.']
       : []),

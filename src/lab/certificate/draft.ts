@@ -3,7 +3,6 @@ import { createHash } from 'node:crypto';
 import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { standardConditionsOf } from '../../common/units/flow-units.js';
 import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
 import { parseKeys } from '../../config/fields.js';
 import type { Config } from '../../config/load.js';
@@ -12,6 +11,7 @@ import { fullNameOf } from '../../config/model/composition.js';
 import { realGasDoubt } from '../../config/model/gas-doubts.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
+import type { AmendedPoint } from '../../record/amendments.js';
 import {
   type Certificate,
   DETAILS,
@@ -21,7 +21,7 @@ import {
   type Scale,
   type Specification,
 } from '../../record/certificate.js';
-import type { AmendedPoint } from '../../record/amendments.js';
+import { USUAL_RULE } from '../../record/conformity.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
@@ -31,7 +31,7 @@ import { deviceDoubt, doubtsOn, lackingDoubt } from './doubts.js';
 import { clashes, findIssued } from './issued.js';
 import { choose, reprocesses, settle } from './points.js';
 import { characteristicsOf, resultsOf } from './results.js';
-import { common, observationOf, scaleOf } from './scale.js';
+import { common, inScale, scaleOf } from './scale.js';
 
 export interface Draft {
   readonly certificate: Certificate;
@@ -57,7 +57,7 @@ function specificationOf(
     throw new InputError('this tolerance needs the full scale');
   return {
     tolerance,
-    rule: request.decision_rule ?? common(points, 'decision rule', (point) => point.decision_rule) ?? 'guard-band',
+    rule: request.decision_rule ?? common(points, 'decision rule', (point) => point.decision_rule) ?? USUAL_RULE,
   };
 }
 
@@ -123,17 +123,16 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const model = common(settings, 'flow model', (one) => one.element.model ?? DEFAULT_MODEL);
   const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
   const scale = scaleOf(points, settings[0]!, request);
-  const sweeps = [...new Set(points.flatMap(({ sweep }) => sweep ?? []))].flatMap((sweep) =>
-    tables.records('sweep', sweep),
-  );
+  const sweeps = tables.ledger.records('sweep', [...new Set(points.flatMap(({ sweep }) => sweep ?? []))]);
 
   const runs = chosen.map((members, i): Run => {
-    const own = settled.filter(({ point }) => members.some((member) => member.point === point.point));
+    const numbers = new Set(members.map(({ point }) => point));
+    const own = settled.filter(({ point }) => numbers.has(point.point));
     const used = own.map(({ point }) => point);
     const ownSweeps = sweeps.filter(({ sweep }) => used.some((point) => point.sweep === sweep));
     const specification = specificationOf(used, scale, request);
     const results = resultsOf(
-      used.map((point) => observationOf(point, scale)),
+      used.map((point) => inScale(point, scale)),
       scale,
       specification,
     );
@@ -220,7 +219,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     warnings: [
       ...warnings,
       ...doubtsOn(tables, certificate, points[0]!),
-      ...[ofDevice, lacking, realGasDoubt(settings[0]!.gas, standardConditionsOf(scale.unit, {}))].flatMap(
+      ...[ofDevice, lacking, realGasDoubt(settings[0]!.gas, scale.flow_unit.conditions)].flatMap(
         (doubt) => doubt ?? [],
       ),
     ],

@@ -13,10 +13,9 @@ const MOST_POINTS = 4000;
 /** The points of each run, void ones included. */
 export function choose(tables: Tables, { sweep, points, as_left: asLeft }: CertificateRequest): AmendedPoint[][] {
   if ((sweep === undefined) === (points === undefined)) throw new InputError('give a sweep, or else points');
-  const all = selectPoints(tables, undefined);
   const ofSweep = (number: number): AmendedPoint[] => {
-    if (!tables.records('sweep', number).length) throw new InputError(`there is no sweep ${number}`);
-    return all.filter((point) => point.sweep === number);
+    if (!tables.ledger.record('sweep', number)) throw new InputError(`there is no sweep ${number}`);
+    return tables.ledger.pointsOf(number);
   };
   const first = sweep === undefined ? selectPoints(tables, points) : ofSweep(sweep);
   const runs = asLeft === undefined ? [first] : [first, ofSweep(asLeft)];

@@ -1,17 +1,16 @@
 // What the numbers of the device on a certificate mean, and its points in those numbers.
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { explicitUnit, standardConditionsOf } from '../../common/units/flow-units.js';
-import { parseQuantity, splitQuantity } from '../../common/units/quantity.js';
+import { flowUnitOf, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
 import type { CertificateRequest } from '../../config/certificate-schema.js';
-import type { Scale } from '../../record/certificate.js';
-import { explainFlags } from '../../record/flags.js';
 import type { AmendedPoint } from '../../record/amendments.js';
-import { uBesideFlow } from '../../record/judgement.js';
-import { flowAtDevice } from '../../record/point.js';
-import { inUnitOf, nameOfDevice } from '../../record/sweep.js';
+import type { Scale } from '../../record/certificate.js';
+import { observationOf } from '../../record/comparison.js';
+import { inUnitOf, nameOfDevice } from '../../record/derived.js';
+import { explainFlags } from '../../record/flags.js';
+import { inMolesPerSecond, labelOf } from '../../record/flow-unit.js';
 import type { Settings } from '../../record/settings.js';
-import type { Observation } from './results.js';
+import type { Certified } from './results.js';
 
 /** The one value that all the points, or their settings, have. */
 export function common<Point, T>(points: readonly Point[], what: string, of: (point: Point) => T): T {
@@ -30,14 +29,13 @@ export function scaleOf(
   const device = points[0]!.device_identity;
   if (device && (request.unit ?? request.full_scale) !== undefined)
     throw new InputError("a sweep has its device's own unit and full scale, so neither can be given");
-  const written = request.unit ?? common(points, 'unit', (point) => point.device_identity?.unit ?? point.device_unit);
-  const unit = explicitUnit(written ?? 'µmol/s', { standard });
+  if (request.unit === undefined) common(points, 'unit', (point) => point.device_unit);
+  const asked = ifKnown(request.unit, (typed) => flowUnitOf(typed, standard));
+  const unit = asked ?? points[0]!.device_shown?.unit ?? flowUnitOf('µmol/s');
   const factor = common(points, 'gas factor', (point) => point.device_identity?.gas_factor);
-  const context = { gas, standard: standardConditionsOf(unit, {}) ?? standard };
+  const context = { gas, standard: unit.conditions ?? standard };
   const size =
-    device && factor !== undefined
-      ? device.full_scale_mol_s / device.full_scale
-      : parseQuantity(`1 ${unit}`, 'flow', context);
+    device && factor !== undefined ? device.full_scale_mol_s / device.full_scale : inMolesPerSecond(1, unit, gas);
 
   const inUnit = (typed: string): number => {
     const value = (parseQuantity(typed, 'flow', context) * (factor ?? 1)) / size;
@@ -53,7 +51,8 @@ export function scaleOf(
   };
   const ownStep = device && ifKnown(device.resolution_mol_s, (step) => inUnitOf(device, step));
   return {
-    unit,
+    flow_unit: unit,
+    unit: labelOf(unit),
     mol_s: size,
     full_scale: fullScale,
     resolution: ifKnown(request.resolution, stepOf) ?? ownStep,
@@ -64,24 +63,20 @@ export function scaleOf(
 
 const asSentence = (remark: string): string => `${remark[0]?.toUpperCase()}${remark.slice(1)}.`;
 
-export function observationOf(point: AmendedPoint, { mol_s: size, unit }: Scale): Observation {
-  const { flow, u } = flowAtDevice(point);
-  const { device_identity: device, amendments = [] } = point;
+export function inScale(point: AmendedPoint, { mol_s: size, unit }: Scale): Certified {
+  const { device_identity: device, device_shown: shown, amendments = [] } = point;
+  const isConverted = (point.device_unit ?? unit) !== unit;
   const entry = amendments.findLast((one) => one.device_flow_mol_s !== undefined);
   return {
     point: point.point,
     setPoint: device && ifKnown(point.set_point_mol_s, (asked) => inUnitOf(device, asked)),
     direction: point.direction,
-    standard: flow / size,
-    uStandard: Math.hypot(u, uBesideFlow(point)) / size,
-    indication: (point.device_flow_mol_s ?? NaN) / size,
-    scatter: ifKnown(point.u_device_flow_mol_s, (scatter) => scatter / size),
+    ...observationOf(point, size),
+    ...(shown && !isConverted && { indication: shown.value }),
     notes: [
       ...explainFlags(point.flags),
       ...(point.remarks ?? []).map(asSentence),
-      ...(!device && (point.device_unit ?? unit) !== unit
-        ? [`The indication is converted from ${point.device_unit}.`]
-        : []),
+      ...(isConverted ? [`The indication is converted from ${point.device_unit}.`] : []),
       ...(entry ? [`The indication was entered afterwards${entry.reason ? ` (${entry.reason})` : ''}.`] : []),
     ],
   };

@@ -1,7 +1,7 @@
 // Measurements from a table. Its pressures and temperatures are taken as final: tared, and corrected by their certificates.
 import { InputError, messageOf } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
-import { isMassFlow } from '../../common/units/flow-units.js';
+import { findFlowUnit } from '../../common/units/flow-units.js';
 import type { Config } from '../../config/load.js';
 import { presentName, withElement } from '../../config/model/choose-element.js';
 import { median } from '../../physics/fitting/statistics.js';
@@ -106,7 +106,7 @@ function measurementOf(table: Table<Key>, row: Row, gas: Gas, config: Config): M
   const flags = row.text('flags');
   // An export names the unit that a flow was entered in. Elsewhere, a mass shows by changing with the molar mass.
   const isWeighed = (key: 'reference' | 'device', flow: number | undefined): boolean =>
-    isMassFlow(row.text(`${key}Unit`) ?? '') ||
+    findFlowUnit(row.text(`${key}Unit`) ?? '')?.kind === 'mass' ||
     (table.has(key) && flow !== row.value(key, { ...context, gas: { ...gas, molarMass: 1 } }));
   const uMolarMass = (key: 'reference' | 'device', flow: number | undefined): number | undefined =>
     gas.mixture && isWeighed(key, flow) ? gas.mixture.uMolarMass : undefined;

@@ -7,6 +7,14 @@ import type { Settings } from '../../record/settings.js';
 /** Takes a warning for the user. */
 export type Say = (message: string) => void;
 
+export function onlyOnce(say: Say): Say {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) say(message);
+    said.add(message);
+  };
+}
+
 /** A row of a table, or a stored point. Flows in mol/s. Each `u` but `uPlumbing` is independent from point to point. */
 export interface Measurement extends Omit<ReferencePoint, 'flow' | 'scatter'> {
   readonly number: number;
@@ -15,8 +23,8 @@ export interface Measurement extends Omit<ReferencePoint, 'flow' | 'scatter'> {
   readonly reference?: number;
   readonly uReference?: number;
   readonly device?: number;
+  /** These two are of a table's row; a stored point has its own. The second is as `uMolarMass`. */
   readonly uDevice?: number;
-  /** As `uMolarMass`, for the device of a table's row. A stored point has its own. */
   readonly uDeviceMolarMass?: number;
   readonly uMeter?: number;
   /** The flow at the device less the capillary's. */

@@ -1,12 +1,10 @@
 // Measurements for calibrate, viscosity and report: from a table, or from stored points.
 import { InputError } from '../../common/errors.js';
-import { isMassFlow } from '../../common/units/flow-units.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/model/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
 import { explainFlags } from '../../record/flags.js';
-import { uIndication } from '../../record/judgement.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
 import { describeReading, firstFew, type TableReading } from '../../tables/reading.js';
@@ -58,8 +56,7 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
     reference: point.reference_flow_mol_s,
     uReference: point.u_reference_flow_mol_s,
     device: point.device_flow_mol_s,
-    uDevice: uIndication(point),
-    uMolarMass: isMassFlow(point.reference_unit ?? '') ? point.u_molar_mass : undefined,
+    uMolarMass: point.reference_shown?.unit.kind === 'mass' ? point.u_molar_mass : undefined,
     uMeter: point.u_mean_mol_s,
     plumbing: point.plumbing_mol_s,
     uPlumbing: point.u_plumbing_mol_s,

@@ -25,18 +25,20 @@ function byElement(items: readonly OfElement[]): string {
   return elements.map((element) => `${element} (${firstFew(namesOf(element))})`).join(' and ');
 }
 
+/** Unless these are all that there are, it is no error that none is of the element. */
 export function pickElement<Item extends OfElement>(
   items: readonly Item[],
   config: Config,
   { element }: ElementChoice,
   say: Say,
+  isAll = true,
 ): readonly Item[] {
   if (element === undefined) return items;
   // One that has left the config can still be picked from the record.
   const recorded = items.find((item) => item.element === element.trim().toLowerCase());
   const name = recorded?.element ?? withElement(config, element).element.name;
   const others = items.filter((item) => item.element !== name);
-  if (others.length && others.length === items.length) {
+  if (isAll && others.length && others.length === items.length) {
     throw new InputError(
       `nothing is of the element ${name}, only of ${byElement(items)}. If it was recorded under the wrong element, give --real-element ${name} in place of --element`,
     );

@@ -1,20 +1,21 @@
 // Stored points, as they were recorded or computed again from their raw readings.
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { explicitUnit } from '../../common/units/flow-units.js';
-import { findUnit } from '../../common/units/quantity.js';
+import { flowUnitOf } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { presentName } from '../../config/model/choose-element.js';
 import { type Corrections, differences } from '../../config/model/revise.js';
 import { evaluate } from '../../pipeline/compute.js';
+import type { AmendedPoint } from '../../record/amendments.js';
+import { judged, unstatedLeak } from '../../record/comparison.js';
 import { explainFlags, flagNames } from '../../record/flags.js';
-import { amended, type AmendedPoint } from '../../record/amendments.js';
-import { judged, unstatedLeak } from '../../record/judgement.js';
-import { entered, type Entered, type Point, SOURCES } from '../../record/point.js';
-import { summarise } from '../point/summary.js';
+import { inMolesPerSecond, labelOf } from '../../record/flow-unit.js';
+import { type Point, SOURCES } from '../../record/point.js';
 import type { Settings } from '../../record/settings.js';
+import { PAGE } from '../../store/format/ledger-tables.js';
 import type { Tables } from '../../store/format/tables.js';
 import { firstFew } from '../../tables/reading.js';
+import { summarise } from '../point/summary.js';
 import { reviser } from '../reprocess.js';
 import type { Say } from './measurement.js';
 import type { OfElement } from './one-element.js';
@@ -34,24 +35,45 @@ export function withElements(points: readonly AmendedPoint[], config: Config): (
   return points.map((point) => ({ point, name: `point ${point.point}`, element: presentName(config, point.element) }));
 }
 
-/** The stored points that a selection such as "3-9,12" names, with their amendments; all of them without one. */
-export function selectPoints(tables: Tables, selection: string | true | undefined): AmendedPoint[] {
-  const points = amended(tables.points(), tables.amendments());
-  if (typeof selection !== 'string' || selection === 'all') return points;
+const MOST_AT_ONCE = 10_000;
+
+/** The numbers of the stored points that a selection such as "3-9,12" names, a page at a time; all of them without one. */
+export function* pagesOfPoints({ ledger }: Tables, selection: string | true | undefined): Generator<number[]> {
+  if (typeof selection !== 'string' || selection === 'all') return yield* ledger.pages('point');
   const ranges = selection.split(',').map((part) => {
     const [, first, last = first] = /^\s*(\d+)(?:\s*-\s*(\d+))?\s*$/.exec(part) ?? [];
     if (!first) throw new InputError(`"${part}" is not a point's number, or a range like 3-9`);
-    const within = ({ point }: Point): boolean => point >= Number(first) && point <= Number(last);
-    if (!points.some(within)) throw new InputError(`there is no point ${part}`);
-    return within;
+    const range = { first: Number(first), last: Number(last) };
+    if (ledger.pages('point', range.first, range.last).next().done) throw new InputError(`there is no point ${part}`);
+    return range;
   });
-  return points.filter((point) => ranges.some((within) => within(point)));
+  let page: number[] = [];
+  let reached = 0;
+  for (const { first, last } of ranges.sort((a, b) => a.first - b.first)) {
+    for (const numbers of ledger.pages('point', Math.max(first, reached + 1), last)) {
+      if (page.push(...numbers) < PAGE) continue;
+      yield page;
+      page = [];
+    }
+    reached = Math.max(reached, last);
+  }
+  if (page.length) yield page;
+}
+
+/** Those points with their amendments, for work that needs them all at once. */
+export function selectPoints(tables: Tables, selection: string | true | undefined): AmendedPoint[] {
+  const numbers: number[] = [];
+  for (const page of pagesOfPoints(tables, selection)) {
+    if (numbers.push(...page) > MOST_AT_ONCE)
+      throw new InputError(`that is more than ${MOST_AT_ONCE} points; choose some by their numbers, as in 3-9,12`);
+  }
+  return tables.ledger.points(numbers);
 }
 
 /** A topic's flow was converted as it came, so a unit that has been corrected since does not reach it. */
 function checkTopicUnits(points: readonly AmendedPoint[], { keys, model }: Config, say: Say): void {
   for (const source of SOURCES) {
-    const unit = ifKnown(keys[`${source}_flow`], (input) => explicitUnit(input.unit, model));
+    const unit = ifKnown(keys[`${source}_flow`], (input) => labelOf(flowUnitOf(input.unit, model.standard)));
     const isFromTopic = (point: AmendedPoint): boolean =>
       point.sweep === undefined &&
       point[`u_${source}_flow_mol_s`] !== undefined &&
@@ -75,7 +97,9 @@ export function recordedPoints(
   checkTopicUnits(points, config, say);
   const revised = reviser(tables, config, {}, () => undefined);
   const settled = points.map((point) => ({ point, settings: tables.settingsById(point.settings_id) }));
-  const changes = settled.map(({ settings }) => (settings ? differences(settings, revised(settings)) : []));
+  const distinct = new Map(settled.flatMap(({ settings }) => (settings ? [[settings.id, settings] as const] : [])));
+  const changesOf = new Map([...distinct].map(([id, settings]) => [id, differences(settings, revised(settings))]));
+  const changes = points.map((point) => changesOf.get(point.settings_id) ?? []);
   const outdated = points.filter((_, i) => changes[i]?.length);
   if (outdated.length) {
     const parts = [...new Set(changes.flat())].join(', ');
@@ -86,22 +110,34 @@ export function recordedPoints(
   return settled.map((one, i) => ({ ...one, outdated: changes[i] }));
 }
 
-/** A flow that was entered by mass, or as a volume of real gas, is another number of moles in another gas. */
-function reconverted(point: Point, recorded: Settings, revised: Settings, say: Say): Entered {
-  return SOURCES.reduce<Entered>((all, source) => {
-    const flow = point[`${source}_flow_mol_s`];
-    const unit = point[`${source}_unit`];
-    if (flow === undefined) return all;
-    const convert = unit === undefined ? undefined : findUnit(unit, 'flow');
-    if (!convert && revised.gas.molarMass !== recorded.gas.molarMass) {
+function scaled<T extends object>(values: T, ratio: number, ...keys: (keyof T)[]): T {
+  const changed = keys.flatMap((key) => (typeof values[key] === 'number' ? [[key, values[key] * ratio] as const] : []));
+  return { ...values, ...Object.fromEntries(changed) };
+}
+
+/**
+ * What was shown by mass, or as a volume of real gas, is another number of moles in another gas. So are the full scale,
+ * the resolution and the set point of a device in such a unit, unless a gas factor ties it to a gas of its own.
+ */
+function inRevisedGas(point: AmendedPoint, recorded: Settings, revised: Settings, say: Say): AmendedPoint {
+  const device = point.device_identity;
+  let result = point;
+  for (const source of SOURCES) {
+    const shown = point[`${source}_shown`];
+    if (!shown && point[`${source}_flow_mol_s`] !== undefined && revised.gas.molarMass !== recorded.gas.molarMass) {
       say(
         `point ${point.point} does not record the unit of its ${source} flow; if that was a mass flow, enter it again in mol/s`,
       );
     }
-    const factor = convert ? convert(1, revised) / convert(1, recorded) : 1;
-    const u = point[`u_${source}_flow_mol_s`];
-    return { ...all, ...entered(source, flow * factor, u === undefined ? undefined : u * factor, unit) };
-  }, {});
+    if (!shown || (source === 'device' && device?.gas_factor !== undefined)) continue;
+    const ratio = inMolesPerSecond(1, shown.unit, revised.gas) / inMolesPerSecond(1, shown.unit, recorded.gas);
+    result = scaled(result, ratio, `${source}_flow_mol_s`, `u_${source}_flow_mol_s`);
+    if (source === 'device' && device) {
+      const identity = scaled(device, ratio, 'full_scale_mol_s', 'resolution_mol_s');
+      result = { ...scaled(result, ratio, 'set_point_mol_s'), device_identity: identity };
+    }
+  }
+  return result;
 }
 
 /** The points computed again by the rules of reprocessing. One that cannot be is named, and stays as recorded or is left out. */
@@ -133,7 +169,7 @@ export function reprocessedPoints(
       return [];
     }
     const leak = point.leak_check && { u_leak_mol_s: unstatedLeak(point.leak_check, settings) };
-    const again = { ...point, ...summarise(entries), ...reconverted(point, recorded, settings, say), ...leak };
+    const again = { ...inRevisedGas(point, recorded, settings, say), ...summarise(entries), ...leak };
     return [{ point: judged(again), settings }];
   });
   if (uncorrected.length) {

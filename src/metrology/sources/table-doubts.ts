@@ -1,5 +1,5 @@
 // What a table of flows says of itself, beside its columns, that goes against the way in which it was read.
-import { standardConditionsOf } from '../../common/units/flow-units.js';
+import { findFlowUnit } from '../../common/units/flow-units.js';
 import { findUnit } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import type { TableReading } from '../../tables/reading.js';
@@ -18,7 +18,7 @@ const SAME = 4e-4;
 
 function standardDoubts(remarks: readonly Remark[], { columns, left }: TableReading): string[] {
   const flows = columns.filter(({ role }) => role === 'reference' || role === 'device');
-  const used = flows.flatMap((column) => standardConditionsOf(column.read_as ?? '', {}) ?? []);
+  const used = flows.flatMap((column) => findFlowUnit(column.read_as ?? '')?.conditions ?? []);
   if (!used.length) return [];
   const isOther = ([, digits = '', unit = '']: RegExpMatchArray): boolean =>
     (['temperature', 'pressure'] as const).some((kind) => {

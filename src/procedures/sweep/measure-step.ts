@@ -1,19 +1,20 @@
 // One step of a sweep: bring the flow to the set point, and average the meter and the device over one span.
 import type { Indication } from '../../../drivers/flow/flow-driver.js';
+import { type Device, named, typedIndication } from '../../bench/device.js';
+import { FLOWING, type Rig } from '../../bench/rig.js';
+import { disturbances, letPass, voided, watchReadings } from '../../bench/watch.js';
 import { messageOf, Refusal } from '../../common/errors.js';
 import { micro, percent, significant } from '../../common/format.js';
 import type { Meter } from '../../meter/meter.js';
-import { mean, uncertaintyOfMean } from '../../physics/fitting/statistics.js';
-import { massBalance } from '../../physics/flow/plumbing.js';
-import { entered, type Entered, flowAtDevice, type Summary } from '../../record/point.js';
 import { instantsOf } from '../../metrology/point/steadiness.js';
 import { summarise } from '../../metrology/point/summary.js';
-import type { DeviceReply, Step } from '../../record/sweep.js';
+import { mean, uncertaintyOfMean } from '../../physics/fitting/statistics.js';
+import { massBalance } from '../../physics/flow/plumbing.js';
+import { flowAtDevice } from '../../record/derived.js';
+import { entered, type Entered, type Summary } from '../../record/point.js';
 import type { Evaluated } from '../../record/sample.js';
-import { type Device, named, typedIndication } from '../../bench/device.js';
-import { FLOWING, type Rig } from '../../bench/rig.js';
+import type { DeviceReply, Step } from '../../record/sweep.js';
 import { PointWindow } from '../point-window.js';
-import { disturbances, letPass, voided, watchReadings } from '../../bench/watch.js';
 import type { Prepared } from './forecast.js';
 import { detourFor } from './steps.js';
 
@@ -200,7 +201,7 @@ export async function measureStep(
   isAgain: boolean,
 ): Promise<Measured> {
   const { device } = prepared;
-  const { name, unit } = device.identity;
+  const { name, flow_unit: unit } = device.identity;
   const asked = step.set_point_mol_s;
   if (isAgain) await checkUnchanged(rig, device);
   const typed = await reach(meter, rig, prepared, step, isAgain);
@@ -229,10 +230,13 @@ export async function measureStep(
     throw new Hopeless(`${name} gave only ${replies.length} replies during the point; choose a longer average`);
   await checkUnchanged(rig, device);
 
-  const flows = replies.map(({ value }) => value * device.perUnit);
-  const scatter = flows.length > 1 ? uncertaintyOfMean(flows).u : undefined;
+  const values = replies.map(({ value }) => value);
+  const scatter = values.length > 1 ? uncertaintyOfMean(values).u : undefined;
   return {
-    summary: { ...summary, ...entered('device', mean(flows), scatter, unit) },
+    summary: {
+      ...summary,
+      ...entered('device', { value: mean(values), u: scatter, unit }, (value) => value * device.perUnit),
+    },
     replies,
     notes: [...new Set(shown.flatMap(({ notes = [] }) => notes))],
   };

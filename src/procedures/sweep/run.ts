@@ -1,17 +1,18 @@
 // One run of a sweep, from its first step that is left to its end.
+import type { Progress } from '../../bench/call.js';
+import type { Rig } from '../../bench/rig.js';
+import { letPass } from '../../bench/watch.js';
 import { messageOf, Refusal } from '../../common/errors.js';
 import { percent, plusMinus } from '../../common/format.js';
 import type { Meter } from '../../meter/meter.js';
 import { sum } from '../../physics/fitting/statistics.js';
-import { judged, unstatedLeak } from '../../record/judgement.js';
+import { judged, unstatedLeak } from '../../record/comparison.js';
+import { USUAL_RULE } from '../../record/conformity.js';
 import type { Point } from '../../record/point.js';
 import type { Preparation, Step, Sweep } from '../../record/sweep.js';
 import { tareOnBench } from '../bench-tare.js';
-import type { Rig } from '../../bench/rig.js';
-import type { Progress } from '../../bench/call.js';
 import { checkLeak } from '../leak-check.js';
 import { purge } from '../purge.js';
-import { letPass } from '../../bench/watch.js';
 import type { Prepared } from './forecast.js';
 import { Hopeless, type Measured, measureStep } from './measure-step.js';
 
@@ -117,7 +118,7 @@ export class SweepRun {
       throw new Refusal(`${this.doing} failed ${attempts === 1 ? 'once' : `${attempts} times`}: ${messageOf(error)}`);
     this.clock.spent = 0;
     this.tell(`${this.doing} is taken again: ${messageOf(error)}`);
-    this.meter.announce('sweep', `sweep ${this.sweep.sweep}, ${this.news.at(-1)}`, {
+    this.meter.announce('sweep_disturbed', `sweep ${this.sweep.sweep}, ${this.news.at(-1)}`, {
       sweep: this.sweep.sweep,
       step: this.step,
     });
@@ -184,7 +185,7 @@ export class SweepRun {
       device_identity: device.identity,
       plan: sweep.plan,
       tolerance: plan.tolerance,
-      decision_rule: plan.tolerance && (plan.decision_rule ?? 'guard-band'),
+      decision_rule: plan.tolerance && (plan.decision_rule ?? USUAL_RULE),
       attempts: (this.attempts.get(step.step) ?? 0) + 1,
       leak_check: check && { leak_mol_s: check.leak_mol_s, u_leak_mol_s: check.u_leak_mol_s },
       u_leak_mol_s: unstatedLeak(check, meter.settings),

@@ -1,5 +1,9 @@
 // The daemon's sweeps: starting one, following it, and what becomes of it. It does not belong to whoever started it.
-import { firstValueFrom, fromEvent, merge, Subject } from 'rxjs';
+import { first, firstValueFrom, fromEvent, merge, startWith, Subject } from 'rxjs';
+import { type Bench, Cancelled, Interrupted, NotSafe } from '../../bench/bench.js';
+import { type Call, type Progress, reasonOf } from '../../bench/call.js';
+import { GaugeLost } from '../../bench/guard.js';
+import { watchReadings } from '../../bench/watch.js';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { duration } from '../../common/format.js';
 import { parseKeys } from '../../config/fields.js';
@@ -7,12 +11,8 @@ import { presentName } from '../../config/model/choose-element.js';
 import { differences } from '../../config/model/revise.js';
 import { type Plan, planSchema } from '../../config/plan.js';
 import type { Meter } from '../../meter/meter.js';
-import type { AmendedPoint } from '../../record/amendments.js';
+import { type AmendedPoint, isValid } from '../../record/amendments.js';
 import type { Forecast, Step, Sweep } from '../../record/sweep.js';
-import { type Bench, Cancelled, Interrupted, NotSafe } from '../../bench/bench.js';
-import { GaugeLost } from '../../bench/guard.js';
-import { type Call, type Progress, reasonOf } from '../../bench/call.js';
-import { watchReadings } from '../../bench/watch.js';
 import { prepare, type Prepared } from './forecast.js';
 import { SweepRun } from './run.js';
 
@@ -28,10 +28,14 @@ export interface Started extends Forecast {
 
 /** With the flow stopped, a lost gauge may take this many seconds to give so many readings again. */
 const GAUGE_RETURN = { seconds: 12, readings: 3 };
+/** Standard conditions that were rounded to six digits are still the same ones. */
+const SAME_FLOW = 1e-5;
 const NEVER = new AbortController().signal;
 
-const stepsLeft = ({ steps }: Sweep, points: readonly AmendedPoint[]): Step[] =>
-  steps.filter(({ step }) => !points.some((point) => point.step === step && point.void === undefined));
+function stepsLeft({ steps }: Sweep, points: readonly AmendedPoint[]): Step[] {
+  const taken = new Set(points.filter(isValid).map(({ step }) => step));
+  return steps.filter(({ step }) => !taken.has(step));
+}
 
 /** A sweep goes on only with the device, the gas and the element that it began with. */
 function checkSame({ config }: Meter, old: Sweep, { forecast }: Prepared): void {
@@ -51,7 +55,7 @@ function checkSame({ config }: Meter, old: Sweep, { forecast }: Prepared): void 
   if (
     forecast.points.some(
       (point, i) =>
-        Math.abs(point.set_point_mol_s - (old.steps[i]?.set_point_mol_s ?? NaN)) > 1e-9 * point.set_point_mol_s,
+        Math.abs(point.set_point_mol_s - (old.steps[i]?.set_point_mol_s ?? NaN)) > SAME_FLOW * point.set_point_mol_s,
     )
   ) {
     throw new Refusal(`the set points of sweep ${old.sweep} mean other flows with this config; start a new sweep`);
@@ -60,9 +64,8 @@ function checkSame({ config }: Meter, old: Sweep, { forecast }: Prepared): void 
 
 /** A warning, if the points to come will rest on another config than those that were taken. */
 function changesSince({ store, settings }: Meter, { sweep }: Sweep, points: readonly AmendedPoint[]): string[] {
-  const recorded = points.flatMap(
-    (point) => (point.void === undefined && store.ledger.settingsById(point.settings_id)) || [],
-  );
+  const ids = new Set(points.filter(isValid).map((point) => point.settings_id));
+  const recorded = [...ids].flatMap((id) => store.ledger.settingsById(id) ?? []);
   const parts = new Set(recorded.flatMap((one) => differences(one, settings)).filter((part) => part !== 'tares'));
   if (!parts.size) return [];
   return [
@@ -79,11 +82,23 @@ export class Sweeps {
     private readonly bench: Bench,
   ) {}
 
-  /** At the start: a sweep that the record shows as running was cut off. */
+  /** At the start: a sweep that the record shows as running was cut off. Meanwhile the store may be under repair. */
   recover(): void {
-    for (const sweep of this.meter.store.ledger.sweeps().filter(({ state }) => state === 'running')) {
-      this.end(new SweepRun(this.meter, sweep, []), 'interrupted', 'the daemon ended without warning');
-    }
+    const { meter } = this;
+    meter.readings
+      .pipe(
+        startWith(undefined),
+        first(() => !meter.store.get('unfilled')?.rows),
+      )
+      .subscribe(() => {
+        try {
+          for (const sweep of meter.store.ledger.runningSweeps())
+            if (sweep.sweep !== this.active?.sweep)
+              this.end(new SweepRun(meter, sweep, []), 'interrupted', 'the daemon ended without warning');
+        } catch (error) {
+          meter.log.error(`a sweep that was cut off could not be ended: ${messageOf(error)}`);
+        }
+      });
   }
 
   dryRun(written: unknown, call: Call): Promise<Forecast> {
@@ -159,13 +174,9 @@ export class Sweeps {
 
   private resultOf(number: number | undefined): SweepResult {
     const { ledger } = this.meter.store;
-    const sweep = ledger.sweeps().findLast((one) => one.sweep === (number ?? one.sweep));
+    const sweep = ledger.sweep(number);
     if (!sweep) throw new InputError(number === undefined ? 'there has been no sweep' : `there is no sweep ${number}`);
-    return {
-      ...sweep,
-      points: ledger.points().filter((point) => point.sweep === sweep.sweep),
-      unsafe: this.bench.problem,
-    };
+    return { ...sweep, points: ledger.pointsOf(sweep.sweep), unsafe: this.bench.problem };
   }
 
   private launch(plan: Plan, begin: (prepared: Prepared) => SweepRun, only?: readonly Step[]): Promise<Started> {
@@ -181,7 +192,7 @@ export class Sweeps {
             run.update({});
             this.active = { sweep, done };
             this.meter.announce(
-              'sweep',
+              'sweep_started',
               `sweep ${sweep} is ${only ? 'resumed' : 'started'}, for about ${duration(seconds)}`,
               { ...run.sweep },
             );
@@ -249,6 +260,10 @@ export class Sweeps {
   private end(run: SweepRun, state: Sweep['state'], reason?: string): void {
     run.update({ state, reason, ended: new Date().toISOString() });
     const { sweep } = run.sweep;
-    this.meter.announce('sweep', `sweep ${sweep} is ${state}${reason ? `: ${reason}` : ''}`, { sweep, state, reason });
+    this.meter.announce('sweep_ended', `sweep ${sweep} is ${state}${reason ? `: ${reason}` : ''}`, {
+      sweep,
+      state,
+      reason,
+    });
   }
 }

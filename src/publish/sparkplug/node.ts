@@ -1,5 +1,5 @@
 import type { MqttKeys } from '../../config/service-schema.js';
-import { REQUEST_LIMIT } from '../../control/commands.js';
+import { REQUEST_LIMIT } from '../../control/contract.js';
 import type { BrokerHealth, Delivery, PublisherView } from '../../meter/views.js';
 import { type Reading, toReading } from '../../record/reading.js';
 import type { Entry } from '../../record/sample.js';

@@ -2,9 +2,10 @@
 import { statSync } from 'node:fs';
 import { codeOf, messageOf, Refusal } from '../../common/errors.js';
 import type { Entry, Input } from '../../record/sample.js';
-import { isDamage, openForReading } from '../format/file.js';
+import { isDamage, openForReading, storePath } from '../format/file.js';
 import { NO_END, type RawEntry, Tables } from '../format/tables.js';
-import { storePath } from '../store.js';
+import { tryReading } from '../recovery/salvage.js';
+import { STILL_COPYING } from '../state.js';
 
 /** Both ends are included. Times are ms since 1970. */
 export interface Range {
@@ -26,11 +27,12 @@ export async function withStoreAt<T>(path: string, work: (tables: Tables) => T |
   try {
     statSync(path);
     tables = new Tables(openForReading(path));
+    if (tryReading(() => tables?.saved('unfilled'))?.rows) throw new Refusal(STILL_COPYING);
     return await work(tables);
   } catch (error) {
     if (!tables && codeOf(error) === 'ENOENT') throw new Refusal(`there is no store at ${path}; has the daemon run?`);
     if (isDamage(error) || codeOf(error).startsWith('SQLITE') || (!tables && codeOf(error))) {
-      throw new Refusal(`cannot read ${path}: ${messageOf(error)}`);
+      throw new Refusal(`cannot read ${path}: ${messageOf(error)}`, { cause: error });
     }
     throw error;
   } finally {

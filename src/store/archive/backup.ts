@@ -42,7 +42,7 @@ export async function backUp(stateDir: string, destination: string, replace: boo
   const partial = `${file}.${process.pid}.partial`;
   try {
     await withArchive(stateDir, (tables) => {
-      if (tables.state().some(([key, value]) => key === 'unfilled' && value !== null)) {
+      if (tables.saved('unfilled')) {
         throw new Refusal('the daemon is still copying older readings into a new store; try again when it has done so');
       }
       try {

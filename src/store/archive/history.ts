@@ -1,4 +1,4 @@
-import { setImmediate as yieldToPolling } from 'node:timers/promises';
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { median } from '../../physics/fitting/statistics.js';
 import { BLOCK_SIZE, joinSpans, PLOTTED, type Span, spanOf } from '../format/extremes.js';
 import type { Tables } from '../format/tables.js';
@@ -23,7 +23,7 @@ export async function history(tables: Tables, from: number, to: number, buckets:
     found.set(bucket, before ? joinSpans(before, span) : span);
   };
   const addReadings = async (start: number, end: number): Promise<void> => {
-    for (let after = start, page; (page = tables.readings(after, end, STEP)).length; await yieldToPolling()) {
+    for (let after = start, page; (page = tables.readings(after, end, STEP)).length; await yieldToOthers()) {
       for (const entry of page) add(spanOf(entry));
       after = page.at(-1)!.sample.seq;
     }
@@ -35,7 +35,7 @@ export async function history(tables: Tables, from: number, to: number, buckets:
     const firstBlock = Math.ceil(first / BLOCK_SIZE);
     const lastBlock = Math.floor((Math.min(last, tables.summarisedUntil()) + 1) / BLOCK_SIZE) - 1;
     await addReadings(first - 1, firstBlock * BLOCK_SIZE - 1);
-    for (let block = firstBlock; block <= lastBlock; block += STEP, await yieldToPolling()) {
+    for (let block = firstBlock; block <= lastBlock; block += STEP, await yieldToOthers()) {
       const spans = tables.blocks(block, Math.min(block + STEP - 1, lastBlock));
       const usual = median(spans.map((span) => span.to - span.from));
       for (const span of spans) {

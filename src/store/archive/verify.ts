@@ -1,14 +1,14 @@
 // Checks a store against itself: its structure, its numbering, and each reading against its raw values.
 import { messageOf } from '../../common/errors.js';
 import { evaluate } from '../../pipeline/compute.js';
+import { integrate } from '../../pipeline/total.js';
 import type { Entry } from '../../record/sample.js';
 import { sealSettings, type Settings } from '../../record/settings.js';
-import { integrate } from '../../pipeline/total.js';
-import { readableReadings, tryReading } from '../recovery/salvage.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { sameResults } from '../format/results.js';
-import type { Tables } from '../format/tables.js';
+import { NO_END, type Tables } from '../format/tables.js';
 import { announcedLosses, type SeqRange, unannounced } from '../recovery/holes.js';
+import { readableReadings, tryReading } from '../recovery/salvage.js';
 
 export interface Hole extends SeqRange {
   /** A `loss` event accounts for it. */
@@ -48,7 +48,7 @@ function agrees(stored: Entry, before: Entry | undefined): boolean {
 export function verify(
   tables: Tables,
   reached: number | undefined,
-  progress: (fraction: number) => void,
+  progress: (text: string, fraction?: number) => void,
 ): Verification {
   const damage: string[] = [];
   const attempt = <T>(what: string, read: () => T): T | undefined => {
@@ -59,12 +59,24 @@ export function verify(
       return undefined;
     }
   };
-  damage.push(...(attempt('the file', () => tables.structuralFaults()) ?? []));
-  attempt('the points', () => tables.points());
-  attempt('the sweeps', () => {
-    for (const record of tables.allRecords()) void record;
-  });
+  for (const kind of ['point', 'sweep', 'replies', 'certificate', 'forms'] as const) {
+    attempt(`the list of each ${kind}`, () => {
+      const [newest = 1] = tables.ledger.newest(kind, 1);
+      for (const numbers of tables.ledger.pages(kind)) {
+        for (const number of numbers) {
+          const read = (): unknown =>
+            kind === 'point' ? tables.ledger.points([number]) : tables.ledger.record(kind, number);
+          if (damage.length < MOST_RANGES) attempt(`${kind} ${number}`, read);
+        }
+        progress(`checking each ${kind}`, numbers.at(-1)! / newest);
+      }
+    });
+  }
   attempt('the state', () => tables.state());
+  attempt('the events', () => {
+    for (let after = 0, page; (page = tables.events(after, NO_END, PAGE)).length; after = page.at(-1)!.event_seq)
+      progress('checking each event', after / tables.lastEventSeq());
+  });
   const first = attempt('the first reading', () => tables.firstSeq()) ?? 1;
   const last = attempt('the last reading', () => tables.lastSeq()) ?? reached ?? 0;
 
@@ -100,13 +112,18 @@ export function verify(
       readings++;
     }
     after = Math.max(until, expected - 1);
-    progress((after - first) / (last - first));
+    progress('computing each reading again', (after - first) / (last - first));
   }
   const end = Math.max(last, reached ?? 0);
   if (end > 0 && end >= expected) add(gaps, Math.max(expected, 1), end);
 
+  progress("checking the file's structure and its index");
+  damage.push(...(attempt('the file', () => tables.structuralFaults()) ?? []));
+  const faulty = attempt('the index', () => tables.ledger.faultyLookups()) ?? [];
+  damage.push(...faulty.map((name) => `the index "${name}" lacks entries, so another program has changed the store`));
+
   // Read last, since a running daemon may announce a loss, or remove its oldest readings, in the meantime.
-  const losses = attempt('the events', () => announcedLosses(tables)) ?? [];
+  const losses = attempt('the losses', () => announcedLosses(tables)) ?? [];
   const oldest = tryReading(() => tables.firstSeq()) ?? first;
   const holes = gaps
     .filter((gap) => gap.to_seq >= oldest)

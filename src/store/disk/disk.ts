@@ -4,9 +4,9 @@ import { dirname } from 'node:path';
 import { codeOf, messageOf } from '../../common/errors.js';
 import { openForRescue } from '../format/file.js';
 import { Tables } from '../format/tables.js';
-import type { StateKeeper } from '../state.js';
 import { Recent } from '../recovery/recent.js';
-import { copySmallTables, openAside, readableReadings, tryReading } from '../recovery/salvage.js';
+import { copyRows, openAside, readableReadings, startOf, tryReading } from '../recovery/salvage.js';
+import type { RowsLeft, StateKeeper, Unfilled } from '../state.js';
 import { asideName, type Disturbance, setAside, StoreFile } from './store-file.js';
 
 /** A damaged file is kept, so a full copy of it could fill the disk. Older readings stay in that file. */
@@ -27,6 +27,7 @@ export interface Repair {
 export interface DiskOwner extends StateKeeper {
   /** The highest `seq` that may have been used. */
   highestSeq(): number;
+  readonly onMigration?: (message: string) => void;
   /** The file in use is another one now, or has been changed from outside. */
   repaired(repair: Repair): void;
 }
@@ -70,7 +71,7 @@ export class Disk {
     if (this.file) return this.file.tables;
     this.rescued?.close();
     this.rescued = undefined;
-    this.file = new StoreFile(this.path);
+    this.file = new StoreFile(this.path, this.owner.onMigration);
     return this.file.tables;
   }
 
@@ -97,7 +98,10 @@ export class Disk {
     try {
       this.disturbance = file.inspect();
       if (this.disturbance === 'journal gone') file.checkpoint();
-      if (this.disturbance && (seenBefore || when === 'at once')) this.mend(file, this.disturbance);
+      // What has not been copied yet is in a still earlier file. Only a stop waits for it.
+      if (this.disturbance === 'gone' && when === 'at once') while (this.fill());
+      const isDue = when === 'at once' || (seenBefore && !(this.isNameless && this.fill()));
+      if (this.disturbance && isDue) this.mend(file, this.disturbance);
       if (!this.disturbance) accessSync(this.path, constants.R_OK | constants.W_OK);
       this.trouble = undefined;
     } catch (error) {
@@ -127,30 +131,42 @@ export class Disk {
     this.owner.repaired({ message, harmless: false, firstSeq });
   }
 
-  /** Copies one slice of the older readings, newest first. Says whether more are to come. */
+  /** Copies one slice of the older records, newest first. Says whether more are to come. */
   fill(): boolean {
     const unfilled = this.owner.get('unfilled');
     if (!unfilled || !this.file) return false;
-    const { after, until, path } = unfilled;
+    const { after, until, rows, path } = unfilled;
     this.earlier ??= path === undefined ? undefined : openAside(path);
-    const { bavail, bsize } = statfsSync(dirname(this.path));
+    const { bavail = Infinity, bsize = 1 } = tryReading(() => statfsSync(dirname(this.path))) ?? {};
     if (!this.earlier || bavail * bsize < LEAST_FREE_BYTES) {
       const reason = this.earlier ? 'the disk is nearly full' : 'the earlier file is gone';
-      const message = `seq ${after + 1} to ${until} could not be copied into the new store: ${reason}`;
+      const message = `seq ${after + 1} to ${until}${rows ? ', and older points, sweeps and certificates,' : ''} could not be copied into the new store: ${reason}`;
       this.stopFilling();
       this.owner.repaired({ message, harmless: false, firstSeq: after + 1 });
       return false;
     }
+    if (rows && this.fillRows(this.earlier, unfilled, rows)) return true;
     const from = Math.max(after, until - SLICE);
     const entries = readableReadings(this.earlier, from, until);
     this.write((tables) => entries.forEach((entry) => tables.append(entry)));
-    if (from > after) this.owner.set('unfilled', { ...unfilled, until: from }, 'lazily');
+    if (from > after) this.owner.set('unfilled', { after, until: from, path }, 'lazily');
     else this.stopFilling();
     return from > after;
   }
 
   close(): void {
     for (const tables of [this.earlier, this.tables]) tryReading(() => tables?.close());
+  }
+
+  /** Says whether more are to come. Until then the file says so too, and nobody takes its ledger for whole. */
+  private fillRows(earlier: Tables, unfilled: Unfilled, rows: RowsLeft): boolean {
+    let left = unfilled;
+    this.write((tables) => {
+      left = { ...unfilled, rows: copyRows(earlier, tables, rows) };
+      tables.setState('unfilled', left);
+    });
+    this.owner.set('unfilled', left, 'lazily');
+    return left.rows !== undefined;
   }
 
   private stopFilling(): void {
@@ -175,8 +191,6 @@ export class Disk {
   }
 
   private rebuildFromOpenFile(file: StoreFile): void {
-    // What has not been copied yet is in a still earlier file.
-    while (this.fill());
     // If the file was only renamed, this leaves it whole.
     file.checkpoint();
     const aside = asideName(this.path, 'found');
@@ -218,8 +232,9 @@ export class Disk {
     if (earlier) {
       const until = tryReading(() => earlier.lastSeq()) ?? this.owner.highestSeq();
       const after = Math.max((first ?? 1) - 1, until - most, 0);
-      this.owner.set('unfilled', { after, until, path }, 'lazily');
-      copySmallTables(earlier, this.file.tables);
+      const state = tryReading(() => earlier.state()) ?? [];
+      this.write((tables) => state.forEach(([key, value]) => tables.setState(key, value)));
+      this.fillRows(earlier, { after, until, path }, startOf(earlier));
     }
     this.write((tables) => this.recent.writeTo(tables));
     this.fill();

@@ -1,7 +1,7 @@
 // The store's files on disk, and what other programs do to them while they are open.
 import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { identityAt, identityOf, lookAt } from '../../common/file-identity.js';
-import { type Connection, openForWriting } from '../format/file.js';
+import { type Connection, MIGRATIONS, openForWriting } from '../format/file.js';
 import { Tables } from '../format/tables.js';
 
 export type Disturbance =
@@ -44,8 +44,11 @@ export class StoreFile {
   private dataVersion: number;
   private seen: { readonly written: string; readonly checkpoint: string };
 
-  constructor(private readonly path: string) {
-    this.db = openForWriting(path);
+  constructor(
+    private readonly path: string,
+    onMigration?: (message: string) => void,
+  ) {
+    this.db = openForWriting(path, MIGRATIONS, onMigration);
     try {
       // Checkpoints are made in `tidy`, just after a look at the file. SQLite's own are only a last resort.
       this.db.pragma(`wal_autocheckpoint = ${20 * CHECKPOINT_FRAMES}`);

@@ -1,7 +1,9 @@
 // The store's file format and its migrations. docs/store.md describes each table.
 import { closeSync, existsSync, openSync, readSync, renameSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { codeOf, messageOf, Refusal } from '../../common/errors.js';
+import { enterAll, IS_EXPIRING, LOOKUP_NAMES, LOOKUPS_TABLE } from './lookups.js';
 
 export type Connection = Database.Database;
 
@@ -17,6 +19,9 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE points (point INTEGER PRIMARY KEY, json TEXT NOT NULL);
    CREATE TABLE state (key TEXT PRIMARY KEY, json TEXT NOT NULL);`,
   `CREATE TABLE records (kind TEXT NOT NULL, number INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (kind, number));`,
+  `CREATE TABLE ${LOOKUPS_TABLE};
+   ${LOOKUP_NAMES.map(enterAll).join(';\n')};
+   CREATE INDEX expiring_events ON events (after_seq) WHERE ${IS_EXPIRING};`,
 ];
 
 /** "qcfm" */
@@ -60,13 +65,19 @@ function checkHeader(path: string, known: number): void {
   }
 }
 
+function connect(path: string, options: Database.Options): Connection {
+  // SQLite's own knows only the letters of ASCII.
+  const lowerCase = (text: unknown): string | null => (typeof text === 'string' ? text.toLowerCase() : null);
+  return new Database(path, options).function('lower_case', { deterministic: true }, lowerCase);
+}
+
 function open(
   path: string,
   options: Database.Options,
   known: number,
   then: (db: Connection, version: number) => void,
 ): Connection {
-  const db = new Database(path, options);
+  const db = connect(path, options);
   try {
     db.pragma('cache_size = -1024');
     const version = db.pragma('user_version', { simple: true }) as number;
@@ -80,7 +91,7 @@ function open(
 }
 
 /** Creates or migrates. Every commit is on the disk before it returns. It must be the process's only connection. */
-export function openForWriting(path: string, migrations: readonly string[] = MIGRATIONS): Connection {
+export function openForWriting(path: string, migrations = MIGRATIONS, say?: (message: string) => void): Connection {
   checkHeader(path, migrations.length);
   return open(path, { timeout: 200 }, migrations.length, (db, version) => {
     if (version === 0) db.pragma('auto_vacuum = INCREMENTAL');
@@ -88,11 +99,17 @@ export function openForWriting(path: string, migrations: readonly string[] = MIG
     db.pragma('synchronous = FULL');
     db.pragma('journal_size_limit = 8388608');
     if (version === migrations.length) return;
+    const isOld = version > 0;
+    if (isOld)
+      say?.(
+        `the store is being brought from format ${version} to ${migrations.length}. Measuring starts when that is done; it is safe to stop it`,
+      );
     db.transaction(() => {
       for (const step of migrations.slice(version)) db.exec(step);
       db.pragma(`application_id = ${APPLICATION_ID}`);
       db.pragma(`user_version = ${migrations.length}`);
     })();
+    if (isOld) say?.(`the store now has format ${migrations.length}`);
   });
 }
 
@@ -105,7 +122,7 @@ export function openForReading(path: string): Connection {
 
 /** For a damaged file or a full disk. Exclusive mode needs no shared-memory file, so no free space. */
 export function openForRescue(path: string): Connection {
-  const db = new Database(path, { fileMustExist: true, timeout: 200 }).unsafeMode();
+  const db = connect(path, { fileMustExist: true, timeout: 200 }).unsafeMode();
   try {
     db.pragma('locking_mode = EXCLUSIVE');
     // With this, SQLite reads a file that is shorter than its header says.
@@ -129,3 +146,5 @@ export function unpack(bytes: Buffer | null | undefined): number[] {
   for (let at = 0; bytes && at + 8 <= bytes.length; at += 8) values.push(bytes.readDoubleLE(at));
   return values;
 }
+
+export const storePath = (stateDir: string): string => join(stateDir, 'qcfm.db');

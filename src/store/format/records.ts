@@ -1,17 +1,36 @@
-// What the table `records` holds. The kinds are part of the store's format.
-import type { Forms, IssuedCertificate } from '../../record/certificate.js';
-import type { DeviceReply, Sweep } from '../../record/sweep.js';
+// What the table `records` holds, and the check of each point, sweep and certificate on its way in or out.
+import type * as z from 'zod';
+import { Refusal } from '../../common/errors.js';
+import { formsSchema, issuedSchema } from '../../record/certificate.js';
+import type { DataOf } from '../../record/schema.js';
+import { repliesSchema, sweepSchema } from '../../record/sweep.js';
 
-export interface RecordKinds {
+/** The kinds are part of the store's format. */
+export const RECORD_SCHEMAS = {
   /** By the sweep's number. It is replaced as the sweep goes on. */
-  sweep: Sweep;
+  sweep: sweepSchema,
   /** By the point's number. */
-  replies: readonly DeviceReply[];
+  replies: repliesSchema,
   /** Both by the order in which they were issued. Neither is ever replaced. */
-  certificate: IssuedCertificate;
-  forms: Forms;
-}
+  certificate: issuedSchema,
+  forms: formsSchema,
+};
+export type Kind = keyof typeof RECORD_SCHEMAS;
+export type RecordKinds = { [One in Kind]: DataOf<(typeof RECORD_SCHEMAS)[One]> };
 
 export type KeptRecord = {
-  [Kind in keyof RecordKinds]: { readonly kind: Kind; readonly number: number; readonly content: RecordKinds[Kind] };
-}[keyof RecordKinds];
+  [One in Kind]: { readonly kind: One; readonly number: number; readonly content: RecordKinds[One] };
+}[Kind];
+
+/** Gives the value itself, with its keys in their order, and not the schema's copy of it. */
+export function checked<T>(schema: z.ZodType, name: string, value: T, upgrade: (value: T) => T = (same) => same): T {
+  let result = value;
+  try {
+    result = upgrade(value);
+  } catch {
+    // The schema says better what is wrong with it.
+  }
+  const [issue] = schema.safeParse(result).error?.issues ?? [];
+  if (issue) throw new Refusal(`the record of ${name} is not valid (${[...issue.path, issue.message].join(': ')})`);
+  return result;
+}

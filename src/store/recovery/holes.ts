@@ -1,5 +1,6 @@
 // Holes in `seq`, and whether a `loss` event has already told of them.
-import { NO_END, type Tables } from '../format/tables.js';
+import type { Tables } from '../format/tables.js';
+import type { Stretch } from '../state.js';
 
 /** Both ends are included. */
 export interface SeqRange {
@@ -7,18 +8,15 @@ export interface SeqRange {
   readonly to_seq: number;
 }
 
-const EVENTS_A_PAGE = 1000;
+/** So many readings are looked at between two polls. */
+const SLICE = 20_000;
 
 /** Sorted by their start. */
 export function announcedLosses(tables: Tables): SeqRange[] {
-  const losses: SeqRange[] = [];
-  for (let after = 0, events; (events = tables.events(after, NO_END, EVENTS_A_PAGE)).length;) {
-    for (const { type, from_seq: from, to_seq: to, event_seq: seq } of events) {
-      if (type === 'loss' && typeof from === 'number' && typeof to === 'number')
-        losses.push({ from_seq: from, to_seq: to });
-      after = seq;
-    }
-  }
+  const events = tables.ledger.eventsOf<Partial<SeqRange>>('losses');
+  const losses = events.flatMap(({ from_seq: from, to_seq: to }) =>
+    from === undefined || to === undefined ? [] : { from_seq: from, to_seq: to },
+  );
   return losses.sort((a, b) => a.from_seq - b.from_seq);
 }
 
@@ -34,20 +32,17 @@ export function unannounced(hole: SeqRange, losses: readonly SeqRange[]): SeqRan
   return next > hole.to_seq ? parts : [...parts, { from_seq: next, to_seq: hole.to_seq }];
 }
 
-/** Looks at up to `most` readings with after < seq ≤ until. Gives the holes among them, and how far it got. */
-export function findHoles(
-  tables: Tables,
-  after: number,
-  until: number,
-  most: number,
-): { holes: SeqRange[]; reached: number } {
-  const seqs = tables.seqs(after, until, most);
-  if (seqs.length < most) seqs.push(until + 1);
+/** Searches the start of a stretch for holes that no event has told of. Gives them, and what is left to search. */
+export function findHoles(tables: Tables, { cursor, until }: Stretch): { holes: SeqRange[]; left?: Stretch } {
+  const seqs = tables.seqs(cursor, until, SLICE);
+  if (seqs.length < SLICE) seqs.push(until + 1);
   const holes: SeqRange[] = [];
-  let reached = after;
+  let reached = cursor;
   for (const seq of seqs) {
     if (seq > reached + 1) holes.push({ from_seq: reached + 1, to_seq: seq - 1 });
     reached = seq;
   }
-  return { holes, reached };
+  const losses = holes.length ? announcedLosses(tables) : [];
+  const left = reached < until ? { cursor: reached, until } : undefined;
+  return { holes: holes.flatMap((hole) => unannounced(hole, losses)), left };
 }

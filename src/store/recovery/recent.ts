@@ -45,14 +45,14 @@ export class Recent {
   }
 
   isMissingFrom(tables: Tables): boolean {
-    const after = Math.max(this.entries[0]?.sample.seq ?? 0, tables.firstSeq()) - 1;
+    const after = Math.max(this.entries[0]?.sample.seq ?? Infinity, tables.firstSeq()) - 1;
     return tables.count(after, Infinity) < this.entries.filter(({ sample }) => sample.seq > after).length;
   }
 
   writeTo(tables: Tables): void {
     for (const entry of this.entries) tables.append(entry, 'REPLACE');
     for (const event of this.events) tables.addEvent(event);
-    for (const point of this.points) tables.addPoint(point);
-    for (const record of this.records) tables.putRecord(record);
+    for (const point of this.points) tables.ledger.addPoint(point);
+    for (const record of this.records) tables.ledger.put(record);
   }
 }

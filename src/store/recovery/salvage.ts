@@ -2,9 +2,22 @@
 import type { Entry } from '../../record/sample.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { openForRescue } from '../format/file.js';
-import { NO_END, Tables } from '../format/tables.js';
+import type { Kind } from '../format/records.js';
+import { Tables } from '../format/tables.js';
+import type { RowsLeft } from '../state.js';
 
-const EVENTS_A_PAGE = 1000;
+/** In the order of copying. The points come last, so that none is ever seen without its amendments. */
+const COLUMNS = {
+  events: 'seq, after_seq, json',
+  settings: 'id, json',
+  records: 'kind, number, json',
+  points: 'point, json',
+};
+const TABLES = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
+const BATCH = 20;
+const SLICE_BYTES = 2e6;
+/** What a query counts for, so that a slice of unreadable rows ends too. */
+const QUERY_BYTES = 1000;
 
 /** What `read` gives, or `undefined` where the file is too damaged for it. */
 export function tryReading<T>(read: () => T): T | undefined {
@@ -23,19 +36,34 @@ export function openAside(path: string): Tables | undefined {
   return undefined;
 }
 
-/** Everything but the readings. */
-export function copySmallTables(old: Tables, fresh: Tables): void {
-  fresh.transaction(() => {
-    for (const [key, value] of tryReading(() => old.state()) ?? []) fresh.setState(key, value);
-    for (const point of tryReading(() => old.points()) ?? []) fresh.addPoint(point);
-    for (const record of tryReading(() => [...old.allRecords()]) ?? []) fresh.putRecord(record);
-    const last = tryReading(() => old.lastEventSeq()) ?? 0;
-    for (let after = 0; after < last;) {
-      const events = tryReading(() => old.events(after, NO_END, EVENTS_A_PAGE));
-      for (const event of events ?? []) fresh.addEvent(event);
-      after = events?.at(-1)?.event_seq ?? after + EVENTS_A_PAGE;
+/** Where copying the rows of a table begins: with the newest. */
+export function startOf(old: Tables, table: RowsLeft['table'] = 'events'): RowsLeft {
+  return { table, until: tryReading(() => old.sql.number(`SELECT max(rowid) FROM ${table}`)) ?? 0 };
+}
+
+/** Copies a slice of all that is not a reading or state, as it stands, and gives what is left. Call it in a transaction. */
+export function copyRows(old: Tables, fresh: Tables, start: RowsLeft): RowsLeft | undefined {
+  let { table, until } = start;
+  for (let bytes = 0; bytes < SLICE_BYTES;) {
+    const query = `SELECT rowid, ${COLUMNS[table]} FROM ${table} WHERE rowid <= ? ORDER BY rowid DESC LIMIT ?`;
+    const read = (most: number): [number, ...unknown[]][] | undefined =>
+      until > 0 ? tryReading(() => old.sql.rows<[number, ...unknown[]]>(query, until, most)) : [];
+    // Around a damaged page it goes one by one, so that its neighbours are kept.
+    const rows = read(BATCH) ?? read(1);
+    for (const [, ...row] of rows ?? []) {
+      fresh.sql.run(`INSERT OR IGNORE INTO ${table} (${COLUMNS[table]}) VALUES (${row.map(() => '?').join()})`, ...row);
+      if (table === 'records') fresh.ledger.enter(row[0] as Kind, row[1] as number);
+      else if (table !== 'settings') fresh.ledger.enter(table, row[0] as number);
+      bytes += String(row.at(-1)).length;
     }
-  });
+    bytes += QUERY_BYTES;
+    until = (rows?.at(-1)?.[0] ?? until) - 1;
+    if (rows?.length !== 0) continue;
+    const next = TABLES[TABLES.indexOf(table) + 1];
+    if (!next) return undefined;
+    ({ table, until } = startOf(old, next));
+  }
+  return { table, until };
 }
 
 /** The readings with after < seq ≤ until. Around a damaged page it goes one by one, so that its neighbours are kept. */

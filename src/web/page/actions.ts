@@ -1,41 +1,31 @@
-import { plusMinus, significant } from '../../common/format.js';
 import type { Progress } from '../../bench/call.js';
+import { plusMinus, significant } from '../../common/format.js';
+import type { ResultOf } from '../../control/contract.js';
+import { flowAtDevice } from '../../record/derived.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, fill, setText } from './dom.js';
 import { send } from './send.js';
 
-/** The parts of the commands' results that are shown. Each command gives only its own. */
-type Result = Record<
-  | 'offset_pa'
-  | 'u_offset_pa'
-  | 'point'
-  | 'flow_mol_s'
-  | 'flow_at_device_mol_s'
-  | 'u_flow_at_device_mol_s'
-  | 'previous_total_mol',
-  number
-> & {
-  readonly gas: string;
-  readonly element: string;
-  readonly notes: readonly string[];
-  readonly flags: string;
-  readonly warning?: string;
-};
+type OnPage = 'tare' | 'confirm' | 'gas' | 'element' | 'point' | 'reload' | 'total' | 'simulate';
 
-const DONE: Record<string, (result: Result) => string> = {
+const DONE: { [Name in OnPage]: (result: ResultOf<Name>) => string } = {
   tare: (result) => `Tared: offset ${plusMinus(result.offset_pa, result.u_offset_pa, 'Pa')}.`,
   confirm: () => 'Confirmed.',
   gas: (result) => `The gas is now ${result.gas}.`,
   element: (result) => [`The element is now ${result.element}.`, ...result.notes].join(' '),
-  point: (result) =>
-    `Point ${result.point} stored: ${plusMinus(result.flow_at_device_mol_s * 1e6, result.u_flow_at_device_mol_s * 1e6, 'µmol/s')} at the device${result.flags && ` (${result.flags})`}.`,
+  point(result) {
+    const { flow, u } = flowAtDevice(result);
+    return `Point ${result.point} stored: ${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} at the device${result.flags && ` (${result.flags})`}.`;
+  },
   reload: () => 'The config is reloaded.',
-  total: (result) => `Total reset; it was ${significant(result.previous_total_mol * 1000)} mmol.`,
+  total: (result) => `Total reset; it was ${significant((result.previous_total_mol ?? 0) * 1000)} mmol.`,
   simulate: (result) => `Simulated flow set to ${significant(result.flow_mol_s * 1e6)} µmol/s.`,
 };
 
-function outcomeOf(command: string, result: Result): string {
-  const done = DONE[command]!(result);
+const isOnPage = (command: string): command is OnPage => command in DONE;
+
+function outcomeOf<Name extends OnPage>(command: Name, result: ResultOf<Name>): string {
+  const done = DONE[command](result);
   return result.warning ? `⚠ ${done} But ${result.warning}.` : `✓ ${done}`;
 }
 
@@ -54,7 +44,7 @@ function showProgress({ text, fraction }: Progress): void {
 
 async function submit(form: HTMLFormElement): Promise<void> {
   const { command = '', confirm: question } = form.dataset;
-  if (!command || (question && !confirm(question))) return;
+  if (!isOnPage(command) || (question && !confirm(question))) return;
   const fields = [...form.querySelectorAll<HTMLInputElement>('[name]')].filter(({ value }) => value.trim());
   const args = Object.fromEntries(
     fields.map(({ name, type, checked, value }) => [name, type === 'checkbox' ? checked : value]),
@@ -64,7 +54,7 @@ async function submit(form: HTMLFormElement): Promise<void> {
   setText('outcome', '');
   try {
     const reply = await send(command, args, call.signal, showProgress);
-    setText('outcome', reply.ok ? outcomeOf(command, reply.result as Result) : `✕ ${reply.error}`);
+    setText('outcome', reply.ok ? outcomeOf(command, reply.result) : `✕ ${reply.error}`);
   } catch {
     setText(
       'outcome',

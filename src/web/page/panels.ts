@@ -1,8 +1,8 @@
 import { duration, inCelsius, inKilopascals, percent, plusMinus } from '../../common/format.js';
 import type { Status } from '../../meter/status.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
+import { gasAndElement } from '../../record/derived.js';
 import { explainFlags } from '../../record/flags.js';
-import { gasAndElement } from '../../record/point.js';
 import type { Reading } from '../../record/reading.js';
 import type { Snapshot } from '../snapshot.js';
 import { byId, create, fill, setRows, setText } from './dom.js';

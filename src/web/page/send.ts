@@ -1,14 +1,14 @@
-import type { Reply } from '../../control/commands.js';
 import type { Progress } from '../../bench/call.js';
+import type { CommandName, InputOf, Reply } from '../../control/contract.js';
 import { byId } from './dom.js';
 
 /** Runs a command in the daemon. Throws only if there is no answer. */
-export async function send(
-  name: string,
-  args: object,
+export async function send<Name extends CommandName>(
+  name: Name,
+  args: InputOf<Name>,
   signal?: AbortSignal,
   onProgress?: (progress: Progress) => void,
-): Promise<Reply> {
+): Promise<Reply<Name>> {
   const token = byId<HTMLInputElement>('token').value;
   const response = await fetch(`api/command/${name}`, {
     method: 'POST',
@@ -25,10 +25,10 @@ export async function send(
   for (let chunk; !(chunk = await reader.read()).done;) {
     const lines = (rest + chunk.value).split('\n');
     rest = lines.pop()!;
-    for (const message of lines.map((line) => JSON.parse(line) as Reply | { progress: Progress })) {
+    for (const message of lines.map((line) => JSON.parse(line) as Reply<Name> | { progress: Progress })) {
       if (!('progress' in message)) return message;
       onProgress?.(message.progress);
     }
   }
-  return JSON.parse(rest) as Reply;
+  return JSON.parse(rest) as Reply<Name>;
 }

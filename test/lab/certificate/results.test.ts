@@ -1,6 +1,7 @@
 // The expected values are worked by hand.
 import { expect, test } from 'vitest';
 import { percent } from '../../../src/common/format.js';
+import { flowUnitOf } from '../../../src/common/units/quantity.js';
 import { characteristicsOf, resultsOf } from '../../../src/lab/certificate/results.js';
 import { dsiUnitOf } from '../../../src/lab/certificate/forms/dsi.js';
 import { rounded } from '../../../src/lab/certificate/forms/wording.js';
@@ -12,7 +13,8 @@ const seen = (setPoint, error, direction = 'up') => ({
   setPoint,
   direction,
   standard: setPoint,
-  uStandard: 0.03,
+  uMeter: 0.03,
+  uBeside: 0,
   indication: setPoint + error,
   notes: [],
 });
@@ -59,4 +61,4 @@ test.for([
   ['g/h', '\\gram\\hour\\tothe{-1}'],
   ['µmol/s', '\\micro\\mole\\second\\tothe{-1}'],
   ['scfh @ 20 °C, 101.325 kPa, ideal gas', undefined],
-])('%s in D-SI', ([unit, name]) => expect(dsiUnitOf(unit)).toBe(name));
+])('%s in D-SI', ([unit, name]) => expect(dsiUnitOf(flowUnitOf(unit))).toBe(name));

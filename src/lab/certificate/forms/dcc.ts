@@ -1,9 +1,7 @@
 // A certificate as a Digital Calibration Certificate of the PTB, version 3.3.0. The schema fixes the order of the elements.
 import { significant } from '../../../common/format.js';
-import { standardConditionsOf } from '../../../common/units/flow-units.js';
 import { VERSION } from '../../../common/version.js';
 import type { Certificate, Result, Run, Scale } from '../../../record/certificate.js';
-import { unitNameOf } from '../../../record/sweep.js';
 import { Markup, markup } from '../../../report/markup.js';
 import { dsiUnitOf, MOL_PER_SECOND, PERCENT, real, realList } from './dsi.js';
 import {
@@ -57,7 +55,7 @@ function administrativeData(certificate: Certificate): Markup {
   const statement = (name: string, text: string | false | undefined): Child =>
     text && tag('statement', named(name), words('declaration', text));
   const inUnit = (name: string, flow: number | undefined): string | undefined =>
-    flow === undefined ? undefined : `${name}: ${significant(flow)} ${unitNameOf(scale)}`;
+    flow === undefined ? undefined : `${name}: ${significant(flow)} ${scale.flow_unit.name}`;
   return tag(
     'administrativeData',
     tag('dccSoftware', tag('software', named('qcfm'), tag('release', VERSION))),
@@ -139,7 +137,7 @@ function administrativeData(certificate: Certificate): Markup {
 /** The rows are alike: all at zero flow or none, and all with a verdict or none. */
 function resultList(name: string, results: readonly Result[], scale: Scale): Child {
   if (!results.length) return undefined;
-  const own = dsiUnitOf(scale.unit);
+  const own = dsiUnitOf(scale.flow_unit);
   const factors = results.map(({ k }) => k);
   const listOf = (
     size: number,
@@ -227,7 +225,7 @@ function resultList(name: string, results: readonly Result[], scale: Scale): Chi
 
 function measurementResult(run: Run, certificate: Certificate): Markup {
   const { scale, details } = certificate;
-  const standard = standardConditionsOf(scale.unit, {});
+  const standard = scale.flow_unit.conditions;
   const stated = (name: string, text: string): Markup => tag('metaData', named(name), words('declaration', text));
   return tag(
     'measurementResult',

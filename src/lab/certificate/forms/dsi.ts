@@ -1,33 +1,24 @@
 // Quantities in the Digital System of Units, D-SI 2.2.1.
-import { findUnit } from '../../../common/units/quantity.js';
-import { findGas } from '../../../physics/gas/gases.js';
+import type { FlowUnit } from '../../../record/flow-unit.js';
 import { markup, type Markup } from '../../../report/markup.js';
 
 export const MOL_PER_SECOND = '\\mole\\second\\tothe{-1}';
 export const PERCENT = '\\percent';
 
-const TIMES = { s: 'second', min: 'minute', h: 'hour' };
-const PREFIXES = { u: '\\micro', m: '\\milli', '': '', k: '\\kilo' };
-const VOLUMES = { smL: '\\milli\\litre', sL: '\\litre', suL: '\\micro\\litre' };
+const TIMES = { second: 1, minute: 60, hour: 3600 };
+/** Each is the size of that amount a second, as a flow unit of its kind counts it. */
+const AMOUNTS: Record<FlowUnit['kind'], Record<string, number>> = {
+  molar: { '\\micro\\mole': 1e-6, '\\milli\\mole': 1e-3, '\\mole': 1 },
+  mass: { '\\micro\\gram': 1e-9, '\\milli\\gram': 1e-6, '\\gram': 1e-3, '\\kilogram': 1 },
+  volume: { '\\milli\\litre': 60, '\\litre': 60e3, '\\micro\\litre': 60e-3 },
+};
 
 /** A flow's unit, if D-SI can write it. A standard volume becomes a plain one, so its conditions must be stated beside it. */
-export function dsiUnitOf(unit: string): string | undefined {
-  const [, conditions] = unit.split(' @ ');
-  const prefixed = (symbol: string, name: string): string[][] =>
-    Object.entries(PREFIXES).map(([letter, prefix]) => [
-      letter + symbol,
-      prefix === '\\kilo' && name === 'gram' ? '\\kilogram' : `${prefix}\\${name}`,
-    ]);
-  const amounts = conditions ? Object.entries(VOLUMES) : [...prefixed('mol', 'mole'), ...prefixed('g', 'gram')];
-  // Any gas will do to compare two units.
-  const sizeOf = (text: string): number => findUnit(text, 'flow')?.(1, { gas: findGas('N2') }) ?? NaN;
-  const candidates = amounts.flatMap(([symbol, name]) =>
-    Object.entries(TIMES).map(([per, time]) => ({
-      text: `${symbol}/${per}${conditions ? ` @ ${conditions}` : ''}`,
-      name: `${name}\\${time}\\tothe{-1}`,
-    })),
-  );
-  return candidates.find(({ text }) => Math.abs(sizeOf(text) / sizeOf(unit) - 1) < 1e-9)?.name;
+export function dsiUnitOf({ kind, size }: FlowUnit): string | undefined {
+  for (const [amount, perSecond] of Object.entries(AMOUNTS[kind]))
+    for (const [time, seconds] of Object.entries(TIMES))
+      if (Math.abs(perSecond / seconds / size - 1) < 1e-9) return `${amount}\\${time}\\tothe{-1}`;
+  return undefined;
 }
 
 export interface Expanded {

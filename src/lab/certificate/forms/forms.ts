@@ -1,9 +1,7 @@
-import type { Certificate, Format, Forms } from '../../../record/certificate.js';
+import type { Certificate, Forms } from '../../../record/certificate.js';
 import { certificateCsv } from './csv.js';
 import { certificateDcc } from './dcc.js';
 import { certificateHtml } from './html.js';
-
-export const EXTENSIONS: Record<Format, string> = { html: '.html', csv: '.csv', dcc: '.xml' };
 
 export function renderForms(certificate: Certificate): Forms {
   return { html: certificateHtml(certificate), csv: certificateCsv(certificate), dcc: certificateDcc(certificate) };

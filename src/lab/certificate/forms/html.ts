@@ -2,7 +2,6 @@
 import { significant } from '../../../common/format.js';
 import { VERSION } from '../../../common/version.js';
 import type { Certificate, Result, Run, Scale } from '../../../record/certificate.js';
-import { unitNameOf } from '../../../record/sweep.js';
 import { errorPlot } from '../../../report/error-plot.js';
 import { Markup, markup } from '../../../report/markup.js';
 import {
@@ -70,7 +69,7 @@ interface Column {
 
 /** A column that is empty in every row is left out. */
 function resultTable({ results }: Run, scale: Scale, notes: readonly string[]): Markup {
-  const unit = unitNameOf(scale);
+  const unit = scale.flow_unit.name;
   const isRepeated = results.some(({ points }) => points.length > 1);
   const hasFactors = results.some(({ k }) => k !== 2);
   const all: Column[] = [
@@ -105,7 +104,7 @@ function runSection(run: Run, certificate: Certificate): Markup {
   const { scale } = certificate;
   const notes = [...new Set(run.results.flatMap((result) => result.notes))];
   const figure = errorPlot({
-    unit: unitNameOf(scale),
+    unit: scale.flow_unit.name,
     fullScale: scale.full_scale,
     tolerance: run.specification?.tolerance,
     errors: run.results.map(({ standard, is_zero: isZero, ...rest }) => ({ ...rest, flow: standard, isZero })),
@@ -124,7 +123,7 @@ export function certificateHtml(certificate: Certificate): string {
   const { laboratory, details, scale, authorisation, runs } = certificate;
   const number = numberOf(certificate);
   const inUnit = (flow: number | undefined): string | undefined =>
-    flow === undefined ? undefined : `${significant(flow)} ${unitNameOf(scale)}`;
+    flow === undefined ? undefined : `${significant(flow)} ${scale.flow_unit.name}`;
   const amendment = amendmentOf(certificate);
   const footer = authorisation ? `${TITLE} ${number}` : DRAFT;
   const isDoubtful = runs.some((run) => run.departures.length > 0 || run.results.some(({ notes }) => notes.length > 0));

@@ -1,7 +1,7 @@
 // What every form of a certificate says, and how its numbers are rounded.
 import { roundTogether, significant } from '../../../common/format.js';
 import type { Certificate, Characteristic, Result, Run, Scale, Specification } from '../../../record/certificate.js';
-import { unitNameOf } from '../../../record/sweep.js';
+import { describeStandard } from '../../../record/flow-unit.js';
 import type { Facts } from '../../../report/document.js';
 
 export const TITLE = 'Calibration certificate';
@@ -39,9 +39,9 @@ export function amendmentOf({ amends }: Certificate): string | undefined {
 }
 
 export function unitStatement({ scale, gas }: Certificate): string {
-  const [name, conditions] = scale.unit.split(' @ ');
+  const { name, conditions } = scale.flow_unit;
   const meaning = conditions
-    ? `Flows are in ${name}, a volume at the standard conditions ${conditions}.`
+    ? `Flows are in ${name}, a volume at the standard conditions ${describeStandard(conditions)}.`
     : `Flows are in ${name}.`;
   const size = `1 ${name} stands for ${significant(scale.mol_s * 1e6, 7)} µmol/s of ${gas}.`;
   const factor =
@@ -106,7 +106,7 @@ export function characteristicsOf({ characteristics }: Run, scale: Scale): Facts
     const [name, meaning] = CHARACTERISTICS[key];
     const twoDigits = (size: number): string => roundTogether(size, size)[1];
     const ofScale = scale.full_scale ? `, or ${twoDigits((100 * value) / scale.full_scale)} % of full scale` : '';
-    return [[name, `${twoDigits(value)} ${unitNameOf(scale)}${ofScale}: ${meaning}`] as const];
+    return [[name, `${twoDigits(value)} ${scale.flow_unit.name}${ofScale}: ${meaning}`] as const];
   });
 }
 

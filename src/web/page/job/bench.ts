@@ -1,9 +1,6 @@
 // What is running on the bench, its questions, and the procedures that need no plan.
 import { duration, inKilopascals, plusMinus } from '../../../common/format.js';
-import { gasAndElement } from '../../../record/point.js';
-import type { LeakCheck } from '../../../record/sweep.js';
-import type { PurgeResult } from '../../../procedures/purge.js';
-import type { TareResult } from '../../../procedures/tare.js';
+import { gasAndElement } from '../../../record/derived.js';
 import type { Snapshot } from '../../snapshot.js';
 import { byId, create, fill, setText } from '../dom.js';
 import { attempt, command } from './daemon.js';
@@ -11,15 +8,15 @@ import { field, onSubmit, valuesOf } from './widgets.js';
 
 const PROCEDURES: Record<string, (args: object) => Promise<string>> = {
   async 'leak-check'(args) {
-    const check = await command<LeakCheck>('leak-check', args);
+    const check = await command('leak-check', args);
     return `The leak is ${plusMinus(check.leak_mol_s * 1e9, check.u_leak_mol_s * 1e9, 'nmol/s')} (k = 1) at ${inKilopascals(check.pressure_pa, 0)}.`;
   },
   async purge(args) {
-    const { volumes, gas } = await command<PurgeResult>('purge', args);
+    const { volumes, gas } = await command('purge', args);
     return `Purged with ${volumes.toFixed(1)} volumes of ${gas}.`;
   },
   async tare(args) {
-    const tare = await command<TareResult>('tare', args);
+    const tare = await command('tare', args);
     return `Tared: offset ${plusMinus(tare.offset_pa, tare.u_offset_pa, 'Pa')}.`;
   },
 };
@@ -39,20 +36,20 @@ export function setUpBench(): void {
   );
   onSubmit('running', () =>
     attempt('bench-outcome', async () => {
-      const { cancelled, warning } = await command<{ cancelled: string; warning?: string }>('cancel');
+      const { cancelled, warning } = await command('cancel', {});
       return warning ? `⚠ ${warning}` : `✓ The ${cancelled} is cancelled.`;
     }),
   );
   onSubmit('vouch', () =>
     attempt('bench-outcome', async () => {
-      const { warning } = await command<{ warning?: string }>('confirm', { safe: true });
+      const { warning } = await command('confirm', { safe: true });
       return warning ? `⚠ Confirmed, but ${warning}.` : '✓ Confirmed.';
     }),
   );
 }
 
 export function showBench(snapshot: Snapshot | undefined): void {
-  const { procedure, problems = [] } = snapshot?.status ?? {};
+  const { procedure, problems = [], problem_codes: codes = [] } = snapshot?.status ?? {};
   const { flow_mol_s: flow, u_flow_mol_s: u = 0, p1_pa: p1, gas = '', element, quality } = snapshot?.reading ?? {};
   const reading =
     flow !== undefined &&
@@ -60,7 +57,7 @@ export function showBench(snapshot: Snapshot | undefined): void {
     `${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} of ${gasAndElement({ gas, element })}, ${quality}; P1 ${inKilopascals(p1, 1)}`;
   setText('reading', reading || 'no flow can be given');
   fill('problems', problems, (problem) => create('li', `✕ ${problem}`));
-  byId('vouch').hidden = !problems.some((problem) => problem.includes('MAY NOT BE SAFE'));
+  byId('vouch').hidden = !codes.includes('bench_unsafe');
 
   // What was said of the last sweep is not true of the next, nor of none.
   if (snapshot && procedure?.sweep !== sweep) setText(sweep === undefined ? 'bench-outcome' : 'plan-outcome', '');

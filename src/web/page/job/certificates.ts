@@ -1,7 +1,5 @@
 // Drafting, authorising and downloading certificates.
-import type { Draft } from '../../../lab/certificate/draft.js';
-import type { Listed } from '../../../lab/certificate/issued.js';
-import type { Records } from '../../job-routes.js';
+import type { Lists } from '../../../worker/jobs.js';
 import { byId, create, fill, setText } from '../dom.js';
 import { attempt, command, read } from './daemon.js';
 import { field, link, onSubmit, setOptions, setTable, valuesOf } from './widgets.js';
@@ -14,7 +12,7 @@ const FORMS = [
 ] as const;
 
 /** The draft that the operator has been shown. Any edit withdraws it. */
-let reviewed: { readonly request: object; readonly digest: string } | undefined;
+let reviewed: { readonly request: Record<string, unknown>; readonly digest: string } | undefined;
 
 /** Until something is entered, the form follows the newest sweep. */
 let isUntouched = true;
@@ -22,7 +20,7 @@ let isUntouched = true;
 const downloads = (query: string): HTMLElement[] =>
   FORMS.map(([format, name]) => link(name, `api/certificate?${query}&format=${format}`));
 
-function requestOf(): object {
+function requestOf(): Record<string, unknown> {
   const { computed, sweep, ...rest } = valuesOf(FORM);
   const isOfSweep = rest.points === undefined && rest.amend === undefined;
   return { ...rest, ...(isOfSweep && { sweep }), ...(computed && { reprocess: computed === 'reprocess' }) };
@@ -50,7 +48,7 @@ const queryOf = (request: object): string => `request=${encodeURIComponent(JSON.
 /** Its links would otherwise give another draft than the one that can be authorised. */
 async function withdrawIfChanged(): Promise<void> {
   const shown = reviewed;
-  const now = shown && (await read<Draft>(`api/draft?${queryOf(shown.request)}`).catch(() => undefined));
+  const now = shown && (await read('draft', queryOf(shown.request)).catch(() => undefined));
   if (!shown || shown !== reviewed || now?.digest === shown.digest) return;
   withdraw();
   setText('certificate-outcome', '⚠ The record or the config has changed, so make the draft again.');
@@ -60,7 +58,7 @@ async function draft(): Promise<undefined> {
   withdraw();
   const request = requestOf();
   const query = queryOf(request);
-  const { certificate, digest, warnings } = await read<Draft>(`api/draft?${query}`);
+  const { certificate, digest, warnings } = await read('draft', query);
   if (JSON.stringify(request) !== JSON.stringify(requestOf())) return undefined;
   const { missing, obstacles, details, amends, record } = certificate;
   const blocking = [...(missing.length ? [`It lacks: ${missing.join(', ').replaceAll('_', ' ')}.`] : []), ...obstacles];
@@ -80,10 +78,11 @@ async function draft(): Promise<undefined> {
 
 async function authorise(): Promise<string> {
   const shown = reviewed;
+  if (!shown) throw new Error('Make the draft again.');
   // Issuing changes the record, which must not count against this draft.
   reviewed = undefined;
   byId('draft').hidden = true;
-  const { number, warning } = await command<Listed & { warning?: string }>('authorise', {
+  const { number, warning } = await command('authorise', {
     ...shown,
     by: field('authorise', 'by').value,
   });
@@ -102,7 +101,7 @@ export function setUpCertificates(): void {
   withdraw();
 }
 
-export function showCertificates({ sweeps, certificates }: Records): Promise<void> {
+export function showCertificates({ sweeps, certificates }: Lists): Promise<void> {
   const options = sweeps.map(({ sweep, device }) => [String(sweep), `${sweep}: ${device}`] as const);
   setOptions('certified-sweep', options);
   if (isUntouched && !reviewed) field(FORM, 'sweep').value = options[0]?.[0] ?? '';

@@ -1,3 +1,5 @@
+import type { CommandName, InputOf, ResultOf } from '../../../control/contract.js';
+import type { Answers } from '../../record-routes.js';
 import { setText } from '../dom.js';
 import { send } from '../send.js';
 
@@ -8,15 +10,15 @@ const unanswered = (): never => {
 };
 
 /** Throws the daemon's own reason. */
-export async function command<T>(name: string, args: object = {}): Promise<T> {
+export async function command<Name extends CommandName>(name: Name, args: InputOf<Name>): Promise<ResultOf<Name>> {
   const reply = await send(name, args).catch(unanswered);
   if (!reply.ok) throw new Error(reply.error);
-  return reply.result as T;
+  return reply.result;
 }
 
-export async function read<T>(url: string): Promise<T> {
-  const response = await fetch(url).catch(unanswered);
-  const body = (await response.json()) as T & { error?: string };
+export async function read<Name extends keyof Answers>(route: Name, query = ''): Promise<Answers[Name]> {
+  const response = await fetch(`api/${route}${query && `?${query}`}`).catch(unanswered);
+  const body = (await response.json()) as Answers[Name] & { error?: string };
   if (!response.ok) throw new Error(body.error);
   return body;
 }

@@ -1,4 +1,3 @@
-import type { Records } from '../../job-routes.js';
 import { byId, setText } from '../dom.js';
 import { followDaemon } from '../live.js';
 import { setUpBench, showBench } from './bench.js';
@@ -17,7 +16,7 @@ let isFirst = true;
 async function draw(eventSeq: number): Promise<void> {
   isDrawing = true;
   try {
-    const records = await read<Records>('api/records');
+    const records = await read('records');
     showDevices(records.devices);
     await Promise.all([showCertificates(records), showRecords(records)]);
     drawnAt = eventSeq;

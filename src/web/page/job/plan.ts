@@ -1,6 +1,5 @@
 // The plan's form: filling it in or loading it, the dry run, and the start.
 import type { Forecast } from '../../../record/sweep.js';
-import type { Started } from '../../../procedures/sweep/sweeps.js';
 import { forecastSummary } from '../../../report/sweep-rows.js';
 import { byId, setText } from '../dom.js';
 import { attempt, command } from './daemon.js';
@@ -71,7 +70,7 @@ async function load(file: File): Promise<string> {
   if (file.size > SIZE_LIMIT) throw new Error(`${file.name} is too large for a plan`);
   // A command may not be long, so the comments stay here. Their lines still count.
   const text = decode(new Uint8Array(await file.arrayBuffer())).replace(/^[ \t]*#.*/gm, '');
-  const { plan } = await command<{ plan: Keys }>('plan', { text, name: file.name });
+  const { plan } = await command('plan', { text, name: file.name });
   const { set_points: setPoints, before, tolerance = {}, ...rest } = plan;
   setField('set_points', setPoints);
   setField('before', before);
@@ -92,7 +91,7 @@ function setOthers(keys: Keys): void {
 async function submit(isStart: boolean, onStart: (sweep: number) => void): Promise<string | undefined> {
   showForecast(undefined);
   const plan = planOf();
-  const forecast = await command<Forecast | Started>('sweep', { plan, dry_run: !isStart });
+  const forecast = await command('sweep', { plan, dry_run: !isStart });
   if ('sweep' in forecast) {
     onStart(forecast.sweep);
     return `✓ Sweep ${forecast.sweep} has started. It goes on if this page is closed.`;

@@ -1,9 +1,9 @@
 // One sweep with its errors in the tolerance band, and the lists of past sweeps and points.
 import { micro, plusMinus } from '../../../common/format.js';
-import { flowAtDevice, gasAndElement } from '../../../record/point.js';
+import { flowAtDevice, gasAndElement } from '../../../record/derived.js';
 import { errorPlot } from '../../../report/error-plot.js';
 import { sweepSummary, unitOf } from '../../../report/sweep-rows.js';
-import type { Records, ShownSweep } from '../../job-routes.js';
+import type { Lists, ShownSweep } from '../../../worker/jobs.js';
 import { byId, fill, setText } from '../dom.js';
 import { attempt, command, read } from './daemon.js';
 import { button, setSummary, setTable } from './widgets.js';
@@ -35,7 +35,7 @@ function plotOf({ sweep, points }: ShownSweep): string {
 
 async function showSweep(number: number): Promise<void> {
   shown = number;
-  const found = await read<ShownSweep>(`api/sweep?sweep=${number}`);
+  const found = await read('sweep', `sweep=${number}`);
   if (shown !== number) return;
   const { sweep, points } = found;
   setText('sweep-title', `Sweep ${number}`);
@@ -63,7 +63,7 @@ export function setUpSweeps(): void {
   );
 }
 
-export async function showRecords({ sweeps, points }: Records): Promise<void> {
+export async function showRecords({ sweeps, points }: Lists): Promise<void> {
   setTable(
     'sweeps',
     [

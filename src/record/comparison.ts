@@ -1,0 +1,137 @@
+// The one comparison of a device with the meter. Sweeps, reports and certificates all take their judgement from it.
+import { mean, sum } from '../physics/fitting/statistics.js';
+import type { Specification } from './certificate.js';
+import { allowedError, AS_GOOD_AS_ZERO, USUAL_RULE, type Verdict, verdictOn } from './conformity.js';
+import { flowAtDevice } from './derived.js';
+import type { Point, Unnumbered } from './point.js';
+import type { Settings } from './settings.js';
+
+/** The meter and the device at one point. All flows here share one unit, and each `u` is a standard uncertainty. */
+export interface Observation {
+  readonly standard: number;
+  readonly uMeter: number;
+  /** What comes on top of the meter's own: a leak, and a mixture's molar mass. */
+  readonly uBeside: number;
+  readonly indication: number;
+  /** Of the mean indication, from its scatter within the point. */
+  readonly scatter?: number;
+}
+
+export interface Terms {
+  readonly setPoint?: number;
+  readonly resolution?: number;
+  readonly fullScale?: number;
+  readonly specification?: Specification;
+}
+
+export interface Judgement {
+  readonly standard: number;
+  readonly uStandard: number;
+  readonly indication: number;
+  readonly uIndication: number;
+  /** indication − standard, with its standard uncertainty and its coverage factor. */
+  readonly error: number;
+  readonly u: number;
+  readonly k: number;
+  /** The standard deviation of the repeats' errors. */
+  readonly spread?: number;
+  /** The flow is no base for a relative error. */
+  readonly isZero: boolean;
+  readonly tolerance?: number;
+  readonly verdict?: Verdict;
+}
+
+/** Degrees of freedom, and Student's t for 95.45 % (GUM, table G.2). */
+const COVERAGE: readonly (readonly [number, number])[] = [
+  [1, 13.97],
+  [2, 4.53],
+  [3, 3.31],
+  [4, 2.87],
+  [5, 2.65],
+  [6, 2.52],
+  [7, 2.43],
+  [8, 2.37],
+  [10, 2.28],
+  [15, 2.18],
+  [20, 2.13],
+  [30, 2.09],
+  [50, 2.05],
+  [100, 2],
+];
+
+/** Of one observation, or of several repeats at one set point. */
+export function compareWithMeter(repeats: readonly Observation[], terms: Terms): Judgement {
+  const { setPoint, resolution = 0, fullScale = 0, specification } = terms;
+  const count = repeats.length;
+  const standard = mean(repeats.map((one) => one.standard));
+  const indication = mean(repeats.map((one) => one.indication));
+  const error = indication - standard;
+  const squares = sum(repeats.map((one) => (one.indication - one.standard - error) ** 2));
+  const spread = count > 1 ? Math.sqrt(squares / (count - 1)) : undefined;
+
+  // The standard's errors are the same at each repeat, and so is the rounding of a steady indication.
+  const uStandard = mean(repeats.map((one) => Math.hypot(one.uMeter, one.uBeside)));
+  const uWithin = Math.hypot(...repeats.map((one) => one.scatter ?? 0)) / count;
+  const uBetween = (spread ?? 0) / Math.sqrt(count);
+  const uIndication = Math.hypot(Math.max(uWithin, uBetween), resolution / Math.sqrt(12));
+  const u = Math.hypot(uStandard, uIndication);
+  // Welch and Satterthwaite: only the spread of a few repeats has few degrees of freedom.
+  const freedom = uBetween > uWithin ? (count - 1) * (u / uBetween) ** 4 : Infinity;
+  const [, k] = COVERAGE.findLast(([least]) => freedom >= least) ?? COVERAGE[0]!;
+
+  // A leak widens the uncertainty of a flow that the meter clearly sees, but cannot excuse it from a verdict.
+  const isZero = setPoint === 0 || Math.abs(standard) <= AS_GOOD_AS_ZERO * mean(repeats.map((one) => one.uMeter));
+  const result = { standard, uStandard, indication, uIndication, error, u, k, spread, isZero };
+  const tolerance = specification && allowedError(specification.tolerance, isZero ? 0 : standard, fullScale);
+  // A tolerance in percent of reading alone says nothing of zero flow.
+  if (!specification || !tolerance) return result;
+  return { ...result, tolerance, verdict: verdictOn(error, k * u, tolerance, specification.rule) };
+}
+
+/** In a unit of `size` mol/s. The point must have a device's flow. */
+export function observationOf(point: Unnumbered, size = 1): Observation {
+  const { flow, u } = flowAtDevice(point);
+  const { device_shown: shown, u_leak_mol_s: uLeak = 0, u_molar_mass: uMolarMass = 0 } = point;
+  // With a gas factor, the mass is that of the device's own gas.
+  const isWeighed = shown?.unit.kind === 'mass' && point.device_identity?.gas_factor === undefined;
+  return {
+    standard: flow / size,
+    uMeter: u / size,
+    uBeside: Math.hypot(uLeak, isWeighed ? uMolarMass * flow : 0) / size,
+    indication: (point.device_flow_mol_s ?? NaN) / size,
+    scatter: (point.u_device_flow_mol_s ?? 0) / size,
+  };
+}
+
+/** In mol/s, on the terms of its sweep if it has one. */
+export function comparePoint(point: Unnumbered): Judgement {
+  const { device_identity: device, tolerance, decision_rule: rule = USUAL_RULE } = point;
+  return compareWithMeter([observationOf(point)], {
+    setPoint: point.set_point_mol_s,
+    resolution: device?.resolution_mol_s,
+    fullScale: device?.full_scale_mol_s,
+    specification: tolerance && { tolerance, rule },
+  });
+}
+
+/** The point with its error and verdict as its flows now stand. One that is of no sweep stays as it is. */
+export function judged<P extends Unnumbered>(point: P): P {
+  if (!point.device_identity || point.device_flow_mol_s === undefined) return point;
+  const { standard, uStandard, indication, uIndication, error, u, isZero, tolerance, verdict } = comparePoint(point);
+  const outcome: Partial<Point> = {
+    error: isZero ? undefined : error / standard,
+    u_error: isZero ? undefined : Math.hypot((uStandard * indication) / standard, uIndication) / Math.abs(standard),
+    error_full_scale: error / point.device_identity.full_scale_mol_s,
+    error_mol_s: error,
+    u_error_mol_s: u,
+    tolerance_mol_s: tolerance,
+    verdict,
+  };
+  return { ...point, ...outcome };
+}
+
+/** How far a leak check's result is from the leak that the flow at the device allows for, if that is beyond doubt. */
+export function unstatedLeak(check: Point['leak_check'], { plumbing }: Pick<Settings, 'plumbing'>): number | undefined {
+  const unstated = Math.abs((check?.leak_mol_s ?? 0) - (plumbing?.leak ?? 0));
+  return check && unstated > 2 * check.u_leak_mol_s ? unstated : undefined;
+}

@@ -1,0 +1,36 @@
+// The worker's process. It opens the store anew for each request, as a command would, and ends with the daemon.
+import { InputError, messageOf, Refusal } from '../common/errors.js';
+import type { Config } from '../config/load.js';
+import { fromPortable } from '../config/portable.js';
+import { withArchive } from '../store/archive/archive.js';
+import { isDamage } from '../store/format/file.js';
+import { type Context, type JobReply, type JobRequest, JOBS } from './jobs.js';
+
+let inForce: Config;
+
+async function resultOf({ name, input, stateDir, config: changed }: JobRequest): Promise<unknown> {
+  if (changed) inForce = fromPortable(changed);
+  const config = inForce;
+  const job = JOBS[name] as (context: Context, input: unknown) => unknown;
+  return withArchive(stateDir, (tables) => {
+    // All of an answer is of one moment. Closing the store ends the transaction.
+    tables.sql.run('BEGIN');
+    return job({ tables, config }, input);
+  });
+}
+
+function failureOf(error: unknown): JobReply['failure'] {
+  const message = messageOf(error);
+  if (error instanceof InputError) return { kind: 'invalid', message };
+  if (error instanceof Refusal) return { kind: isDamage(error.cause) ? 'damaged' : 'refused', message };
+  return { kind: 'bug', message };
+}
+
+process.on('message', (request: JobRequest) => {
+  const reply = (outcome: Omit<JobReply, 'id'>): unknown => process.send?.({ id: request.id, ...outcome });
+  resultOf(request).then(
+    (result) => reply({ result }),
+    (error: unknown) => reply({ failure: failureOf(error) }),
+  );
+});
+process.on('disconnect', () => process.exit());
