@@ -144,7 +144,7 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
     ...ofDemo,
   };
 
-  return (async (name: string, args: unknown, call: Call): Promise<Reply> => {
+  return async (name: string, args: unknown, call: Call): Promise<Reply> => {
     try {
       if (!isCommand(name) || !handlers[name])
         throw new InputError(`unknown command; there are ${Object.keys(handlers).join(', ')}`);
@@ -158,5 +158,5 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
         meter.log.error({ err: error }, `command ${name} failed`);
       return { ok: false, error: messageOf(error), kind: error instanceof InputError ? 'invalid' : 'refused' };
     }
-  }) as Execute;
+  };
 }

@@ -10,7 +10,6 @@ import { ifKnown } from '../common/known.js';
 import { tracerOn } from '../common/log.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { OPERATOR } from '../config/devices.js';
-import { text } from '../config/fields.js';
 import { parsePlan } from '../config/plan.js';
 import type { Meter } from '../meter/meter.js';
 import type { ProcedureName } from '../meter/views.js';

@@ -1,29 +1,4 @@
 // The library: pure functions, SI in and out.
-import type { ReferencePoint } from './fitting/reference-points.js';
-import type { uncertaintyOfMean } from './fitting/statistics.js';
-import type { measureVolume, VolumeProblem, VolumeResult } from './fitting/volume.js';
-import type { Balance, Instant, massBalance, Plumbing, Side } from './flow/plumbing.js';
-import type {
-  BudgetLine,
-  DEFAULT_UNCERTAINTY,
-  flowBudget,
-  FlowCase,
-  MeasurementState,
-  Sensitivities,
-  sensitivities,
-  UncertaintyInputs,
-} from './flow/uncertainty.js';
-import type { solveViscosity, ViscositySolution } from './flow/viscosity.js';
-import type {
-  DEFAULT_SCALE,
-  findGas,
-  GAS_NAMES,
-  GasName,
-  VISCOSITY_SCALES,
-  ViscosityScale,
-  WATER,
-} from './gas/gases.js';
-
 export * from './fitting/allan.js';
 export * from './capillary/bore.js';
 export * from './gas/burnett.js';

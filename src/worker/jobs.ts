@@ -75,7 +75,7 @@ export const JOBS = {
   draftForms: ({ tables, config }: Context, request: object): { forms: Forms; number?: string } => ({
     forms: renderForms(draftCertificate(tables, config, request).certificate),
   }),
-  issuedForms({ tables }: Context, number: string): { forms: Forms; number?: string } {
+  issuedForms: ({ tables }: Context, number: string): { forms: Forms; number?: string } => {
     const issued = findIssued(tables, number);
     return { forms: formsOf(tables, issued), number: issued.number };
   },

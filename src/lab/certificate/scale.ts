@@ -34,8 +34,7 @@ export function scaleOf(
   const unit = asked ?? points[0]!.device_shown?.unit ?? flowUnitOf('µmol/s');
   const factor = common(points, 'gas factor', (point) => point.device_identity?.gas_factor);
   const context = { gas, standard: unit.conditions ?? standard };
-  const size =
-    device && factor !== undefined ? device.full_scale_mol_s / device.full_scale : inMolesPerSecond(1, unit, gas);
+  const size = device ? device.full_scale_mol_s / device.full_scale : inMolesPerSecond(1, unit, gas);
 
   const inUnit = (typed: string): number => {
     const value = (parseQuantity(typed, 'flow', context) * (factor ?? 1)) / size;

@@ -38,7 +38,7 @@ export function withElements(points: readonly AmendedPoint[], config: Config): (
 const MOST_AT_ONCE = 10_000;
 
 /** The numbers of the stored points that a selection such as "3-9,12" names, a page at a time; all of them without one. */
-export function* pagesOfPoints({ ledger }: Tables, selection: string | true | undefined): Generator<number[]> {
+export function* pagesOfPoints({ ledger }: Tables, selection: string | true | undefined): Generator<number[], void> {
   if (typeof selection !== 'string' || selection === 'all') return yield* ledger.pages('point');
   const ranges = selection.split(',').map((part) => {
     const [, first, last = first] = /^\s*(\d+)(?:\s*-\s*(\d+))?\s*$/.exec(part) ?? [];

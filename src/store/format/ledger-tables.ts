@@ -128,7 +128,7 @@ export class LedgerTables {
   }
 
   /** All their numbers from `first` to `last`, a page at a time. */
-  *pages(kind: Kind | 'point', first = 0, last = Number.MAX_SAFE_INTEGER): Generator<number[]> {
+  *pages(kind: Kind | 'point', first = 0, last = Number.MAX_SAFE_INTEGER): Generator<number[], void> {
     const query = `SELECT number FROM ${rowsOf(kind)} WHERE number BETWEEN ? AND ? ORDER BY number LIMIT ${PAGE}`;
     for (
       let page = this.sql.column(query, first, last);
