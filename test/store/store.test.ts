@@ -100,6 +100,18 @@ test('a store of format 2 opens whole, with its sweep, replies and certificate',
   expect(readFileSync(join(scene.dir, 'c.csv'), 'utf8')).toBe(fixture('store-v2.csv'));
 });
 
+test('a store of format 3 opens whole, and its certificate is what its record gives', async ({ scene }) => {
+  copyFileSync(join(ROOT, 'test/fixtures/store-v3.db'), storePath(scene.dir));
+  open(scene)[1]();
+  const config = scene.write('qcfm.yaml', { gas: 'N2', element: ELEMENT, state_dir: '.' });
+  const json = async (...args) => JSON.parse((await qcfm(...args, '--config', config, '--json')).stdout);
+  expect(await json('verify')).toMatchObject({ ok: true });
+  const issued = await json('certificate', 'C-1', '-o', join(scene.dir, 'c.csv'));
+  const again = await json('certificate', '--amend', 'C-1', '--as-recorded', '-o', join(scene.dir, 'c.csv'));
+  expect(issued.runs[0].results).toHaveLength(20);
+  expect(again.runs).toEqual(issued.runs);
+});
+
 test('a migration keeps the readings, and one that fails changes nothing', ({ scene }) => {
   const path = storePath(scene.dir);
   fill(scene.dir, series(3));

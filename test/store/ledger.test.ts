@@ -1,0 +1,139 @@
+// Points, sweeps and certificates in a store that is large, old, edited or damaged.
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { expect } from 'vitest';
+import { DamagedStore } from '../../dist/src/store/format/file.js';
+import { withArchive } from '../../src/store/archive/archive.js';
+import { storePath } from '../../src/store/format/file.js';
+import { Store } from '../../src/store/store.js';
+import { expectNear, parseCsv, test, until } from '../support/basics.js';
+import { DETAILS, POINTS_A_SWEEP, withLargeStore } from '../support/large-store.js';
+import { POINT, SWEEP } from '../support/records.js';
+
+const SWEEPS = 55;
+const POINTS = SWEEPS * POINTS_A_SWEEP;
+const upTo = (last, first = 1) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
+
+function edit(stateDir, sql) {
+  const db = new Database(storePath(stateDir));
+  db.exec(sql);
+  db.close();
+}
+
+test('the lists are whole across their pages, and the same before and after the migration', async ({ scene }) => {
+  const it = await withLargeStore(scene, SWEEPS);
+  const lists = async () => [
+    await it.json('points'),
+    await it.json('sweeps'),
+    await it.json('certificates'),
+    await it.json('sweeps', 50),
+  ];
+  const before = await lists();
+  const [{ points }, { sweeps }, { certificates }, fiftieth] = before;
+  expect(points.map(({ point }) => point)).toEqual(upTo(POINTS));
+  expect([sweeps.length, certificates.length]).toEqual([SWEEPS, SWEEPS]);
+  expect(fiftieth.points.map(({ point }) => point)).toEqual(upTo(1000, 981));
+  expect(fiftieth.points[0].amendments).toHaveLength(1);
+  // Format 2 kept only mol/s and a label. The controller holds its indication at the set point, 4 % of 50 sccm.
+  expectNear(points[0].device_shown.value, 2, 0.01);
+  expect(points[0].device_shown.unit.conditions).toMatchObject({ temperature: 298.15 });
+
+  await it.start();
+  expect(it.daemon.stderr).toMatch(/being brought from format 2 to 3[^]*now has format 3/);
+  expect(await lists()).toEqual(before);
+  expect(await it.json('verify')).toMatchObject({ ok: true });
+  expect(await it.json('certificates', '--affected')).toEqual({ checked: SWEEPS, affected: [] });
+  const chosen = parseCsv((await it.cli('points', '--csv', '--points', '1090-2000,3,2-1005,4')).stdout);
+  expect(chosen.map(({ point }) => point)).toEqual([...upTo(1005, 2), ...upTo(POINTS, 1090)]);
+  expect((await it.cli('points')).stdout.match(/^\d+ +20\d\d-/gm)).toHaveLength(POINTS);
+});
+
+test("a certificate's number is taken in any letter case, and its points by whichever certificate holds them", async ({
+  scene,
+}) => {
+  const it = await withLargeStore(scene, 3);
+  await it.start();
+  await it.call('confirm');
+  const issue = (request) => it.call('authorise', { request: { ...DETAILS, ...request }, by: 'The head' });
+  await expect(issue({ points: '45' })).rejects.toThrow('on certificate C-3 already');
+  await issue({ amend: 'c-3', reason: 'fewer points', points: '41-44', number: 'Ä-1' });
+  await expect(issue({ amend: 'C-3', reason: 'again' })).rejects.toThrow('replaced by Ä-1');
+  await expect(issue({ points: '45', number: 'ä-1' })).rejects.toThrow('The number ä-1 is taken');
+  expect(await issue({ points: '45', number: 'Ö-1' })).toMatchObject({ number: 'Ö-1' });
+});
+
+test('a record that is not valid is named, is never used, and harms no other', async ({ scene }) => {
+  const it = await withLargeStore(scene, 3);
+  edit(it.stateDir, `UPDATE points SET json = json_set(json, '$.flow_mol_s', 'many') WHERE point = 25`);
+  await it.start();
+  const named = /the record of point 25 is not valid \(flow_mol_s: /;
+  await expect(it.call('follow', { sweep: 2 })).rejects.toThrow(named);
+  expect(await it.cli('certificate', '--sweep', 2, '-o', join(scene.dir, 'c.html'))).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(named),
+  });
+  expect(await it.cli('verify')).toMatchObject({ code: 1, stdout: expect.stringMatching(named) });
+  expect((await it.call('follow', { sweep: 3 })).points).toHaveLength(POINTS_A_SWEEP);
+  expect((await it.call('status')).store.state).toBe('ok');
+
+  edit(it.stateDir, `DELETE FROM lookups WHERE name = 'amendments of point' AND key = 1`);
+  expect((await it.cli('verify')).stdout).toContain('the index "amendments of point" lacks entries');
+});
+
+test('a point that is not a number is not stored, and takes no number', ({ scene }) => {
+  const store = new Store(scene.dir);
+  scene.defer(() => store.close());
+  expect(() => store.ledger.addPoint({ ...POINT, flow_mol_s: NaN })).toThrow('flow_mol_s');
+  expect(store.ledger.addPoint(POINT).point).toBe(1);
+  expect(store.health().state).toBe('ok');
+});
+
+test('what is added while the disk fails is found at once, and on the disk afterwards', async ({ scene }) => {
+  const store = new Store(scene.dir);
+  scene.defer(() => store.close());
+  store.ledger.putSweep({ ...SWEEP, state: 'running' });
+  store.ledger.addPoint({ ...POINT, sweep: 1 });
+  const blocker = new Database(storePath(scene.dir));
+  blocker.exec('BEGIN IMMEDIATE');
+  store.ledger.addPoint({ ...POINT, sweep: 1 });
+  store.addEvent({ event_seq: 1, after_seq: 0, type: 'amend', point: 1, void: true, reason: 'doubtful' });
+  store.ledger.putSweep(SWEEP);
+  expect(store.health().state).toBe('memory');
+  const expected = [{ point: 1, void: 'doubtful' }, { point: 2 }];
+  expect(store.ledger.pointsOf(1)).toMatchObject(expected);
+  expect(store.ledger.runningSweeps()).toEqual([]);
+  blocker.close();
+  store.maintain();
+  await withArchive(scene.dir, ({ ledger }) => {
+    expect(ledger.pointsOf(1)).toMatchObject(expected);
+    expect([ledger.record('sweep', 1).state, ledger.lookUp('running sweeps')]).toEqual(['complete', []]);
+  });
+});
+
+test.for(['damaged', 'removed', 'damaged, and the daemon restarted'])(
+  'a large store that is %s is copied between readings, and not used until it is whole',
+  async (fate, { scene }) => {
+    const it = await withLargeStore(scene, SWEEPS);
+    const written = async () => (
+      await it.json('certificate', 'C-1', '-o', join(scene.dir, 'c.html')),
+      readFileSync(join(scene.dir, 'c.html'), 'utf8')
+    );
+    const before = [await it.json('points'), await it.json('certificates'), await written()];
+    await it.start();
+    await it.next();
+    const { store } = it.daemon.meter;
+    if (fate === 'removed') rmSync(it.stateDir, { recursive: true });
+    else store.noteFailure(new DamagedStore('a test'));
+    await until(() => store.get('unfilled')?.rows, 'the copying', undefined, 1);
+    await expect(it.call('void', { point: 1, reason: 'too soon' })).rejects.toThrow('still copying');
+    expect((await it.cli('points')).stderr).toContain('still copying');
+    if (fate.includes('restarted')) {
+      await it.daemon.stop();
+      await it.start();
+    }
+    await until(() => !it.daemon.meter.store.isBusy);
+    expect([await it.json('points'), await it.json('certificates'), await written()]).toEqual(before);
+    expect(await it.json('verify')).toMatchObject({ ok: true });
+  },
+);
