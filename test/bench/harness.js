@@ -91,9 +91,26 @@ export function usage(pid) {
   return {
     rss: mebibytes('VmRSS'),
     peak: mebibytes('VmHWM'),
+    // A page that two processes share counts half for each.
+    share: Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1]) / 1024,
     cpu: nanoseconds.reduce((sum, one) => sum + one, 0) / 1e6,
     descriptors,
   };
+}
+
+export const childrenOf = (pid) => readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ');
+
+/** Runs a command to its end, with its output thrown away. Gives its time and its peak memory. */
+export async function runMeasured(here, args) {
+  const began = performance.now();
+  const child = start(here, process.execPath, [MAIN, ...args]);
+  let peak = 0;
+  const look = () => Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1024;
+  const watch = setInterval(() => (peak = look() || peak), 50);
+  const [code] = await child.exited;
+  clearInterval(watch);
+  if (code !== 0) throw new Error(`qcfm ${args.join(' ')} ended with ${code}`);
+  return { seconds: (performance.now() - began) / 1000, peak };
 }
 
 export const quantile = (values, q) => values.toSorted((a, b) => a - b)[Math.ceil(q * values.length) - 1];

@@ -1,5 +1,5 @@
 // The figures that need a large store: its size, reprocessing, the page's history and the backlog.
-import { mkdirSync, openSync, statSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { map, range } from 'rxjs';
 import { loadConfig } from '../../dist/src/config/load.js';
@@ -13,12 +13,12 @@ import {
   freePort,
   MAIN,
   report,
+  runMeasured,
   scene,
   simulatedBench,
   start,
   subscribe,
   until,
-  usage,
   writeConfig,
 } from './harness.js';
 
@@ -68,18 +68,7 @@ function fillStore({ dir }, config, count) {
   return statSync(path).size;
 }
 
-async function reprocess(here, config) {
-  const began = performance.now();
-  const child = start(here, process.execPath, [MAIN, 'reprocess', '--config', config], {
-    stdio: ['ignore', openSync('/dev/null', 'w'), 'inherit'],
-  });
-  let peak = 0;
-  const watch = setInterval(() => (peak = usage(child.pid).peak || peak), 100);
-  const [code] = await child.exited;
-  clearInterval(watch);
-  if (code !== 0) throw new Error('reprocess failed');
-  return { seconds: (performance.now() - began) / 1000, peak };
-}
+const reprocess = (here, config) => runMeasured(here, ['reprocess', '--config', config]);
 
 function withStore(url, count, work) {
   return scene(async (here) => {

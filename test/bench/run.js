@@ -1,6 +1,7 @@
 // npm run bench -- [--peer] [--long] [--rounds N] [--seconds N] [section ...]. docs/performance.md has the method and the figures.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { decade } from './decade.js';
 import { endurance } from './endurance.js';
 import { mosquitto, scene } from './harness.js';
 import { latency, rate } from './live.js';
@@ -9,7 +10,7 @@ import { installPeer } from './peer.js';
 import { record } from './record.js';
 import { sweep } from './sweep.js';
 
-const SECTIONS = { model, sweep, latency, rate, record, endurance };
+const SECTIONS = { model, sweep, latency, rate, record, decade, endurance };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
