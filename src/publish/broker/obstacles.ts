@@ -54,14 +54,14 @@ export class Obstacles {
     this.obstacles.set(kind, { cause, size, seenAt: performance.now(), cleared: false });
   }
 
-  /** One strike may be chance. From the second, such messages are held back for a while, so that the rest get through. */
-  strike(shape: Shape, cause: string): void {
+  /** So many strikes may be chance. After more, such messages are held back for a while, so that the rest get through. */
+  strike(shape: Shape, cause: string, chances = 1): void {
     const before = this.suspects.get(shape.kind);
     const strikes = (before?.strikes ?? 0) + 1;
-    const barMs = strikes < 2 ? 0 : Math.min(BAR_MS.first * 2 ** (strikes - 2), BAR_MS.longest);
+    const barMs = strikes > chances ? Math.min(BAR_MS.first * 2 ** (strikes - chances - 1), BAR_MS.longest) : 0;
     const size = Math.min(shape.size, before?.size ?? Infinity);
     this.suspects.set(shape.kind, { size, strikes, barredUntil: performance.now() + barMs });
-    if (strikes >= 2) this.note({ kind: shape.kind, size }, cause);
+    if (strikes > chances) this.note({ kind: shape.kind, size }, cause);
   }
 
   /** The broker has answered such a message, so it is safe to send. */

@@ -42,6 +42,8 @@ const ALONE_MS = 500;
 const OVERTAKEN_MS = 1000;
 const UNANSWERED_MS = 5000;
 const REVIEW_MS = 250;
+/** So many losses in a row may be chance, in a kind of which the broker has taken others. */
+const CHANCE_LOSSES = 4;
 /** Not authorized, topic name invalid, and quota exceeded. */
 const REFUSALS_OF_THE_TOPIC = [0x87, 0x90, 0x97];
 const REFUSED_SUBSCRIPTION = 0x80;
@@ -59,6 +61,8 @@ export class Outbox {
   private readonly flights = new Set<Flight>();
   /** For each kind, the largest size that has been answered. */
   private readonly proven = new Map<string, number>();
+  /** The same, but a loss does not undo it: up to this size, a loss is not for its size. */
+  private readonly largest = new Map<string, number>();
   private readonly readBack = new ReadBack();
   private readonly onReceipt: (received: () => void) => void;
   /** It is put off for as long as everything is answered promptly. */
@@ -218,6 +222,7 @@ export class Outbox {
     this.hasWorked = true;
     this.answeredAt = performance.now();
     this.proven.set(request.kind, Math.max(request.size, this.proven.get(request.kind) ?? 0));
+    this.largest.set(request.kind, Math.max(request.size, this.largest.get(request.kind) ?? 0));
     this.obstacles.answered(request);
     // Acknowledgements come in order.
     for (const earlier of request.acknowledged ? this.flights : []) {
@@ -256,8 +261,10 @@ export class Outbox {
         this.flights.delete(flight);
         echo?.cancel();
         if (overtaken === 'by others') this.proven.delete(request.kind);
-        if (isTrial) this.obstacles.strike(request, CAUSES.unanswered);
-        this.obstacles.note({ kind: request.kind, size: isTrial ? request.size : 0 }, CAUSES.unanswered);
+        const largest = this.largest.get(request.kind);
+        const shape = { kind: request.kind, size: request.size > (largest ?? 0) ? request.size : 0 };
+        if (isTrial) this.obstacles.strike(shape, CAUSES.unanswered, largest === undefined ? 1 : CHANCE_LOSSES);
+        this.obstacles.note(shape, CAUSES.unanswered);
         this.settle(request, 'missed');
       } else if (now - Math.max(at, this.answeredAt) > UNANSWERED_MS) return this.hangUpIfStillSilent();
     }
