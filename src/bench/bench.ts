@@ -13,8 +13,6 @@ export class Cancelled extends Refusal {}
 export class Interrupted extends Refusal {}
 export class NotSafe extends Refusal {}
 
-type MakeRig = (call: Call, operator: Operator) => Rig;
-
 const RETRY_MS = 3000;
 /** The daemon has 4.5 s to stop. */
 const CLOSING_MS = 2500;
@@ -28,10 +26,7 @@ export class Bench {
   private readonly closing = new AbortController();
   private isDriven = false;
 
-  constructor(
-    private readonly meter: Meter,
-    private readonly makeRig: MakeRig = (call, operator) => new Rig(meter, operator, call),
-  ) {}
+  constructor(private readonly meter: Meter) {}
 
   /** What is wrong, while the bench has still to be made safe. */
   get problem(): string | undefined {
@@ -80,7 +75,7 @@ export class Bench {
     const pass = (): void => stop.abort(reasonOf(call.signal));
     call.signal.addEventListener('abort', pass);
     if (call.signal.aborted) pass();
-    const rig = this.makeRig({ signal: stop.signal, progress: (progress) => call.progress(progress) }, this.operator);
+    const rig = new Rig(meter, this.operator, { signal: stop.signal, progress: (progress) => call.progress(progress) });
     // A stop does not wait for the procedure to notice it.
     let securing: Promise<string[]> | undefined;
     const secure = (): Promise<string[]> => (securing ??= rig.makeSafe());
@@ -163,7 +158,7 @@ export class Bench {
     const tryUntilSafe = async (): Promise<void> => {
       if (!when) await pause();
       while (meter.store.get('unsafe') && !signal.aborted) {
-        const rig = this.makeRig({ signal, progress: () => undefined }, this.operator);
+        const rig = new Rig(meter, this.operator, { signal, progress: () => undefined });
         if (showsNoFlow(meter)) rig.flowIsShut();
         const failures = await rig.makeSafe();
         await rig.close();

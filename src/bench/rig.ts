@@ -5,7 +5,6 @@ import { messageOf, Refusal } from '../common/errors.js';
 import { micro, significant } from '../common/format.js';
 import { tracerOn } from '../common/log.js';
 import { type Position, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
-import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
 import type { Meter } from '../meter/meter.js';
 import type { Unsafe } from '../store/state.js';
@@ -47,7 +46,6 @@ export class Rig {
     private readonly meter: Meter,
     readonly operator: Operator,
     readonly call: Call,
-    private readonly connectTo: (spec: DeviceSpec, lines: Lines) => Promise<FlowSession | undefined> = connect,
   ) {
     this.lines = linesOf(meter.config, tracerOn(meter.log));
     this.valves = new Valves(meter.config.bench.valves, this.lines);
@@ -61,7 +59,7 @@ export class Rig {
   async open(name: string, factor?: number): Promise<Device> {
     const { config, settings } = this.meter;
     const spec = specOf(config, name);
-    return describe(spec, await this.connectTo(spec, this.lines), config, settings.gas, factor);
+    return describe(spec, await connect(spec, this.lines), config, settings.gas, factor);
   }
 
   /** Refuses a controller that would not follow its set point. */
@@ -201,7 +199,7 @@ export class Rig {
 
   private async sessionOf(name: string): Promise<FlowSession> {
     const held = this.controller?.identity.name === name ? this.controller.session : undefined;
-    const session = held ?? (await this.connectTo(specOf(this.meter.config, name), this.lines));
+    const session = held ?? (await connect(specOf(this.meter.config, name), this.lines));
     if (!session) throw new Refusal('it has no line');
     return session;
   }

@@ -1,49 +1,46 @@
-import { PLUMBING, virtualBench } from '../support/virtual-bench.js';
-import { virtualSweeps } from '../support/virtual-sweep.js';
+import { inScene } from '../support/scene.js';
+import { FLAWLESS, PLUMBING, simulateLab } from '../support/simulated/lab-bench.js';
 import { report } from './harness.js';
 
 const FLOWS_UMOL_S = Array.from({ length: 10 }, (_, i) => 1 + (19 * i) / 9);
 const AVERAGE_S = 60;
 const SETTLED = 1e-4;
-const FLAWLESS = { gain: 0, offset: 0, curvature: 0, hysteresis: 0, noise: 0 };
-/** The config's volume is right, or off by its standard uncertainty. */
-const VOLUME_ERRORS = [0, 1, -1].map((sign) => sign * PLUMBING.uVolume);
+/** In percent. The config's volume is right, or off by its standard uncertainty. */
+const VOLUME_ERRORS = [0, 1, -1];
 
 /** An operator who knows the truth waits until the capillary carries the controller's flow, and then averages. */
-async function byWaiting() {
-  const { process, meter, tare, read, seconds } = virtualBench({ noise: 0 });
-  await tare();
-  let measured = 0;
-  meter.readings.subscribe(({ entry }) => (measured = entry.results.flow));
-  const began = seconds();
+async function byWaiting(scene) {
+  const it = await simulateLab(scene, { bench: { noise: 0 } });
+  await it.call('tare');
+  const began = it.seconds();
   for (const flow of FLOWS_UMOL_S) {
-    process.command(flow * 1e-6);
-    do read();
-    while (Math.abs(measured / (flow * 1e-6) - 1) > SETTLED);
-    for (const until = seconds() + AVERAGE_S; seconds() < until;) read();
+    it.process.command(flow * 1e-6);
+    await it.next((reading) => Math.abs(reading.flow_mol_s / (flow * 1e-6) - 1) <= SETTLED, 3_600_000);
+    await it.clock.pass(AVERAGE_S * 1000);
   }
-  return seconds() - began;
+  return Math.round(it.seconds() - began);
 }
 
 /** The gauges have no noise, so all that parts a point from the controller's true flow is the storage. */
-async function bySweep(volumeError) {
-  const plumbing = { ...PLUMBING, volume: PLUMBING.volume + volumeError };
-  const bench = virtualSweeps({ errors: FLAWLESS, noise: 0, model: { plumbing } });
-  await bench.tare();
-  const began = bench.seconds();
-  const { points } = await bench.sweep({
-    set_points: FLOWS_UMOL_S.map((flow) => `${flow} umol/s`),
-    average: `${AVERAGE_S} s`,
+async function bySweep(scene, volumeError) {
+  const it = await simulateLab(scene, {
+    bench: { noise: 0, controller: 'sensirion', controllerErrors: FLAWLESS, valves: true },
+    keys: { plumbing: { ...PLUMBING, upstream_volume: `${10 + volumeError / 10} cm3` } },
   });
+  await it.call('tare', { valves: false });
+  const began = it.seconds();
+  const plan = { device: 'mfc', set_points: FLOWS_UMOL_S.map((flow) => `${flow} umol/s`), average: `${AVERAGE_S} s` };
+  await it.call('sweep', { plan });
+  const { points } = await it.call('follow');
   if (points.length !== FLOWS_UMOL_S.length) throw new Error('the sweep did not finish');
-  return { seconds: bench.seconds() - began, worst: Math.max(...points.map(({ error }) => Math.abs(error))) };
+  return { seconds: Math.round(it.seconds() - began), worst: Math.max(...points.map(({ error }) => Math.abs(error))) };
 }
 
 export async function sweep() {
-  const waiting = await byWaiting();
+  const waiting = await inScene(byWaiting);
   for (const volumeError of VOLUME_ERRORS) {
-    const { seconds, worst } = await bySweep(volumeError);
-    const name = `Sweep, volume off by ${((100 * volumeError) / PLUMBING.volume).toFixed(0)} %`;
+    const { seconds, worst } = await inScene((scene) => bySweep(scene, volumeError));
+    const name = `Sweep, volume off by ${volumeError} %`;
     const ratio = seconds / waiting;
     report(`${name}: time`, `${seconds} s against ${waiting} s, ${ratio.toFixed(2)} ×`, '0.5 × waiting', ratio <= 0.5);
     report(`${name}: storage error`, `${(worst * 100).toFixed(4)} %`, '0.01 %', worst < SETTLED);

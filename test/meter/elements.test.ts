@@ -1,30 +1,19 @@
 import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import {
-  ELEMENT,
-  expectNear,
-  freePort,
-  MAIN,
-  PAPER,
-  parseCsv,
-  qcfmJson,
-  start,
-  test,
-  until,
-} from '../support/basics.js';
-import { openPage, shows } from '../support/browser.js';
-import { expectWholeRecord, rig, runDaemon } from '../support/rig.js';
-import { PLUMBING, sweepRig } from '../support/sweeps.js';
+import { ELEMENT, expectNear, PAPER, parseCsv, test, until } from '../support/basics.js';
+import { expectWholeRecord } from '../support/rig.js';
+import { simulate } from '../support/simulated/daemon.js';
+import { PLUMBING, simulateSweeps } from '../support/sweeps.js';
 
 const SHORT = { ...ELEMENT, length: '3.2 m', plumbing: PLUMBING, uncertainty: { geometry: '0.02 %' } };
 const TRUE_SHORT = { ...PAPER, length: 3.2 };
 const NARROW = { radius: '60 um', length: '6.4 m', plumbing: PLUMBING };
 
-describe.concurrent('a meter with several elements', () => {
+describe('a meter with several elements', () => {
   test('changes over MQTT, keeps the choice, and never mixes their points', async ({ scene }) => {
     const keys = { elements: { short: SHORT }, plumbing: PLUMBING, limits: { purge_volumes: 0.5 } };
-    const it = await rig(scene, { keys, mqtt: { commands: true } });
+    const it = await simulate(scene, { keys, mqtt: { commands: true } });
     expect((await it.flowing(10)).element).toBe('default');
     await it.call('point', { duration: '1 s', reference: '10 umol/s' });
     // The operator changes the element, and at first forgets to say so.
@@ -35,13 +24,13 @@ describe.concurrent('a meter with several elements', () => {
 
     const cutShort = it.call('point', { duration: '60 s' }).catch((error) => error.message);
     await it.status(({ procedure }) => procedure);
-    await it.historian.client.publishAsync('qcfm/demo/command/element', '{"name": "Short"}', { qos: 1 });
+    it.historian.client.publish('qcfm/demo/command/element', '{"name": "Short"}', { qos: 1 });
     expect(await cutShort).toContain('element changed from default to short');
     expect((await until(() => it.readings().find((r) => r.element === 'short'))).flags).toContain('unpurged');
     await it.next((r) => !r.flags.includes('unpurged'));
 
-    await it.daemon.stop('SIGKILL');
-    it.start();
+    await it.kill();
+    await it.start();
     await it.status(({ element }) => element === 'short');
     expect((await it.good(10)).element).toBe('short');
     await it.next((r) => r.flags === '');
@@ -81,7 +70,7 @@ describe.concurrent('a meter with several elements', () => {
   });
 
   test('does not fall back to another in silence, after a reload, an edit or a restore', async ({ scene }) => {
-    const it = await rig(scene, { keys: { elements: { short: SHORT } } });
+    const it = await simulate(scene, { keys: { elements: { short: SHORT } } });
     await it.status();
     await it.json('backup', join(scene.dir, 'backup.db'));
     await it.call('element', { name: 'short' });
@@ -91,7 +80,7 @@ describe.concurrent('a meter with several elements', () => {
     it.configure({ elements: { renamed: SHORT } });
     await expect(it.call('reload')).rejects.toThrow('the element in force, short, is not in the config');
     await it.daemon.stop();
-    it.start();
+    await it.start();
     expect((await it.status()).unconfirmed).toEqual(['element']);
     expect(await it.next((r) => r.element === 'default')).toMatchObject({
       quality: 'uncertain',
@@ -110,7 +99,7 @@ describe.concurrent('a meter with several elements', () => {
 
     for (const suffix of ['', '-wal', '-shm']) rmSync(join(it.stateDir, `qcfm.db${suffix}`), { force: true });
     copyFileSync(join(scene.dir, 'backup.db'), join(it.stateDir, 'qcfm.db'));
-    it.start();
+    await it.start();
     expect((await it.status()).unconfirmed).toEqual(['gas', 'element', 'tare']);
     await it.call('gas', { name: 'N2' });
     await it.call('tare');
@@ -120,7 +109,7 @@ describe.concurrent('a meter with several elements', () => {
 
   test('follows a capillary and a gas by name, however the config is rearranged', async ({ scene }) => {
     const weld = { name: 'weld', mixture: { Ar: '82 %', CO2: '18 %' } };
-    const it = await rig(scene, { keys: { plumbing: PLUMBING, limits: { purge_volumes: 0.5 }, gases: [weld] } });
+    const it = await simulate(scene, { keys: { plumbing: PLUMBING, limits: { purge_volumes: 0.5 }, gases: [weld] } });
     await it.flowing(10);
     await it.call('point', { duration: '1 s', device: '10 umol/s' });
     const reload = (keys) => (it.configure(keys), it.call('reload'));
@@ -166,7 +155,7 @@ describe.concurrent('a meter with several elements', () => {
       elements: { new: { ...ELEMENT, radius: '160 um' } },
       gases: [],
     });
-    it.start();
+    await it.start();
     expect(await it.status()).toMatchObject({ element: 'old', gas: 'N2', unconfirmed: ['gas'] });
     expect((await it.cli('points', '--reprocess')).stderr).toContain('the config has no gas weld');
     await it.call('confirm');
@@ -188,7 +177,7 @@ describe.concurrent('a meter with several elements', () => {
         traceability: { element: 'E-1', gauges: 'G', thermometers: 'T' },
       },
     };
-    const it = await sweepRig(scene, { keys });
+    const it = await simulateSweeps(scene, { keys });
     await it.call('gas', { name: 'forming gas' });
     const plan = { set_points: ['20 %', '40 %'], gas_factor: 1 };
     await expect(it.begin(plan)).rejects.toThrow(
@@ -213,56 +202,5 @@ describe.concurrent('a meter with several elements', () => {
     expect(html).not.toContain('E-1');
     const [{ expanded, standard }] = draft.runs[0].results;
     expect(expanded / standard).toBeGreaterThan(2 * 0.0009);
-  });
-
-  test('is changed on the page, and the simulator flows a gas block through it', async ({ scene }) => {
-    scene.needs('chromium');
-    const own = {
-      name: 'own',
-      molar_mass: '28 g/mol',
-      viscosity: '12 uPa s',
-      viscosity_exponent: 0.8,
-      conductivity: 0.02,
-      b: '-50 cm3/mol',
-    };
-    const given = scene.write('given.yaml', { gas: own, element: ELEMENT, elements: { short: SHORT } });
-    const simulator = start(process.execPath, [
-      MAIN,
-      'simulate',
-      '--dir',
-      scene.dir,
-      '--integration',
-      '50ms',
-      '--config',
-      given,
-    ]);
-    scene.defer(() => simulator.stop());
-    const config = (
-      await until(
-        () => simulator.stdout,
-        () => simulator.stderr,
-      )
-    ).trim();
-    const port = await freePort();
-    scene.write(
-      'qcfm.yaml',
-      `${readFileSync(config, 'utf8')}http: { listen: "127.0.0.1:${port}" }\nmqtt: { embedded_port: ${await freePort()} }\n`,
-    );
-    const daemon = runDaemon(scene, config);
-    await until(
-      () => daemon.stderr.includes('p1 is connected'),
-      () => daemon.stderr,
-    );
-    await qcfmJson('tare', '-c', config);
-    simulator.child.stdin.write('element short\nflow 20 umol/s\n');
-
-    const { page, problems } = await openPage(scene, `http://127.0.0.1:${port}/`);
-    await shows(page, '#gas-now', /^of own in default$/);
-    await page.selectOption('#element', 'short');
-    await page.click('[data-command=element] button');
-    await shows(page, '#outcome', /The element is now short/);
-    await shows(page, '#gas-now', /^of own in short$/);
-    await shows(page, '#flow', /^(19\.99|20\.00|20\.01) ± 0\.1\d µmol\/s$/);
-    expect(problems).toEqual([]);
   });
 });

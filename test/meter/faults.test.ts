@@ -1,11 +1,10 @@
 // Each of the simulator's fault switches, through the running daemon.
-import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { sleep, test, until } from '../support/basics.js';
-import { expectWholeRecord, rig } from '../support/rig.js';
+import { expectWholeRecord } from '../support/rig.js';
+import { simulate } from '../support/simulated/daemon.js';
 
 const key = (sensor) => (sensor.startsWith('p') ? `${sensor}_pa` : `${sensor}_k`);
-const descriptors = ({ child }) => readdirSync(`/proc/${child.pid}/fd`).length;
 
 /** What must hold after any fault, for the readings since `start`. */
 async function expectSound(it, start, spared) {
@@ -17,18 +16,16 @@ async function expectSound(it, start, spared) {
       since.filter((r) => !r[key(sensor)]),
       sensor,
     ).toEqual([]);
-  expect(it.daemon.ended).toBeUndefined();
   expectWholeRecord(it.historian, last.seq);
 }
 
-describe.concurrent('faults', () => {
+describe('faults', () => {
   test.for([
     ['p1', 't2', ['unplug', 'unplug-quietly', 'flood']],
     ['p2', 't1', ['silence', 'wrong-baud', 'wrong-framing']],
   ])('%s and %s, lasting: %j', async ([gauge, thermometer, faults], { scene }) => {
-    const it = await rig(scene);
+    const it = await simulate(scene);
     const start = await it.flowing();
-    const before = descriptors(it.daemon);
     for (const fault of faults) {
       await it.flip(`${thermometer} ${fault}`);
       expect(await it.next((r) => !r[key(thermometer)])).toMatchObject({
@@ -48,14 +45,13 @@ describe.concurrent('faults', () => {
       start,
       ['p1', 'p2', 't1', 't2'].filter((sensor) => sensor !== gauge && sensor !== thermometer),
     );
-    expect(descriptors(it.daemon)).toBeLessThanOrEqual(before + 1);
-    const events = it.historian.json('event').filter(({ sensor }) => sensor === gauge);
+    const events = it.events().filter(({ sensor }) => sensor === gauge);
     expect(events.filter(({ type }) => type === 'recovery')).toHaveLength(faults.length);
     expect(events.length).toBeLessThan(4 * faults.length);
   });
 
   test.for([['separate'], ['rs485'], ['stream']])('damaged and late replies, %s', async ([mode], { scene }) => {
-    const it = await rig(scene, mode === 'stream' ? { keys: { stream: true } } : { bench: { wiring: mode } });
+    const it = await simulate(scene, mode === 'stream' ? { keys: { stream: true } } : { bench: { wiring: mode } });
     const start = await it.flowing();
     for (const fault of ['truncate', 'garble', 'lose-digit', 'lose-leading-digit', 'late']) {
       for (const sensor of ['p1', 't1']) await it.flip(`${sensor} ${fault}`);
@@ -72,7 +68,7 @@ describe.concurrent('faults', () => {
   test.for([false, true])(
     'swapped cables, and a power cycle that changes the unit, with stream %s',
     async (stream, { scene }) => {
-      const it = await rig(scene, { keys: { stream } });
+      const it = await simulate(scene, { keys: { stream } });
       const start = await it.flowing();
       for (const change of ['p1 power-cycle psi', 'p2 power-cycle hPa', 'p2 power-cycle mmHg', 't1 power-cycle F']) {
         await it.flip(change);
@@ -90,7 +86,7 @@ describe.concurrent('faults', () => {
   test.for([false, true])(
     'cables swapped at a small flow, without a pause, with stream %s',
     async (stream, { scene }) => {
-      const it = await rig(scene, { keys: { stream } });
+      const it = await simulate(scene, { keys: { stream } });
       await it.flowing(0.2);
       await it.flip('swap');
       await it.next((r) => r.flags.includes('p1_lost,p2_lost'));
@@ -98,34 +94,16 @@ describe.concurrent('faults', () => {
     },
   );
 
-  test('instruments that are absent at the start join when they appear', async ({ scene }) => {
-    const it = await rig(scene, { run: false, bench: { tcp: true } });
-    await Promise.all(['p2 unplug', 't1 unplug'].map(it.flip));
-    it.start();
-    expect(await it.next()).toMatchObject({ quality: 'bad', p1_raw_pa: expect.any(Number), t2_k: expect.any(Number) });
-    await Promise.all(['p2 clear', 't1 clear'].map(it.flip));
-    await it.next((r) => r.flags === 'untared');
-  });
-
   test('a real step is no glitch, even down through a power of ten', async ({ scene }) => {
-    const it = await rig(scene);
+    const it = await simulate(scene);
     const start = await it.flowing();
     await it.flip('outlet 40 kPa');
     const last = await it.next((r) => r.quality === 'good' && r.p2_pa < 41e3);
     expect(it.readings().filter((r) => r.seq > start.seq && r.seq <= last.seq && r.quality === 'bad')).toEqual([]);
   });
 
-  test('a port that vanishes unannounced is closed without waiting for the next poll', async ({ scene }) => {
-    const it = await rig(scene, { keys: { poll_interval: '1 h' } });
-    await it.next();
-    await Promise.all(['p1', 'p2', 't1', 't2'].map((sensor) => it.flip(`${sensor} unplug-quietly`)));
-    const { pid } = it.daemon.child;
-    await until(() => readdirSync(`/proc/${pid}/fdinfo`).every((fd) => !isTerminal(pid, fd)));
-    expect(it.daemon.ended).toBeUndefined();
-  });
-
   test('two gauges stream at 50 Hz, and their values are paired', async ({ scene }) => {
-    const it = await rig(scene, { bench: { integrationMs: 10 }, keys: { stream: true } });
+    const it = await simulate(scene, { bench: { integrationMs: 10 }, keys: { stream: true } });
     await it.skip(150);
     const readings = it.readings().slice(20);
     const steps = readings.slice(1).map((r, i) => Date.parse(r.time) - Date.parse(readings[i].time));
@@ -134,12 +112,3 @@ describe.concurrent('faults', () => {
     expect(readings.filter(({ flags }) => flags === 'untared').length).toBeGreaterThan(0.9 * readings.length);
   });
 });
-
-/** serialport holds an advisory lock on each port that it has open. */
-function isTerminal(pid, fd) {
-  try {
-    return readFileSync(`/proc/${pid}/fdinfo/${fd}`, 'utf8').includes('FLOCK');
-  } catch {
-    return false;
-  }
-}

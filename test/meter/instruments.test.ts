@@ -1,13 +1,13 @@
 // Instruments that are wired or set up as they are in real labs, through the running daemon.
 import { describe, expect } from 'vitest';
 import { expectNear, sleep, test, until } from '../support/basics.js';
-import { rig } from '../support/rig.js';
+import { simulate } from '../support/simulated/daemon.js';
 
-describe.concurrent('instruments', () => {
+describe('instruments', () => {
   test.for([9600, 2400])(
     'on two-wire RS-485 at %d baud, no command collides with a reply',
     async (gaugeBaud, { scene }) => {
-      const it = await rig(scene, { bench: { wiring: 'rs485', gaugeBaud } });
+      const it = await simulate(scene, { bench: { wiring: 'rs485', gaugeBaud } });
       await it.skip(12);
       expect(it.readings().filter((r) => r.flow_mol_s === undefined)).toEqual([]);
       expect(it.bench.cables.p1.collisions).toBe(0);
@@ -17,9 +17,8 @@ describe.concurrent('instruments', () => {
   test.for(['1,P4;>OK', undefined])(
     'a gauge with PI = 25 that streams at 1 Hz gives a flow, with TH as %s',
     async (TH, { scene }) => {
-      const it = await rig(scene, {
+      const it = await simulate(scene, {
         run: false,
-        derivedDeadlines: true,
         keys: { stream: true },
         bench: { integrationMs: 25, gaugeSettings: { TH: '1,P4;>OK' } },
       });
@@ -29,7 +28,7 @@ describe.concurrent('instruments', () => {
       }
       await it.flip('flow 10 umol/s');
       await sleep(2000);
-      it.start();
+      await it.start();
       await it.skip(7);
       const readings = it.readings();
       for (const reading of readings) expectNear(reading.flow_mol_s, 1e-5, 1e-3, reading.flags);
@@ -43,7 +42,7 @@ describe.concurrent('instruments', () => {
     ['separate', 1500],
     ['loop', 220],
   ])('gauges (%s) that take %d ms although PI is 25 are waited for', async ([wiring, measurementMs], { scene }) => {
-    const it = await rig(scene, { derivedDeadlines: true, bench: { wiring, measurementMs, integrationMs: 25 } });
+    const it = await simulate(scene, { bench: { wiring, measurementMs, integrationMs: 25 } });
     await it.skip(2);
     await it.flip('outlet 150 kPa');
     await it.skip(4);
@@ -57,7 +56,7 @@ describe.concurrent('instruments', () => {
   ])(
     'a gauge on a shared line that slows down (%s) does not freeze the flow',
     async ([setting, mostStale], { scene }) => {
-      const it = await rig(scene, { bench: { wiring: 'rs485' } });
+      const it = await simulate(scene, { bench: { wiring: 'rs485' } });
       await it.flowing();
       await it.flip(`p1 set ${setting}`);
       await it.flip('flow 5 umol/s');
@@ -69,7 +68,7 @@ describe.concurrent('instruments', () => {
   );
 
   test("a gauge's own multiplier is shown, spoils the tare, and can be stated in the config", async ({ scene }) => {
-    const it = await rig(scene);
+    const it = await simulate(scene);
     await it.flowing();
     await it.flip('p1 set PM=1.005000');
     await it.flip('p1 set PA=.0120000');
@@ -87,29 +86,29 @@ describe.concurrent('instruments', () => {
       sensors: { ...it.bench.sensors, p1: { ...it.bench.sensors.p1, adder: '12 Pa', multiplier: 1.005 } },
     });
     expect((await it.cli('check')).code).toBe(0);
-    it.start();
+    await it.start();
     await it.next((r) => r.flags === 'untared');
   });
 
   test("a multimeter's null and sample count are cleared", async ({ scene }) => {
-    const it = await rig(scene, { run: false, bench: { thermometer: 'hp-34401a' } });
+    const it = await simulate(scene, { run: false, bench: { thermometer: 'hp-34401a' } });
     await Promise.all(['t1 set NULL=0.03', 't2 set SAMPLES=5'].map(it.flip));
-    it.start();
+    await it.start();
     const reading = await it.next();
     // The null is worth 77 mK.
     expect([reading.t1_k, reading.t2_k].map((kelvin) => Math.abs(kelvin - 298.15) < 0.02)).toEqual([true, true]);
   });
 
   test('a 1529 on its high range is read in kilohms, and one that measures seldom is a fault', async ({ scene }) => {
-    const it = await rig(scene, { run: false, bench: { thermometer: 'fluke-1529' } });
+    const it = await simulate(scene, { run: false, bench: { thermometer: 'fluke-1529' } });
     const curve = { type: 'iec-60751', r0: '100 ohm' };
     const { sensors } = it.bench;
     it.configure({ sensors: { ...sensors, t1: { ...sensors.t1, curve } }, limits: { temperature_age: '3 s' } });
     await it.flip('t1 set RANGE=high');
-    it.start();
+    await it.start();
     expectNear((await it.next()).t1_ohm, 109.7347, 1e-4);
     await it.flip('t1 set PERIOD=30');
-    const fault = await until(() => it.historian.json('event').find(({ sensor }) => sensor === 't1'));
+    const fault = await until(() => it.events().find(({ sensor }) => sensor === 't1'));
     expect(fault).toMatchObject({ type: 'fault', message: expect.stringContaining('limits.temperature_age') });
     expect((await it.call('status')).state).toBe('degraded');
     await it.daemon.stop();

@@ -1,86 +1,31 @@
-// From pseudo-terminals, through the built daemon and Mosquitto, to a subscriber.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { OFFSETS } from '../../src/simulator/bench.js';
-import { ELEMENT, expectNear, parseCsv, qcfm, test, until } from '../support/basics.js';
-import { subscribe } from '../support/broker.js';
-import { expectWholeRecord, rig } from '../support/rig.js';
+import { ELEMENT, expectNear, parseCsv, qcfm, test } from '../support/basics.js';
+import { simulate } from '../support/simulated/daemon.js';
 
 const OFFSET = OFFSETS.p1 - OFFSETS.p2;
 
-describe.concurrent('the meter', () => {
-  test('tares, measures, changes gas, and keeps both across a restart', async ({ scene }) => {
-    const it = await rig(scene, { keys: { state_dir: `${'long/'.repeat(25)}state` } });
-    expect(await it.next()).toMatchObject({ id: 'demo', seq: 1, gas: 'N2', quality: 'uncertain', flags: 'untared' });
-    expect(Math.abs((await it.json('tare')).offset_pa - OFFSET)).toBeLessThan(0.6);
-
-    // The flow that fixtures/flow.csv gives for 200 kPa against 100 kPa.
-    await it.flip('flow 12.6624133 umol/s');
-    const reading = await it.good(12.6624133);
-    expect(Math.abs(reading.p1_pa - 200e3)).toBeLessThan(12);
-    expectNear(reading.u_flow_mol_s / reading.flow_mol_s, 5.5e-4, 0.1);
-
-    const refused = await it.cli('tare');
-    expect([refused.code, refused.stderr]).toEqual([
-      1,
-      expect.stringMatching(/too large for an offset.*previous tare stays/),
-    ]);
-    expect((await it.cli('gas', 'unobtainium')).code).toBe(2);
-    expect((await it.json('gas', 'argon')).gas).toBe('Ar');
-    const argon = await it.good(9.96706883);
-    expect(argon.settings_id).not.toBe(reading.settings_id);
-    expect((await it.cli('status')).stdout).toMatch(
-      /demo +online[^]*gas +Ar[^]*9\.96\d+ ± [^]*tare +2\d\.\d\d Pa[^]*crystal 25.3/,
-    );
-
-    const late = await subscribe(scene, it.broker.url);
-    await until(() => ['latest', 'status', 'meta'].every((name) => late.on(name)[0]?.packet.retain));
-    expect(late.json('meta')[0]).toMatchObject({
-      units: { flow_mol_s: 'mol/s' },
-      instruments: { p2: { serial_number: '900002' } },
-      settings_id: argon.settings_id,
-    });
-    expect(it.historian.on('reading')[0].packet).toMatchObject({ qos: 1, retain: false });
-
-    expect(await it.daemon.stop()).toEqual({ code: 0, signal: null });
-    await until(() => it.historian.json('status').at(-1).state === 'offline');
-    expect(JSON.parse(it.daemon.stderr.trim().split('\n').at(-1)).msg).toBe('stopped');
-    expect((await it.cli('status')).stderr).toContain('no daemon is running');
-
-    const before = it.readings().at(-1);
-    it.start();
-    const after = await it.next((r) => r.seq > before.seq + 2);
-    expect(after).toMatchObject({ gas: 'Ar', quality: 'good' });
-    expect(after.total_mol).toBeGreaterThan(before.total_mol);
-    expect(after.total_uncovered_s).toBeGreaterThan(before.total_uncovered_s + 0.3);
-    expectWholeRecord(it.historian, after.seq);
-    expect(it.historian.json('event').map(({ type }) => type)).toEqual(['start', 'tare', 'gas', 'stop', 'start']);
-    expect(JSON.parse((await it.cli('settings', reading.settings_id)).stdout)).toMatchObject({
-      gas: { name: 'N2' },
-      element: { length: 6.4 },
-    });
-  });
-
+describe('the meter', () => {
   test('reads real gauges at their factory speed, with decorations, on a loop', async ({ scene }) => {
     const gaugeSettings = { UN: '1', US: '1', SU: '1', DL: '1', MD: '2', PI: undefined, TI: undefined };
-    const it = await rig(scene, {
+    const it = await simulate(scene, {
       bench: { integrationMs: 666, wiring: 'loop', gaugeSettings },
       keys: { poll_interval: '2 s' },
-      derivedDeadlines: true,
     });
-    // On a busy computer the simulator itself may miss a deadline at the start.
-    const isClean = (reading) => reading.flags === 'untared';
-    await until(() => it.readings().slice(-3).filter(isClean).length === 3, 'three readings in a row without a fault');
-    const [second, third] = it.readings().slice(-2);
-    expect(Math.abs(third.p1_raw_pa - third.p2_pa - OFFSET)).toBeLessThan(3);
-    expect(Math.abs(Date.parse(third.time) - Date.parse(second.time) - 2000)).toBeLessThan(400);
+    // The first readings also ask for the crystals' temperatures, which takes these gauges longer than a slot.
+    await it.skip(4);
+    expect(it.readings().map(({ flags }) => flags)).toEqual(Array(4).fill('untared'));
+    const [before, last] = it.readings().slice(-2);
+    expect(Math.abs(last.p1_raw_pa - last.p2_pa - OFFSET)).toBeLessThan(3);
+    expect(Date.parse(last.time) - Date.parse(before.time)).toBe(2000);
   });
 
   test.for(['fluke-1529', 'lakeshore', 'keithley-2000', 'hp-34401a', 'millik'])(
     '%s measures, and an open probe is no temperature',
     async (thermometer, { scene }) => {
-      const it = await rig(scene, { bench: { thermometer, wiring: 'rs485' } });
+      const it = await simulate(scene, { bench: { thermometer, wiring: 'rs485' } });
       const both = await it.next((r) => r.t1_k && r.t2_k && r.p1_pa && r.p2_pa);
       expect(Math.abs(both.t_k - 298.15)).toBeLessThan(0.025);
       await it.flip('t2 open-probe');
@@ -94,12 +39,12 @@ describe.concurrent('the meter', () => {
   );
 
   test('export equals what was published; reprocess equals export, or corrects it', async ({ scene }) => {
-    const it = await rig(scene, { bench: { thermometer: 'millik' } });
+    const it = await simulate(scene, { bench: { thermometer: 'millik' } });
     await it.flowing();
     await it.call('gas', { name: 'He' });
     await it.skip(5);
     const live = await it.cli('export', '--format', 'jsonl');
-    await until(() => it.readings().length >= live.stdout.split('\n').length);
+    await it.skip(1);
     expect(
       it.historian
         .on('reading')

@@ -6,16 +6,16 @@ import { describe, expect } from 'vitest';
 import { parse } from 'yaml';
 import { openForWriting, storePath } from '../../src/store/format/file.js';
 import { NO_END, Tables } from '../../src/store/format/tables.js';
-import { ELEMENT, expectNear, PAPER, parseCsv, qcfm, qcfmJson, ROOT, test, until } from '../support/basics.js';
-import { rig } from '../support/rig.js';
+import { ELEMENT, expectNear, PAPER, parseCsv, qcfm, qcfmJson, ROOT, sleep, test, until } from '../support/basics.js';
+import { simulate } from '../support/simulated/daemon.js';
 
 const SMALL = { upstream_volume: '0.03 cm3', u_upstream_volume: '0 cm3' };
 
-describe.concurrent('points', () => {
+describe('points', () => {
   test('a measured volume, once reloaded, gives the flow at the device and a radius before the flow has settled', async ({
     scene,
   }) => {
-    const it = await rig(scene, { bench: { truth: { upstreamVolume: 2e-6 } } });
+    const it = await simulate(scene, { bench: { truth: { upstreamVolume: 2e-6 } } });
     await it.next((r) => r.quality !== 'bad');
     await it.call('tare');
     await it.flip('flow 1 umol/s');
@@ -41,10 +41,19 @@ describe.concurrent('points', () => {
     expectNear(exported.u_radius_m, fitted.u_radius_m, 1e-9);
     const [compared] = (await it.json('report', '-o', join(scene.dir, 'r.html'))).points;
     expectNear(compared.deviation, point.flow_at_device_mol_s / 10e-6 - 1, 1e-9);
+
+    // After a larger step more goes into the tubing. The volume and the tubing's temperature are known to about 2 %.
+    await it.flip('flow 1 umol/s');
+    await sleep(60_000);
+    await it.flip('flow 10 umol/s');
+    const early = await it.call('point', { duration: '4 s' });
+    expect(early.flow_mol_s).toBeLessThan(7.5e-6);
+    expect(Math.abs(early.flow_at_device_mol_s - 10e-6)).toBeLessThan(2 * early.u_flow_at_device_mol_s);
+    expect(early.u_flow_at_device_mol_s).toBeLessThan(0.025 * (10e-6 - early.flow_mol_s));
   });
 
   test('an edited config is said in the status and by a point, until it is reloaded', async ({ scene }) => {
-    const it = await rig(scene, { keys: { plumbing: SMALL } });
+    const it = await simulate(scene, { keys: { plumbing: SMALL } });
     await it.flowing();
     appendFileSync(it.config, '# a comment changes nothing\n');
     expect(await it.call('status')).toMatchObject({ state: 'online', config_differs: false });
@@ -73,7 +82,7 @@ describe.concurrent('points', () => {
   });
 
   test('a correction that is found later reaches points, calibrations and reports', async ({ scene }) => {
-    const it = await rig(scene, { keys: { plumbing: SMALL } });
+    const it = await simulate(scene, { keys: { plumbing: SMALL } });
     await it.flowing();
     const point = await it.call('point', { duration: '1 s', reference: '10 umol/s', device: '0.280135 mg/s' });
     await it.daemon.stop();
@@ -128,7 +137,7 @@ describe.concurrent('points', () => {
   test('flows are entered afterwards and points voided, as additions that outlast restarts and retention', async ({
     scene,
   }) => {
-    const it = await rig(scene, { keys: { plumbing: SMALL } });
+    const it = await simulate(scene, { keys: { plumbing: SMALL } });
     await it.flowing();
     const taken = [];
     for (let i = 0; i < 3; i++) taken.push(await it.call('point', { duration: '1 s' }));
@@ -165,14 +174,14 @@ describe.concurrent('points', () => {
     const csv = (await it.cli('points', '--csv')).stdout;
     expect(parseCsv(csv)[2].void).toBe("'=the piston stuck");
     expectNear((await it.json('calibrate', scene.write('points.csv', csv))).radius_m, fitted.radius_m, 1e-12);
-    await until(() => it.historian.json('event').filter(({ type }) => type === 'amend').length === 4);
+    await until(() => it.events().filter(({ type }) => type === 'amend').length === 4);
 
     await it.daemon.stop();
     const tables = new Tables(openForWriting(storePath(it.stateDir)));
     expect(taken.map(({ point }) => tables.ledger.storedPoint(point))).toEqual(taken);
     tables.deleteUntil(tables.lastSeq() - 1, NO_END);
     tables.close();
-    it.start();
+    await it.start();
     await it.status();
     const restored = await it.json('void', 3, '--undo', '--reason', 'it was another run');
     expect(restored.void).toBeUndefined();

@@ -1,11 +1,11 @@
 // Seeded trials through the whole chain. Each draws every error of the budget, tares, and takes points as a lab would.
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.js';
-import { measurementOf, withReference } from '../../src/metrology/sources/measurements.js';
-import { calibrate, findGas, measureViscosity } from '../../src/physics/index.js';
-import { seededRandom } from '../../src/simulator/random.js';
+import { loadConfig } from '../../dist/src/config/load.js';
+import { measurementOf, withReference } from '../../dist/src/metrology/sources/measurements.js';
+import { calibrate, findGas, measureViscosity } from '../../dist/src/physics/index.js';
+import { seededRandom } from '../../dist/src/simulator/random.js';
 import { ELEMENT_CONFIG, PAPER } from '../support/basics.js';
-import { PLUMBING, virtualBench } from '../support/virtual-bench.js';
+import { PLUMBING, trialBench } from '../support/trial-bench.js';
 
 const CONFIG = loadConfig(ELEMENT_CONFIG);
 const TRIALS = Number(process.env.TRIALS ?? 500);
@@ -39,7 +39,7 @@ function lab(seed, { name = 'N2', plumbing, side = plumbing?.side ?? 'upstream',
   // The true temperature lies anywhere between the two thermometers.
   const between = 0.04 * uniform();
   let sinceTare = 0;
-  const bench = virtualBench({
+  const bench = trialBench({
     seed,
     truth: { gas, element, side, upstreamVolume: volume, downstreamVolume: volume, ...tubing, ...more },
     model: { gas: stated, element: ELEMENT, uncertainty: U, plumbing },
@@ -57,12 +57,12 @@ function lab(seed, { name = 'N2', plumbing, side = plumbing?.side ?? 'upstream',
     element,
     gas,
     /** A tare is taken with the bypass open, so the tubing's volume has no part in it. */
-    async tareAt(...pressures) {
+    tareAt(...pressures) {
       const { truth } = bench.process;
       for (const pressure of pressures) {
         bench.process.set({ side: 'downstream', supply: pressure, downstreamVolume: 1e-6, flow: 0 });
         bench.pass(60);
-        await bench.tare({ keep: true });
+        bench.tare();
       }
       bench.process.set(truth);
       sinceTare = off(U.gaugeReproducibility);
@@ -73,11 +73,11 @@ function lab(seed, { name = 'N2', plumbing, side = plumbing?.side ?? 'upstream',
 }
 
 /** Runs the trials. Each gives an error and its standard uncertainty. */
-async function expectCoverage(regime, trial, most = 0.985) {
+function expectCoverage(regime, trial, most = 0.985) {
   let within = 0;
   let relative = 0;
   for (let seed = 1; seed <= TRIALS; seed++) {
-    const { value, truth, u } = await trial(seed);
+    const { value, truth, u } = trial(seed);
     within += Math.abs(value - truth) <= 2 * u;
     relative += u / truth / TRIALS;
   }
@@ -99,17 +99,17 @@ test.for([
   ['unsettled, device downstream', DOWNSTREAM, [200e3], 5e-6, 0],
   ['unsettled, SF6 at De = 38', { plumbing: LEAKY, name: 'SF6' }, [100e3], 24e-6, 60, 0.995],
   ['an unknown volume of 5 to 50 cm³', {}, [100e3], 1e-6, 0],
-])('a point: %s', async ([regime, setUp, tares, flow, settling, most]) => {
-  await expectCoverage(
+])('a point: %s', ([regime, setUp, tares, flow, settling, most]) => {
+  expectCoverage(
     regime,
-    async (seed) => {
+    (seed) => {
       const it = lab(seed, setUp);
-      await it.tareAt(...tares);
+      it.tareAt(...tares);
       it.pass(300);
       it.step(flow);
       // An unknown volume takes up to half an hour, whose first part is skipped to save time here.
       it.pass(setUp.plumbing ? settling : it.process.truth.upstreamVolume * 25e6);
-      const point = await it.point({ wait: 3600 });
+      const point = it.point({ wait: 3600 });
       return { value: point.flow_at_device_mol_s, u: point.u_flow_at_device_mol_s, truth: flow };
     },
     most,
@@ -117,17 +117,18 @@ test.for([
 });
 
 /** Points against a reference that has a systematic error and a scatter. */
-async function referenced(it, flows, settling) {
+function referenced(it, flows, settling) {
   const systematic = it.off(CONFIG.model.uReference);
   const points = [];
-  await it.tareAt(100e3);
+  it.tareAt(100e3);
   it.pass(200);
   for (const flow of flows) {
     it.step(flow);
     it.pass(settling);
     const reference = flow * (1 + systematic + it.off(1e-4));
-    const point = await it.point({ duration: 30, reference: `${reference} mol/s` });
-    points.push({ point: { ...point, u_reference_flow_mol_s: 1e-4 * flow }, settings: it.meter.settings });
+    const point = { point: points.length + 1, label: '', ...it.point({ duration: 30 }) };
+    const entered = { reference_flow_mol_s: reference, u_reference_flow_mol_s: 1e-4 * flow };
+    points.push({ point: { ...point, ...entered }, settings: it.settings() });
   }
   const measurements = points.map((point) => measurementOf(point, CONFIG));
   return withReference(measurements, CONFIG, () => undefined);
@@ -139,10 +140,10 @@ const FITS = [
   ['points 180 kPa from the tare', FAR, [1e-6, 2e-6, 4e-6, 6e-6], 100],
 ];
 
-test.for(FITS)('a radius from %s', async ([regime, more, flows, settling]) => {
-  await expectCoverage(`radius, ${regime}`, async (seed) => {
+test.for(FITS)('a radius from %s', ([regime, more, flows, settling]) => {
+  expectCoverage(`radius, ${regime}`, (seed) => {
     const it = lab(seed, { plumbing: LEAKY, exactViscosity: true, ...more });
-    const points = await referenced(it, flows, settling);
+    const points = referenced(it, flows, settling);
     const problem = {
       gas: findGas('N2'),
       element: ELEMENT,
@@ -155,27 +156,21 @@ test.for(FITS)('a radius from %s', async ([regime, more, flows, settling]) => {
   });
 });
 
-test.for(FITS.slice(1))('a viscosity from %s', async ([regime, more, flows, settling]) => {
-  await expectCoverage(`viscosity, ${regime}`, async (seed) => {
+test.for(FITS.slice(1))('a viscosity from %s', ([regime, more, flows, settling]) => {
+  expectCoverage(`viscosity, ${regime}`, (seed) => {
     const it = lab(seed, { plumbing: LEAKY, ...more });
-    const found = measureViscosity(
-      findGas('N2'),
-      ELEMENT,
-      await referenced(it, flows, settling),
-      U,
-      CONFIG.model.uReference,
-    );
+    const found = measureViscosity(findGas('N2'), ELEMENT, referenced(it, flows, settling), U, CONFIG.model.uReference);
     return { value: found.viscosity, u: found.u, truth: it.gas.viscosity };
   });
 });
 
-test('a volume from a step', async () => {
-  const trial = async (seed) => {
+test('a volume from a step', () => {
+  const trial = (seed) => {
     const it = lab(seed, { plumbing: { ...PLUMBING, uVolume: 2e-6, uTemperature: 0 } });
-    await it.tareAt(100e3);
+    it.tareAt(100e3);
     it.step(5e-6);
-    const { volume_m3: value, u_volume_m3: u } = await it.volume();
+    const { volume_m3: value, u_volume_m3: u } = it.volume();
     return { value, u, truth: it.process.truth.upstreamVolume };
   };
-  await expectCoverage('volume', trial, 1);
+  expectCoverage('volume', trial, 1);
 });

@@ -2,18 +2,18 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { expectNear, parseCsv, qcfm, sleep, test } from '../support/basics.js';
-import { rig } from '../support/rig.js';
+import { simulate } from '../support/simulated/daemon.js';
 
-describe.concurrent('procedures', () => {
+describe('procedures', () => {
   test('a tare belongs to its gauges, refuses an unsteady difference, and can be kept for several pressures', async ({
     scene,
   }) => {
-    const it = await rig(scene, { run: false });
+    const it = await simulate(scene, { run: false });
     const anonymous = Object.fromEntries(
       Object.entries(it.bench.sensors).map(([name, keys]) => [name, { ...keys, serial_number: undefined }]),
     );
     it.configure({ sensors: anonymous });
-    it.start();
+    await it.start();
     await it.next();
     const wobble = setInterval(() => it.bench.process.set({ flow: 6e-9 * (Math.floor(Date.now() / 300) % 2) }), 50);
     await expect(it.call('tare')).rejects.toThrow('unsteady');
@@ -37,7 +37,7 @@ describe.concurrent('procedures', () => {
   test('points are averaged, voided, listed and reported; a reference topic gives a live viscosity', async ({
     scene,
   }) => {
-    const it = await rig(scene, {
+    const it = await simulate(scene, {
       keys: { reference_flow: { topic: 'lab/piston', unit: 'umol/s', field: 'value.flow', max_age: '2 s' } },
     });
     await it.flowing();

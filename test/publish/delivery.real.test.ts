@@ -1,8 +1,9 @@
 // Brokers that refuse, swallow, limit or forget.
 import { describe, expect } from 'vitest';
 import { qcfm, sleep, test, until } from '../support/basics.js';
-import { mosquitto, strictBroker, subscribe } from '../support/broker.js';
-import { expectAllArrive, expectWholeRecord, rig, runDaemon } from '../support/rig.js';
+import { mosquitto, subscribe } from '../support/broker.js';
+import { serveProxy, strictBroker } from '../support/proxies.js';
+import { expectAllArrive, expectWholeRecord, online, rig, runDaemon, troubled } from '../support/rig.js';
 
 /** Mosquitto with an access list that keeps the user `meter` from some topics, until `deny` is called without any. */
 async function guarded(scene, mqtt, ...denied) {
@@ -18,17 +19,13 @@ async function guarded(scene, mqtt, ...denied) {
 
 async function behindStrictBroker(scene, rules, mqtt = {}) {
   const broker = await mosquitto(scene);
-  const strict = await strictBroker(scene, broker.port, rules, mqtt.protocol ?? 4);
+  const strict = strictBroker(rules, mqtt.protocol);
   const it = await rig(scene, {
     broker,
-    mqtt: { url: strict.url, line_protocol: true, home_assistant: true, ...mqtt },
+    mqtt: { url: await serveProxy(scene, broker, strict), line_protocol: true, home_assistant: true, ...mqtt },
   });
   return Object.assign(it, { strict });
 }
-
-const onTopic = (pattern) => (packet) => packet.cmd === 'publish' && pattern.test(packet.topic);
-const troubled = (pattern) => (status) => status.problems.some((problem) => pattern.test(problem));
-const online = ({ state, backlog }) => state === 'online' && backlog < 3;
 
 describe.concurrent('an access list', () => {
   test('that refuses reading in MQTT 5 holds it back in order, while influx goes on', async ({ scene }) => {
@@ -108,15 +105,6 @@ describe.concurrent('a broker with limits', () => {
     expect([it.strict.connections, it.strict.mostInFlight]).toEqual([1, 10]);
   });
 
-  test('that hangs up past a window that it does not state still gets everything', async ({ scene }) => {
-    const it = await behindStrictBroker(scene, { inFlight: 4, delay: 30 });
-    await it.skip(30);
-    await it.call('resend', { from_seq: 1 });
-    await expectAllArrive(it);
-    await it.status(online);
-    expect(it.strict.connections).toBeGreaterThan(1);
-  });
-
   test('that takes neither QoS 1 nor retained messages gets neither', async ({ scene }) => {
     const it = await behindStrictBroker(scene, { connack: { maximumQoS: 0, retainAvailable: false } }, { protocol: 5 });
     await it.skip(10);
@@ -139,37 +127,6 @@ describe.concurrent('a broker with limits', () => {
     await expectAllArrive(it);
     await it.daemon.stop();
     expect(await it.cli('check')).toMatchObject({ code: 1, stdout: expect.stringMatching(/broker +FAILED.*bytes/) });
-  });
-
-  test.for([
-    ['swallow', /discovery, influx: never acknowledged/],
-    ['hangUp', /discovery, influx: answered by closing/],
-  ])('that will %s on some topics gets the rest, and those too in the end', async ([rule, cause], { scene }) => {
-    const it = await behindStrictBroker(scene, { [rule]: onTopic(/^homeassistant|influx$/) });
-    await it.status(troubled(cause));
-    await it.skip(30);
-    await expectAllArrive(it);
-    it.strict.rules[rule] = undefined;
-    await it.daemon.stop();
-    it.start();
-    await expectAllArrive(it, 'influx');
-  });
-
-  test('that loses a message now and then gets it again', async ({ scene }) => {
-    // Each is lost only once, since losses in a row make all of that size wait: for 20 s, then for 40 s, and so on.
-    const seen = new Set();
-    const isSeventh = ({ payload }) => !seen.has(String(payload)) && seen.add(String(payload)).size % 7 === 0;
-    const it = await behindStrictBroker(scene, {
-      swallow: (packet) => onTopic(/reading$/)(packet) && isSeventh(packet),
-    });
-    await it.skip(40);
-    await expectAllArrive(it, 'reading', 150_000);
-  });
-
-  test('that hangs up on any subscription gets the readings', async ({ scene }) => {
-    const it = await behindStrictBroker(scene, { hangUp: ({ cmd }) => cmd === 'subscribe' }, { home_assistant: false });
-    await it.skip(10);
-    expectWholeRecord(it.historian, 10);
   });
 
   test('has its reason for hanging up reported', async ({ scene }) => {

@@ -3,20 +3,10 @@ import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { seededRandom } from '../../src/simulator/random.js';
 import { freePort, runWell, sleep, start, test, until } from '../support/basics.js';
-import { link, mosquitto } from '../support/broker.js';
-import { expectWholeRecord, rig } from '../support/rig.js';
+import { expectCaughtUp, expectWholeRecord, rig } from '../support/rig.js';
 
 /** `npm run soak` raises this. */
 const KILLS = Number(process.env.KILLS ?? 20);
-
-async function expectCaughtUp(it) {
-  const { seq } = await until(() => it.call('status').catch(() => undefined));
-  await until(
-    () => it.readings().some((r) => r.seq > seq),
-    () => it.daemon.stderr,
-  );
-  expectWholeRecord(it.historian, seq);
-}
 
 describe.concurrent('the historian', () => {
   test(
@@ -29,7 +19,7 @@ describe.concurrent('the historian', () => {
         // Most kills strike while it measures, and the rest while it starts.
         if (uniform() < 0.75)
           await until(
-            () => it.daemon.stderr.includes('p1 is connected'),
+            () => /p1 (is connected|works again)/.test(it.daemon.stderr),
             () => it.daemon.stderr,
           );
         await sleep(uniform() * 600);
@@ -43,79 +33,6 @@ describe.concurrent('the historian', () => {
       expect(events).toEqual(events.map((_, i) => i + 1));
     },
   );
-
-  test('gets the backlog and its events after a broker outage and a restart, while latest stays current', async ({
-    scene,
-  }) => {
-    const it = await rig(scene, { mqtt: { backlog_rate: 10 } });
-    await it.skip(5);
-    await it.broker.stop();
-    await it.call('gas', { name: 'He' });
-    await until(async () => (await it.call('status')).backlog > 30);
-    expect(await it.call('status')).toMatchObject({ state: 'degraded', broker: { connected: false } });
-    await it.daemon.stop();
-    it.start();
-    await until(() => it.daemon.stderr.includes('ECONNREFUSED'));
-    const latestBefore = it.historian.on('latest').length;
-    await it.broker.start();
-    await until(() => it.historian.json('latest').at(-1).seq > it.readings().at(-1).seq + 10);
-    await expectCaughtUp(it);
-    const latest = it.historian
-      .json('latest')
-      .slice(latestBefore)
-      .map(({ seq }) => seq);
-    expect(latest).toEqual(latest.toSorted((a, b) => a - b));
-    expect(it.historian.json('event').map(({ type }) => type)).toEqual(
-      expect.arrayContaining(['fault', 'gas', 'stop', 'recovery']),
-    );
-  });
-
-  test('misses nothing over a link that goes silent, and the daemon can stop on one', async ({ scene }) => {
-    const broker = await mosquitto(scene);
-    const wire = await link(scene, broker.port);
-    const it = await rig(scene, { broker, mqtt: { url: wire.url, keepalive: '2 s', overlap: '0 s' } });
-    await it.skip(5);
-    wire.silent = true;
-    await until(async () => !(await it.call('status')).broker.connected);
-    wire.silent = false;
-    await expectCaughtUp(it);
-    wire.silent = true;
-    await sleep(300);
-    expect(await it.daemon.stop()).toEqual({ code: 0, signal: null });
-  });
-
-  test('can ask for a range again, by seq or by time', async ({ scene }) => {
-    const it = await rig(scene);
-    await it.skip(12);
-    const copies = (seq) => it.readings().filter((r) => r.seq === seq).length;
-    expect(await it.json('resend', '--from-seq', 2, '--to-seq', 4)).toEqual({ from_seq: 2, to_seq: 4 });
-    await it.json('resend', '--from', it.readings()[3].time, '--to', it.readings()[5].time);
-    await until(() => copies(6) === 2);
-    expect([1, 2, 3, 4, 5, 6, 7].map(copies)).toEqual([1, 2, 2, 3, 2, 2, 1]);
-    expectWholeRecord(it.historian, 12);
-    expect([(await it.cli('resend')).code, (await it.cli('resend', '--from-seq', 1e9)).code]).toEqual([2, 1]);
-  });
-
-  test('is told when the size limit drops undelivered readings', async ({ scene }) => {
-    const it = await rig(scene, {
-      run: false,
-      bench: { integrationMs: 1 },
-      keys: { poll_interval: '4 ms', retention: { max_size: '100 kB' } },
-    });
-    await it.broker.stop();
-    it.start();
-    const status = await until(() =>
-      it.call('status').then(
-        (s) => s.dropped && s,
-        () => undefined,
-      ),
-    );
-    expect(status.problems.join()).toContain('never delivered');
-    await it.broker.start();
-    const loss = await until(() => it.historian.json('event').find(({ type }) => type === 'loss'));
-    expect(loss).toMatchObject({ from_seq: 1, count: loss.to_seq });
-    expect((await until(() => it.readings()[0])).seq).toBeGreaterThan(loss.to_seq);
-  });
 
   test('keeps getting readings when the store is corrupt, with no seq reused', async ({ scene }) => {
     const it = await rig(scene);

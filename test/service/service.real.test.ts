@@ -140,8 +140,9 @@ describe.concurrent('as a service', () => {
       const alive = () => {
         try {
           return !/^State:\sZ/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
-        } catch {
-          return false;
+        } catch (error) {
+          if (['ENOENT', 'ESRCH'].includes(error.code)) return false;
+          throw error;
         }
       };
       scene.defer(() => {

@@ -102,3 +102,15 @@ export function expectNoSeqReused(historian) {
     }
   }
 }
+
+export const troubled = (pattern) => (status) => status.problems.some((problem) => pattern.test(problem));
+export const online = ({ state, backlog }) => state === 'online' && backlog < 3;
+
+export async function expectCaughtUp(it) {
+  const { seq } = await until(() => it.call('status').catch(() => undefined));
+  await until(
+    () => it.readings().some((r) => r.seq > seq),
+    () => it.daemon.stderr,
+  );
+  expectWholeRecord(it.historian, seq);
+}

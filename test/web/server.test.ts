@@ -6,13 +6,13 @@ import { afterEach, expect, vi } from 'vitest';
 import { Store } from '../../src/store/store.js';
 import { LiveFeed } from '../../src/web/live.js';
 import { freePort, run, test, until } from '../support/basics.js';
-import { rig } from '../support/rig.js';
+import { simulate } from '../support/simulated/daemon.js';
 
 afterEach(() => vi.useRealTimers());
 
 test('routes, health, metrics, and the checks of Host, Origin and token', async ({ scene }) => {
   const port = await freePort();
-  const it = await rig(scene, { keys: { http: { listen: port, token: 's3cret', hosts: ['flow.lab'] } } });
+  const it = await simulate(scene, { keys: { http: { listen: port, token: 's3cret', hosts: ['flow.lab'] } } });
   await it.skip(3);
   const send = (path, headers = {}, body = undefined) =>
     new Promise((resolve, reject) => {
@@ -61,12 +61,12 @@ test('routes, health, metrics, and the checks of Host, Origin and token', async 
 
 test('promtool accepts the metrics, and a counter starts from zero', async ({ scene }) => {
   const port = await freePort();
-  const it = await rig(scene, { run: false, keys: { http: { listen: port } } });
+  const it = await simulate(scene, { run: false, keys: { http: { listen: port } } });
   mkdirSync(it.stateDir);
   const store = new Store(it.stateDir);
   store.set('dropped', 7);
   store.close();
-  it.start();
+  await it.start();
   await it.flowing();
   const input = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
   expect(await run(scene.needs('promtool'), ['check', 'metrics'], { input })).toMatchObject({ code: 0, stderr: '' });

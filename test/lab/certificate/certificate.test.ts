@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { ELEMENT, expectNear, parseCsv, qcfm, qcfmJson, ROOT, run, runWell, test } from '../../support/basics.js';
-import { PLUMBING, sweepRig } from '../../support/sweeps.js';
+import { PLUMBING, simulateSweeps } from '../../support/sweeps.js';
 
 const HOSTILE = '@A & <b>B</b> ]]> "C" \uffff';
 const LABORATORY = {
@@ -40,7 +40,7 @@ function offline(scene) {
 }
 const RECORDED = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/store-v2.json'), 'utf8')).points;
 
-describe.concurrent('a certificate', () => {
+describe('a certificate', () => {
   test("has the record's numbers in the device's unit, in each form", async ({ scene }) => {
     const { config, draft } = offline(scene);
     expect(await draft('c.csv')).toMatchObject({
@@ -141,7 +141,7 @@ describe.concurrent('a certificate', () => {
   });
 
   test('is issued, kept, found to be affected by a correction, and amended', async ({ scene }) => {
-    const it = await sweepRig(scene, { keys: { laboratory: LABORATORY } });
+    const it = await simulateSweeps(scene, { keys: { laboratory: LABORATORY } });
     const tolerance = { reading: '0.8 %', full_scale: '0.2 %' };
     for (const plan of [{ set_points: ['50 %'] }, { set_points: [0, '50 %'] }]) {
       await it.begin({ ...plan, tolerance });
@@ -226,7 +226,7 @@ describe.concurrent('a certificate', () => {
 
     await it.call('void', { point: 3, reason: 'doubtful' });
     expect((await it.json('certificates', '--affected')).affected[0].change.unmatched).toBe(1);
-    await it.daemon.stop('SIGKILL');
+    await it.kill();
     expect((await it.cli('certificate', number, ...out('again.html'))).stderr).toContain(`replaced by ${number}-A1`);
     expect(read('again.html')).toBe(read('first.html'));
   });
@@ -235,7 +235,7 @@ describe.concurrent('a certificate', () => {
     scene,
   }) => {
     const keys = { laboratory: LABORATORY, uncertainty: {}, plumbing: PLUMBING, bath: { temperature: '20 C' } };
-    const it = await sweepRig(scene, { bench: { controller: undefined, valves: false }, keys });
+    const it = await simulateSweeps(scene, { bench: { controller: undefined, valves: false }, keys });
     await it.flip('flow 10 umol/s');
     await it.skip(30);
     await it.call('point', { duration: '1 s', device: '14.58 sccm @ 20 C' });

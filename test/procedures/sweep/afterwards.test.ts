@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
 import { expectNear, parseCsv, test } from '../../support/basics.js';
-import { PLUMBING, sweepRig } from '../../support/sweeps.js';
+import { PLUMBING, simulateSweeps } from '../../support/sweeps.js';
 
-describe.concurrent("a sweep's points", () => {
+describe("a sweep's points", () => {
   test('keep their leak and resolution in a report, until the config states the leak', async ({ scene }) => {
     const plumbing = { ...PLUMBING, downstream_volume: '0.03 cm3' };
-    const it = await sweepRig(scene, { keys: { plumbing } });
+    const it = await simulateSweeps(scene, { keys: { plumbing } });
     await it.begin({ set_points: ['20 %'] });
     const [point] = (await it.end()).points;
     await it.daemon.stop();
@@ -34,7 +34,7 @@ describe.concurrent("a sweep's points", () => {
   });
 
   test('are amended as they would have been typed, and their numbers outlast a restore', async ({ scene }) => {
-    const it = await sweepRig(scene);
+    const it = await simulateSweeps(scene);
     await it.json('backup', join(scene.dir, 'old.db'));
     // The simulator knows no factor. With one below 1, more would flow than the guard expects, and it might stop the sweep.
     await it.begin({ set_points: ['20 %'], gas_factor: 2 });
@@ -54,7 +54,7 @@ describe.concurrent("a sweep's points", () => {
 
     await it.daemon.stop();
     copyFileSync(join(scene.dir, 'old.db'), join(it.stateDir, 'qcfm.db'));
-    it.start();
+    await it.start();
     await it.status(({ latest }) => latest?.flow_mol_s !== undefined);
     expect((await it.begin()).sweep).toBe(2);
   });

@@ -1,7 +1,6 @@
 import { describe, expect } from 'vitest';
-import { MAIN, start, test, until } from '../../support/basics.js';
-import { expectAllArrive } from '../../support/rig.js';
-import { expectUsualError, PLAN, sweepRig } from '../../support/sweeps.js';
+import { test, until } from '../../support/basics.js';
+import { expectUsualError, simulateSweeps } from '../../support/sweeps.js';
 
 const TWO = { set_points: ['20 %', '40 %'], average: '3 s' };
 /** The simulator's usual volume would fill between two readings. */
@@ -9,13 +8,13 @@ const LARGER = { bench: { truth: { upstreamVolume: 1e-6 } }, keys: { plumbing: {
 const isLoud = ({ state, problems }) => state === 'degraded' && problems.join().includes('THE BENCH MAY NOT BE SAFE');
 
 async function inSecondPoint(scene, options, plan = {}) {
-  const it = await sweepRig(scene, options);
+  const it = await simulateSweeps(scene, options);
   await it.begin({ ...TWO, ...plan });
   await it.averaging(2);
   return it;
 }
 
-describe.concurrent('in mid-sweep', () => {
+describe('in mid-sweep', () => {
   test.for([
     ['mfc set SETPOINT=10'],
     ['mfc garble'],
@@ -74,56 +73,20 @@ describe.concurrent('in mid-sweep', () => {
     it.expectSafe();
   });
 
-  test.for(['SIGTERM', 'SIGKILL'])(
-    '%s leaves the bench safe, and the sweep can be resumed',
-    async (signal, { scene }) => {
-      const it = await inSecondPoint(scene);
-      await it.daemon.stop(signal);
-      if (signal === 'SIGTERM') it.expectSafe();
-      else expect(await it.cli('check')).toMatchObject({ code: 1, stdout: expect.stringContaining('MAY NOT BE SAFE') });
-      it.configure({ uncertainty: { geometry: '0.021 %' } });
-      it.start();
-      await it.status(({ state }) => state === 'online');
-      it.expectSafe();
-      expect(await it.end()).toMatchObject({ state: 'interrupted', points: { length: 1 } });
-      await it.next((r) => r.quality !== 'bad');
-      const { points, warnings } = await it.json('sweep', '--resume');
-      expect(warnings.join()).toContain('uncertainty changed between');
-      expect(points.map(({ step }) => step)).toEqual([1, 2]);
-      points.forEach(expectUsualError);
-      await expectAllArrive(it);
-    },
-  );
-
   test('a gauge that is left above its full scale is said in the status and the record', async ({ scene }) => {
-    const it = await sweepRig(scene, { bench: { valves: false } });
+    const it = await simulateSweeps(scene, { bench: { valves: false } });
     await it.flip('outlet 330 kPa');
     await it.status(({ problems }) => problems.join().includes('above the full scale of P1 and P2'));
     await it.flip('outlet 100 kPa');
     await it.status(({ state }) => state === 'online');
     const { message } = await until(() =>
-      it.historian.json('event').find(({ type, source }) => type === 'recovery' && source === 'overload'),
+      it.events().find(({ type, source }) => type === 'recovery' && source === 'overload'),
     );
     expect(message).toContain('up to 330.0 kPa');
   });
 
-  test('closing the terminal changes nothing, and the total goes on', async ({ scene }) => {
-    const it = await sweepRig(scene);
-    const terminal = start(process.execPath, [
-      MAIN,
-      'sweep',
-      '--config',
-      it.config,
-      scene.write('plan.yaml', { ...PLAN, ...TWO }),
-    ]);
-    await until(() => terminal.stderr.includes('left; step 1'));
-    await terminal.stop('SIGHUP');
-    expect(await it.end()).toMatchObject({ state: 'complete', points: { length: 2 } });
-    expect((await it.next()).total_mol).toBeGreaterThan(3 * (6e-6 + 13e-6));
-  });
-
   test('a flow that was set by hand is said loudly after a cancel, until it is vouched for', async ({ scene }) => {
-    const it = await sweepRig(scene, { bench: { valves: false } });
+    const it = await simulateSweeps(scene, { bench: { valves: false } });
     await it.begin({ controller: 'manual', average: '1 min' });
     await it.answer(() => it.flip('flow 10 sccm'));
     await it.call('cancel');

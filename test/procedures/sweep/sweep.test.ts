@@ -1,13 +1,13 @@
 import { describe, expect } from 'vitest';
 import { expectNear, parseCsv, test, until } from '../../support/basics.js';
-import { expectUsualError, PLAN, sweepRig } from '../../support/sweeps.js';
+import { expectUsualError, PLAN, simulateSweeps } from '../../support/sweeps.js';
 
 /** The cm³/min of 1 µmol/s at 0, 20 and 25 °C. */
 const SCCM = { 0: 1.344838, 20: 1.443307, 25: 1.467924 };
 
-describe.concurrent('a sweep', () => {
+describe('a sweep', () => {
   test('runs from a plan, and stores and publishes each point with its replies', async ({ scene }) => {
-    const it = await sweepRig(scene);
+    const it = await simulateSweeps(scene);
     const plan = {
       ...PLAN,
       set_points: [0, '10 sccm', '50 %'],
@@ -30,7 +30,7 @@ describe.concurrent('a sweep', () => {
     const timeOf = (seq) => it.readings().find((reading) => reading.seq === seq).time;
     expect(replies[0].time >= timeOf(points[2].first_seq)).toBe(true);
     expect(replies.at(-1).time <= timeOf(points[2].last_seq + 1)).toBe(true);
-    const published = await until(() => it.historian.json('event').find((event) => event.point === 5));
+    const published = await until(() => it.events().find((event) => event.point === 5));
     expect(published).toMatchObject({ sweep: 1, plan, error_full_scale: points[4].error_full_scale });
 
     await it.cli('void', '3', '--reason', 'a door slammed');
@@ -47,7 +47,7 @@ describe.concurrent('a sweep', () => {
     ['bronkhorst', 0],
     ['sensirion', 20],
   ])('of a %s is in its own standard conditions', async ([controller, celsius], { scene }) => {
-    const it = await sweepRig(scene, { bench: { controller, valves: false } });
+    const it = await simulateSweeps(scene, { bench: { controller, valves: false } });
     expect((await it.cli('check')).stdout).toMatch(new RegExp(`mfc +ok .*@ ${celsius} °C`));
     await it.begin({ set_points: ['20 sccm'] });
     const { points, reason } = await it.end();
@@ -59,7 +59,7 @@ describe.concurrent('a sweep', () => {
   });
 
   test('is refused for a device that is not fit, and for unknown standard conditions', async ({ scene }) => {
-    const it = await sweepRig(scene, { bench: { controller: 'alicat-8v' } });
+    const it = await simulateSweeps(scene, { bench: { controller: 'alicat-8v' } });
     await it.flip('mfc set GAS=Ar');
     await expect(it.begin()).rejects.toThrow('mfc is set to Ar, and the meter to N2');
     await it.flip('mfc set HOLD=on');
@@ -72,7 +72,7 @@ describe.concurrent('a sweep', () => {
   });
 
   test('turns the auto-tare off only where the plan asks, and on again', async ({ scene }) => {
-    const it = await sweepRig(scene);
+    const it = await simulateSweeps(scene);
     await it.flip('mfc set AUTOTARE=on');
     await it.begin({ set_points: [0], auto_tare: 'off' });
     expectUsualError((await it.end()).points[0]);
@@ -84,7 +84,10 @@ describe.concurrent('a sweep', () => {
 
   test('of a manual device asks for each flow, and takes flow units, percent and volts', async ({ scene }) => {
     const dut = { driver: 'manual', full_scale: '20 sccm', signal: { zero: '1 V', full_scale: '5 V' } };
-    const it = await sweepRig(scene, { bench: { controller: undefined, valves: false }, keys: { devices: { dut } } });
+    const it = await simulateSweeps(scene, {
+      bench: { controller: undefined, valves: false },
+      keys: { devices: { dut } },
+    });
     await it.begin({ device: 'dut', set_points: ['25 %', '50 %', '75 %'] });
     await it.status(({ procedure }) => procedure.question);
     await expect(it.call('answer', { text: '5.05' })).rejects.toThrow('unit');
@@ -107,12 +110,12 @@ describe.concurrent('a sweep', () => {
   test('is started, followed and cancelled over MQTT, of a device on a topic, and excludes other procedures', async ({
     scene,
   }) => {
-    const it = await sweepRig(scene, { mqtt: { commands: true } });
+    const it = await simulateSweeps(scene, { mqtt: { commands: true } });
     const { controller, process, actuators } = it.bench;
     const devices = { ...actuators.devices, dut: { driver: 'mqtt', full_scale: '40 umol/s' } };
     await it.daemon.stop();
     it.configure({ devices, device_flow: { topic: 'lab/dut', unit: 'umol/s' } });
-    it.start();
+    await it.start();
     const send = (topic, payload) => it.historian.client.publish(topic, JSON.stringify(payload));
     const publishing = setInterval(() => send('lab/dut', process.deviceFlow() * 1.02e6), 100);
     scene.defer(() => clearInterval(publishing));
@@ -134,13 +137,13 @@ describe.concurrent('a sweep', () => {
 });
 
 test('readings are unpurged after a change of gas, across a restart, until a purge', async ({ scene }) => {
-  const it = await sweepRig(scene, { keys: { limits: { purge_volumes: 1 } } });
+  const it = await simulateSweeps(scene, { keys: { limits: { purge_volumes: 1 } } });
   await it.call('gas', { name: 'Ar' });
   await it.flip('gas Ar');
   await it.flip('mfc set GAS=Ar');
   await it.next((r) => r.flags.includes('unpurged') && r.quality === 'good');
   await it.daemon.stop();
-  it.start();
+  await it.start();
   await it.status();
   expect((await it.next()).flags).toContain('unpurged');
   expect((await it.json('purge')).volumes).toBeGreaterThanOrEqual(1);

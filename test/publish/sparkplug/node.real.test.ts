@@ -1,12 +1,8 @@
-// Decoded with Eclipse Tahu's sparkplug-payload, which the product does not use.
-import sparkplug from 'sparkplug-payload';
 import { describe, expect } from 'vitest';
-import { encodePayload } from '../../../src/publish/sparkplug/payload.js';
 import { freePort, test, until } from '../../support/basics.js';
-import { link, mosquitto } from '../../support/broker.js';
+import { mosquitto } from '../../support/broker.js';
 import { rig } from '../../support/rig.js';
-
-const tahu = sparkplug.get('spBv1.0');
+import { expectSequence, tahu, withMessages } from '../../support/sparkplug.js';
 
 async function node(scene, keys, mqtt = {}, broker = undefined) {
   const it = await rig(scene, {
@@ -14,40 +10,10 @@ async function node(scene, keys, mqtt = {}, broker = undefined) {
     mqtt: { sparkplug: { group: 'lab', ...keys }, ...mqtt },
     filters: ['qcfm/#', 'spBv1.0/lab/#'],
   });
-  const messages = (type) =>
-    it.historian.messages
-      .filter(({ topic }) => new RegExp(`^spBv1.0/lab/(${type})/demo$`).test(topic))
-      .map((message) => {
-        const { seq, metrics } = (message.decoded ??= tahu.decodePayload(message.payload));
-        const byName = Object.fromEntries(metrics.map((metric) => [metric.name, metric]));
-        return {
-          ...message,
-          type: message.topic.split('/')[2],
-          seq: seq?.toNumber(),
-          metrics: byName,
-          number: (name) => Number(byName[name].value),
-        };
-      });
-  return Object.assign(it, { messages });
-}
-
-function expectSequence(messages) {
-  let expected;
-  for (const { type, seq } of messages) {
-    expect(seq).toBe((expected = type === 'NBIRTH' ? 0 : (expected + 1) % 256));
-  }
+  return withMessages(it);
 }
 
 describe.concurrent('Sparkplug B', () => {
-  test('encodes the known vector', () => {
-    const bytes = encodePayload({
-      timestamp: 1,
-      seq: 2,
-      metrics: [{ name: 'f', timestamp: 1, datatype: 10, doubleValue: 1.5 }],
-    });
-    expect(bytes.toString('hex')).toBe('080112100a01661801200a69000000000000f83f1802');
-  });
-
   test('birth, data, quality, rebirth, the wrap of seq, and both kinds of death', async ({ scene }) => {
     const it = await node(scene);
     const good = await it.flowing();
@@ -130,33 +96,6 @@ describe.concurrent('Sparkplug B', () => {
     expect((await until(() => it.messages('NBIRTH')[1])).number('bdSeq')).toBe(1);
   });
 
-  test.for(['its will comes late', 'it is back before its will', 'the daemon restarts too'])(
-    'sends again what a primary host may have missed in dying, when %s',
-    async (how, { scene }) => {
-      const it = await node(scene, { primary_host: 'scada' }, { overlap: '0 s' });
-      const state = (online, timestamp) =>
-        it.historian.client.publishAsync('spBv1.0/STATE/scada', JSON.stringify({ online, timestamp }), {
-          qos: 1,
-          retain: true,
-        });
-      await state(true, 1000);
-      await until(() => it.messages('NDATA').length > 5);
-      const diedAt = it.messages('NDATA').at(-1).number('seq');
-      await it.skip(30);
-      if (how.includes('daemon')) await it.daemon.stop();
-      if (how.includes('late')) {
-        await state(false, 1000);
-        await until(() => it.messages('NDEATH').length);
-      }
-      await state(true, 2000);
-      if (how.includes('daemon')) it.start();
-      const { at: reborn } = await until(() => it.messages('NBIRTH')[1]);
-      const since = () => it.messages('NDATA').flatMap((data) => (data.at >= reborn ? data.number('seq') : []));
-      await until(() => since().includes(diedAt + 35));
-      expect(since()).toEqual(expect.arrayContaining(Array.from({ length: 35 }, (_, i) => diedAt + 1 + i)));
-    },
-  );
-
   test('makes up for a host that died with the broker, which kept its STATE and lost its will', async ({ scene }) => {
     const it = await node(scene, { primary_host: 'scada', host_timeout: '1 s' }, { overlap: '0 s' });
     const state = (timestamp) =>
@@ -202,20 +141,5 @@ describe.concurrent('Sparkplug B', () => {
     const arrived = () => new Set(it.messages('NDATA').flatMap((data) => (data.at >= born ? data.number('seq') : [])));
     await until(() => Array.from({ length: seq }, (_, i) => i + 1).every((one) => arrived().has(one)));
     await it.status(({ state }) => state === 'online');
-  });
-
-  test('loses nothing over a silent link, although its data is QoS 0', async ({ scene }) => {
-    const broker = await mosquitto(scene);
-    const wire = await link(scene, broker.port);
-    const it = await node(scene, {}, { url: wire.url, keepalive: '2 s', overlap: '0 s' }, broker);
-    await until(() => it.messages('NDATA').length > 3);
-    wire.silent = true;
-    await until(async () => !(await it.call('status')).sparkplug.connected);
-    wire.silent = false;
-    const { seq } = await it.call('status');
-    const arrived = () => [...new Set(it.messages('NDATA').map((data) => data.number('seq')))];
-    await until(() => arrived().includes(seq));
-    expect(arrived().slice(0, seq)).toEqual(Array.from({ length: seq }, (_, i) => i + 1));
-    expectSequence(it.messages('NBIRTH|NDATA'));
   });
 });

@@ -7,7 +7,7 @@ import { mailbox } from '../mailbox.js';
 import { replace } from './clock.js';
 
 /** The two ends of a connection. */
-export function socketPair() {
+function socketPair() {
   const end = (other) =>
     new Duplex({
       allowHalfOpen: false,
@@ -22,14 +22,17 @@ export function socketPair() {
 }
 
 /** It keeps its retained messages across a stop. Its `historian` has every message that a client has published. */
-export async function brokerInMemory(scene) {
+export async function brokerInMemory(scene, proxy) {
   const aedes = await Aedes.createBroker();
   const sockets = new Set();
   let isUp = true;
   const accept = (socket) => {
     if (!isUp) return socket.destroy();
     sockets.add(socket.on('close', () => sockets.delete(socket)));
-    aedes.handle(broker.intercept?.(socket) ?? socket);
+    if (!proxy) return aedes.handle(socket);
+    const [near, far] = socketPair();
+    proxy.join(socket, near);
+    aedes.handle(far);
   };
   // Other processes come by the real port.
   const server = net.createServer(accept);
@@ -53,13 +56,11 @@ export async function brokerInMemory(scene) {
     if (isUp && !packet.topic.startsWith('$SYS')) hear(packet.topic, packet.payload, packet);
   });
   const publish = (topic, payload, options) =>
-    aedes.publish({ cmd: 'publish', topic, payload: Buffer.from(payload), qos: 0, ...options }, () => undefined);
+    new Promise((resolve) => aedes.publish({ topic, payload: Buffer.from(payload), qos: 0, ...options }, resolve));
   const broker = {
     port,
     url: `mqtt://127.0.0.1:${port}`,
-    historian: { ...historian, client: { publish } },
-    /** May be set to a function that takes each new connection, and gives the one that the broker is to see. */
-    intercept: undefined,
+    historian: { ...historian, client: { publish, publishAsync: publish } },
     start: () => void (isUp = true),
     stop() {
       isUp = false;

@@ -18,6 +18,7 @@
 // `it.clock.still(promise)` ensures that while another wait is pending, and `it.clock.atRealSpeed(promise)` lets the
 // meter go on meanwhile. Such tests cannot be concurrent. This file is JavaScript so that the benchmarks can use it.
 import crypto from 'node:crypto';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { loadMeterConfig } from '../../../dist/src/config/load.js';
@@ -36,11 +37,11 @@ export const FACTORY_PACE = { bench: { integrationMs: 666 }, keys: { poll_interv
 
 /**
  * `bench` has the options of `startBench`, and `keys` and `mqtt` go into the config. By default there are ten readings
- * a second. `start` is the date at which the clock begins.
+ * a second. `start` is the date at which the clock begins, and `proxy` one of those in ../proxies.ts.
  */
-export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {}, run = true, start } = {}) {
+export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {}, run = true, start, proxy } = {}) {
   const clock = installClock(scene, start);
-  const broker = await brokerInMemory(scene);
+  const broker = await brokerInMemory(scene, proxy);
   // A store's id is random, and is in each reading.
   const { uniform } = seededRandom(options.seed ?? 1);
   replace(scene, crypto, 'randomBytes', (length) => Buffer.from(Array.from({ length }, () => 256 * uniform())));
@@ -80,6 +81,16 @@ export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {
       };
       scene.defer(stop);
       return (running = Object.assign(daemon, started, { stop }));
+    },
+
+    /** Leaves the store as a SIGKILL would, and the broker with no farewell. The bench is made safe, as at a stop. */
+    async kill() {
+      const names = readdirSync(it.stateDir).filter((name) => name.startsWith('qcfm.db'));
+      const files = names.map((name) => join(it.stateDir, name)).map((path) => [path, readFileSync(path)]);
+      broker.stop();
+      await it.daemon.stop();
+      broker.start();
+      for (const [path, bytes] of files) writeFileSync(path, bytes);
     },
 
     /** Gives the command's result as a client gets it, or throws an error that has the reply's other keys. */
