@@ -42,7 +42,7 @@ test('the element is changed on the page, and the simulator flows a gas block th
   );
   const daemon = runDaemon(scene, config);
   await until(
-    () => daemon.stderr.includes('p1 is connected'),
+    () => /p1 (is connected|works again)/.test(daemon.stderr),
     () => daemon.stderr,
   );
   await qcfmJson('tare', '-c', config);

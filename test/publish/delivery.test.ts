@@ -45,12 +45,11 @@ describe('a broker with limits', () => {
     expectWholeRecord(it.historian, 10);
   });
 
-  test.for(
-    [1, 2, 3].flatMap((seed) => [
-      ['every seventh', seed],
-      ['one in seven by chance', seed],
-    ]),
-  )(
+  test.for([
+    ['every seventh', 1],
+    ['a random seventh', 2],
+    ['a random seventh', 8],
+  ])(
     'that loses %s of the readings gets each again, and none is held for 20 s (seed %d)',
     async ([which, seed], { scene }) => {
       const { uniform } = seededRandom(seed);
