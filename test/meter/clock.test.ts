@@ -20,7 +20,6 @@ const flagged = (readings) => readings.filter(({ flags }) => flags.includes('clo
 
 describe('a wrong clock', () => {
   test('years ahead, twice, deletes nothing and adds nothing to the total', async ({ scene }) => {
-    const began = performance.now();
     const it = await simulate(scene, { keys: { retention: { max_age: '1 y' } } });
     await it.flowing();
     for (const off of [12 * 365 * DAY, 12 * 365 * DAY, -56 * 365 * DAY]) {
@@ -31,7 +30,7 @@ describe('a wrong clock', () => {
     expect(readings.filter(({ quality }) => quality !== 'good')).toEqual([]);
     const { total_uncovered_s: uncovered, seq } = readings.at(-1);
     expect(uncovered).toBeGreaterThan(1);
-    expect(uncovered).toBeLessThan((performance.now() - began) / 1000 - 0.09 * seq);
+    expect(uncovered).toBeLessThan(it.clock.now / 1000 - 0.09 * seq);
     expect(await it.json('verify')).toMatchObject({ ok: true, first_seq: 1, holes: [] });
   });
 
