@@ -86,12 +86,11 @@ export function recordRoutes(meter: PageView, worker: RecordWorker): Record<stri
     async '/api/certificate'(response, query) {
       const format = parseKeys(choice(FORMATS), query.get('format') ?? 'html', 'format');
       const wanted = query.get('number');
-      const found = await (wanted === null
-        ? worker.ask('draftForms', requestOf(query))
-        : worker.ask('issuedForms', wanted));
-      beginDownload(response, TYPES[format], `certificate-${found.number ?? 'draft'}${EXTENSIONS[format]}`).end(
-        found.forms[format],
-      );
+      const { number, forms } =
+        wanted === null
+          ? { number: 'draft', forms: await worker.ask('draftForms', requestOf(query)) }
+          : await worker.ask('issuedForms', wanted);
+      beginDownload(response, TYPES[format], `certificate-${number}${EXTENSIONS[format]}`).end(forms[format]);
     },
     async '/api/export.csv'(response, query) {
       const period = periodOf(query);

@@ -1,11 +1,9 @@
 // All that the daemon has its worker read from the record.
 import { Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
-import type { Config } from '../config/load.js';
 import type { PortableConfig } from '../config/portable.js';
-import { type Draft, draftCertificate } from '../lab/certificate/draft.js';
-import { renderForms } from '../lab/certificate/forms/forms.js';
-import { type Authorisation, type Issue, prepareIssue } from '../lab/certificate/issue.js';
+import type { Draft } from '../lab/certificate/draft.js';
+import type { Authorisation, Issue } from '../lab/certificate/issue.js';
 import { findIssued, formsOf, listCertificates, type Listed } from '../lab/certificate/issued.js';
 import type { AmendedPoint } from '../record/amendments.js';
 import type { Forms } from '../record/certificate.js';
@@ -21,7 +19,7 @@ import { STILL_COPYING } from '../store/state.js';
 
 export interface Context {
   readonly tables: Tables;
-  readonly config: Config;
+  readonly config: PortableConfig;
 }
 
 /** One page of each, newest first. */
@@ -43,6 +41,9 @@ export interface ShownSweep {
 
 const LISTED = 100;
 const BUCKETS = 900;
+
+/** It takes as long to load as all the rest, and a plot or a list need not wait for it. */
+const drafting = (): Promise<typeof import('./drafting.js')> => import('./drafting.js');
 
 function lists({ tables }: Context, page: number): Lists {
   const { ledger } = tables;
@@ -71,16 +72,16 @@ export const JOBS = {
   lists,
   sweep: ({ tables: { ledger } }: Context, number: number): ShownSweep | undefined =>
     ifKnown(ledger.record('sweep', number), (sweep) => ({ sweep, points: ledger.pointsOf(number) })),
-  draft: ({ tables, config }: Context, request: object): Draft => draftCertificate(tables, config, request),
-  draftForms: ({ tables, config }: Context, request: object): { forms: Forms; number?: string } => ({
-    forms: renderForms(draftCertificate(tables, config, request).certificate),
-  }),
-  issuedForms: ({ tables }: Context, number: string): { forms: Forms; number?: string } => {
+  draft: async (context: Context, request: object): Promise<Draft> =>
+    (await drafting()).draft(context.tables, context.config, request),
+  draftForms: async (context: Context, request: object): Promise<Forms> =>
+    (await drafting()).forms(context.tables, context.config, request),
+  issuedForms: ({ tables }: Context, number: string): { forms: Forms; number: string } => {
     const issued = findIssued(tables, number);
     return { forms: formsOf(tables, issued), number: issued.number };
   },
-  issue: ({ tables, config }: Context, authorisation: Authorisation): Issue =>
-    prepareIssue(tables, config, authorisation),
+  issue: async (context: Context, authorisation: Authorisation): Promise<Issue> =>
+    (await drafting()).issue(context.tables, context.config, authorisation),
   seqRange: ({ tables }: Context, { from, to }: Period): [number, number] | undefined => tables.seqRange(from, to),
   history: ({ tables }: Context, { from, to }: Period): Promise<History> => history(tables, from, to, BUCKETS),
   csv,

@@ -1,16 +1,14 @@
 // The worker's process. It opens the store anew for each request, as a command would, and ends with the daemon.
 import { InputError, messageOf, Refusal } from '../common/errors.js';
-import type { Config } from '../config/load.js';
-import { fromPortable } from '../config/portable.js';
+import type { PortableConfig } from '../config/portable.js';
 import { withArchive } from '../store/archive/archive.js';
 import { isDamage } from '../store/format/file.js';
 import { type Context, type JobReply, type JobRequest, JOBS } from './jobs.js';
 
-let inForce: Config;
+let inForce: PortableConfig;
 
 async function resultOf({ name, input, stateDir, config: changed }: JobRequest): Promise<unknown> {
-  if (changed) inForce = fromPortable(changed);
-  const config = inForce;
+  const config = (inForce = changed ?? inForce);
   const job = JOBS[name] as (context: Context, input: unknown) => unknown;
   return withArchive(stateDir, (tables) => {
     // All of an answer is of one moment. Closing the store ends the transaction.

@@ -80,6 +80,8 @@ export class RecordWorker {
   private start(): ChildProcess {
     const child = fork(new URL('main.js', import.meta.url), {
       execArgv: NODE_OPTIONS,
+      // It needs none of the secrets that the environment may hold.
+      env: { LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH },
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });

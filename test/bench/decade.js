@@ -7,7 +7,7 @@ import { DETAILS, fillLargeStore, KEYS, PLAN, POINTS_A_SWEEP } from '../support/
 import { inScene } from '../support/scene.js';
 import { childrenOf, freePort, MAIN, report, runMeasured, sleep, start, subscribe, until, usage } from './harness.js';
 
-const SWEEPS = Number(process.env.SWEEPS ?? 10_000);
+const SWEEPS = 10_000;
 const POLL_MS = 100;
 const ROUNDS = 5;
 
@@ -27,8 +27,8 @@ async function prepare(here, sweeps, url) {
   return { stateDir, port, config: here.write('qcfm.yaml', benchConfig(bench, keys)) };
 }
 
-/** Kills the first start in the middle of its migration, and times the second. */
-async function migrate(here, { config, stateDir }) {
+/** Times the migration, perhaps after a first start that is killed in the middle of it. */
+async function migrate(here, { config, stateDir }, isKilled) {
   const run = async () => {
     const daemon = start(here, process.execPath, [MAIN, 'run', '--config', config], {
       stdio: ['ignore', 'ignore', 'pipe'],
@@ -38,10 +38,13 @@ async function migrate(here, { config, stateDir }) {
     await until(() => log.includes('is being brought from format 2'), 'the migration');
     return { daemon, isDone: () => log.includes('now has format') };
   };
-  const first = await run();
-  await sleep(100);
-  first.daemon.kill('SIGKILL');
-  await first.daemon.exited;
+  if (isKilled) {
+    const { daemon, isDone } = await run();
+    await sleep(500);
+    daemon.kill('SIGKILL');
+    await daemon.exited;
+    if (isDone()) throw new Error('the migration ended before it could be killed');
+  }
   const second = await run();
   const began = performance.now();
   await until(second.isDone, 'the end of the migration', 600);
@@ -110,6 +113,7 @@ async function requests({ stateDir, port }, daemon, arrivals) {
     'no poll skipped',
     gap < 1.5 * POLL_MS,
   );
+  const worker = usage(childrenOf(daemon.pid)[0]);
   const own = usage(daemon.pid);
   const worker = usage(childrenOf(daemon.pid)[0]);
   report("The daemon's peak memory", `${own.peak.toFixed(0)} MiB`, 'under 160 MiB', own.peak < 160);
@@ -120,6 +124,11 @@ async function requests({ stateDir, port }, daemon, arrivals) {
     'under 160 MiB',
     both < 160,
   );
+
+  process.kill(Number(childrenOf(daemon.pid)[0]));
+  await sleep(500);
+  const cold = await timed(() => call('authorise', { request: { amend: 'C-1', reason: 'a test' }, by: 'The head' }));
+  report('authorise, when it has to start the worker', `${cold.toFixed(0)} ms`, 'under 300 ms', cold < 300);
 }
 
 const WALKS = [
@@ -143,7 +152,7 @@ export async function decade({ url }) {
       const prepared = await prepare(here, sweeps, url);
       const arrivals = [];
       await subscribe(here, url, () => arrivals.push(performance.now()));
-      const { daemon, seconds } = await migrate(here, prepared);
+      const { daemon, seconds } = await migrate(here, prepared, sweeps === SWEEPS);
       await more?.(prepared, daemon, seconds, arrivals);
       daemon.kill();
       await daemon.exited;
