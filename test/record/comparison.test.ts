@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { resultsOf } from '../../src/lab/certificate/results.js';
 import { inScale } from '../../src/lab/certificate/scale.js';
 import { verdictOn } from '../../src/record/conformity.js';
-import { judged } from '../../src/record/comparison.js';
+import { comparePoint, compareWithMeter, judged, unstatedLeak } from '../../src/record/comparison.js';
 
 test.for([
   ['simple', ['pass', 'pass', 'fail', 'fail']],
@@ -123,4 +123,54 @@ test('a sweep and a certificate judge any point alike', () => {
       });
     }),
   );
+});
+
+const observed = (indication, more = {}) => ({ standard: 100, uMeter: 0, uBeside: 0, indication, ...more });
+
+/** The probability of |t| < k. With t = √ν tan θ, Student's density goes as (cos θ)^(ν − 1). */
+function covered(k, freedom) {
+  const upTo = (end) =>
+    Array.from({ length: 500 }, (_, i) => end * Math.cos((end * (i + 0.5)) / 500) ** (freedom - 1)).reduce(
+      (a, b) => a + b,
+    );
+  return upTo(Math.atan(k / Math.sqrt(freedom))) / upTo(Math.PI / 2);
+}
+
+test.for([1, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 30, 50])('with %d degrees of freedom, k covers 95.45 %%', (freedom) => {
+  const repeats = Array.from({ length: freedom + 1 }, (_, i) => observed(100 + i));
+  const { k } = compareWithMeter(repeats, {});
+  expect(covered(k - 0.005, freedom)).toBeLessThan(0.9545);
+  expect(covered(k + 0.005, freedom)).toBeGreaterThan(0.9545);
+});
+
+test('the scatter within repeats and their spread are one effect, so only the larger counts', () => {
+  // s = 1 and s / √3 = 0.577. Three scatters of 2 give 2 / √3, and have many degrees of freedom.
+  const withScatter = (scatter) => [100, 101, 102].map((indication) => observed(indication, { scatter }));
+  const near = (value) => expect.closeTo(value, 12);
+  expect(compareWithMeter(withScatter(0.5), {})).toMatchObject({ spread: 1, u: near(1 / Math.sqrt(3)), k: 4.53 });
+  expect(compareWithMeter(withScatter(2), {})).toMatchObject({ spread: 1, u: near(2 / Math.sqrt(3)), k: 2 });
+});
+
+test('a flow is zero if it was asked to be, or is within five standard uncertainties of it', () => {
+  const isZero = (standard, setPoint) => compareWithMeter([observed(0, { standard, uMeter: 2 })], { setPoint }).isZero;
+  expect([10, -10, 10.1, -10.1].map((standard) => isZero(standard))).toEqual([true, true, false, false]);
+  expect(isZero(50, 0)).toBe(true);
+});
+
+test('a point that is of no sweep, or has no indication, gets no verdict', () => {
+  const tolerance = { reading: 0.01, full_scale: 0, combine: 'sum' };
+  for (const lacking of ['device_identity', 'device_flow_mol_s']) {
+    const point = { ...POINT, tolerance, [lacking]: undefined };
+    expect(judged(point)).toEqual(point);
+  }
+  // It can still be compared: √(0.03² + 0.04²) = 0.05.
+  const single = { ...POINT, device_identity: undefined, device_shown: { unit: { kind: 'mass' } } };
+  expect(comparePoint(single)).toMatchObject({ error: 1, u: expect.closeTo(0.05, 12) });
+});
+
+test('a leak counts by how far it is from the stated one, if that is over two standard uncertainties', () => {
+  const found = (leak, plumbing) => unstatedLeak({ leak_mol_s: leak, u_leak_mol_s: 2 }, { plumbing });
+  expect([4, 5, -5].map((leak) => found(leak))).toEqual([undefined, 5, 5]);
+  expect([10, 15, 0].map((leak) => found(leak, { leak: 10 }))).toEqual([undefined, 5, 10]);
+  expect(unstatedLeak(undefined, { plumbing: { leak: 10 } })).toBeUndefined();
 });

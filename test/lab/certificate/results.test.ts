@@ -43,6 +43,28 @@ test('hysteresis, repeatability and linearity are given where the data give them
   expect(found.linearity).toBeCloseTo(0.2, 9);
 });
 
+test('rows rise and then fall, each with its points and their notes once', () => {
+  const flows = [[10, 'down'], [50], [90, 'down'], [10], [50, 'down'], [90], [50]];
+  const points = flows.map(([flow, direction], i) => ({ ...seen(flow, 0, direction), point: i + 1, notes: ['Warm.'] }));
+  const rows = resultsOf(points, SCALE, undefined);
+  expect(rows.map((row) => row.points)).toEqual([[4], [2, 7], [6], [3], [5], [1]]);
+  expect(rows[1].notes).toEqual(['Warm.']);
+});
+
+test('points without a set point are never taken for repeats', () => {
+  const points = [1, 2].map((point) => ({ ...seen(50, 0), setPoint: undefined, point }));
+  expect(resultsOf(points, SCALE, undefined).map((row) => row.points)).toEqual([[1], [2]]);
+});
+
+test('linearity needs a flow well inside a range that is over a tenth of the largest flow', () => {
+  const hasLinearity = (...flows) => {
+    const points = flows.map((flow) => seen(flow, 0));
+    return characteristicsOf(resultsOf(points, SCALE, undefined)).linearity !== undefined;
+  };
+  expect([60, 61, 139, 140].map((middle) => hasLinearity(50, middle, 150))).toEqual([false, true, true, false]);
+  expect([90, 89].map((lowest) => hasLinearity(lowest, 95, 100))).toEqual([false, true]);
+});
+
 test('U has two digits, and each value ends where U does', () => {
   const result = { standard: 49.87654, indication: 49.87554, error: -0.001, expanded: 0.0999 };
   expect(rounded(result, SCALE)).toEqual({
