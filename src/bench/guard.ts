@@ -42,8 +42,7 @@ export class Guard {
       const fullScale = fullScaleOf(entry.settings, gauge);
       const seconds = entry.sample.step / 1000;
       const rate = (pressure - (before?.sample[gauge] ?? pressure)) / seconds;
-      const isHeading =
-        pressure + rate * stoppingTime(seconds) > fullScale && rate > 0 && !this.explains(entry, pressure, rate);
+      const isHeading = pressure + rate * stoppingTime(seconds) > fullScale && !this.explains(entry, pressure, rate);
       const isPast = pressure >= fullScale;
       if (isPast || isHeading) {
         return new Refusal(
