@@ -59,9 +59,11 @@ const CONDUCTANCE = { controller: 1e-9, bypass: 1e-6, open: 1e-3 };
 /** A controller follows a new set point with this time constant, and has arrived after ten. */
 const CONTROLLER_MS = 200;
 const STEPS_PER_TIME_CONSTANT = 20;
+/** Once the pressures move by less than this in a time constant, one step may be as long as that. */
+const SETTLED_PA = 0.2;
 
 /** An element's flow is in proportion to this. A wider one is given a wider controller. */
-const widthOf = ({ radius, length, count = 1 }: Element): number => (count * radius ** 4) / length;
+const widthOf = ({ radius, length, count = 1 }: Element): number => (count * (radius * radius) ** 2) / length;
 
 /** The truth that the simulated instruments measure: a supply, a flow controller, the tubing, the capillary and the bath. */
 export class Process {
@@ -73,6 +75,7 @@ export class Process {
   /** The flow when the controller was last given another, and when that was. */
   private was = { flow: 0, at: -Infinity };
   private moles: Pair;
+  private isSettled = false;
   private readonly startedAt: number;
   /** The time that `moles` is for. */
   private reached: number;
@@ -99,6 +102,7 @@ export class Process {
     }
     const [p1, p2] = this.pressures();
     this.truth = truth;
+    this.isSettled = false;
     const { inlet: isFed, outlet: isVented } = this.valves;
     this.moles = this.molesOf(side === 'upstream' ? [p1, isVented ? outlet : p2] : [isFed ? supply : p1, p2]);
   }
@@ -113,6 +117,7 @@ export class Process {
   moveValves(change: Partial<Process['valves']>): void {
     this.pressures();
     this.valves = { ...this.valves, ...change };
+    this.isSettled = false;
   }
 
   /** What passes the controller now. */
@@ -127,16 +132,21 @@ export class Process {
   /** P1 and P2. */
   pressures(): Pair {
     const now = this.now();
+    let pressures = this.pressuresOf(this.moles);
     while (this.reached < now) {
       const isFollowing = this.reached - this.was.at < 10 * CONTROLLER_MS;
-      const quickest = Math.min(1000 * this.timeConstant(), isFollowing ? CONTROLLER_MS : Infinity);
-      const until = Math.min(this.reached + quickest / STEPS_PER_TIME_CONSTANT, now);
-      const seconds = (until - this.reached) / 1000;
+      const quickest = Math.min(1000 * this.timeConstant(pressures), isFollowing ? CONTROLLER_MS : Infinity);
+      const steps = this.isSettled && !isFollowing ? 1 : STEPS_PER_TIME_CONSTANT;
+      const until = Math.min(this.reached + quickest / steps, now);
+      const ms = until - this.reached;
       this.reached = until;
-      this.moles = stepAmounts(this.moles, (moles) => this.inflows(moles), seconds);
-      this.peak = Math.max(this.peak, ...this.pressuresOf(this.moles));
+      this.moles = stepAmounts(this.moles, (moles) => this.inflows(moles), ms / 1000);
+      const [p1, p2] = pressures;
+      pressures = this.pressuresOf(this.moles);
+      this.isSettled = Math.hypot(pressures[0] - p1, pressures[1] - p2) < (SETTLED_PA * ms) / quickest;
+      this.peak = Math.max(this.peak, ...pressures);
     }
-    return this.pressuresOf(this.moles);
+    return pressures;
   }
 
   /** The pressure that a vent or a regulator holds. */
@@ -184,11 +194,10 @@ export class Process {
   }
 
   /** Of the controller's side, at its quickest, in s. */
-  private timeConstant(): number {
+  private timeConstant(pressures: Pair): number {
     const { side, upstreamVolume, downstreamVolume } = this.truth;
-    const highest = Math.max(...this.pressuresOf(this.moles));
     const volume = side === 'upstream' ? upstreamVolume : downstreamVolume;
-    return volume / (GAS_CONSTANT * this.room * this.conductanceAt(highest));
+    return volume / (GAS_CONSTANT * this.room * this.conductanceAt(Math.max(...pressures)));
   }
 
   private inflows(moles: Pair): Pair {
