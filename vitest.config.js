@@ -1,9 +1,20 @@
 import { accessSync, constants } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 /** These wait for real terminals, brokers, browsers and processes, in real time. */
 const REAL = ['test/**/*.real.test.ts', 'test/drivers/*/**/*.test.ts'];
+
+/** These take longest, so a run that began them late would end with idle cores. */
+const LONGEST = /\/(coverage|behind-plumbing|table|(docs|historian|install|job)\.real)\.test\.ts$/;
+
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ project, moduleId }) => 2 * project.config.sequence.groupOrder + Number(!LONGEST.test(moduleId));
+    return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b));
+  }
+}
 
 /** A store syncs each reading, which in memory takes no time. */
 function folderInMemory() {
@@ -26,6 +37,7 @@ const common = {
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         test: {
@@ -33,6 +45,8 @@ export default defineConfig({
           name: 'logic',
           include: ['test/**/*.test.ts'],
           exclude: REAL,
+          // Each worker loads and compiles the product once.
+          isolate: false,
           env: { TMPDIR: folderInMemory() },
           maxWorkers: availableParallelism(),
         },

@@ -62,7 +62,7 @@ test("the lint rule holds the design's import directions", async () => {
   expect(await refused('src/procedures/a.js', '../control/commands.js')).toBe(true);
   expect(await refused('src/metrology/a.js', '../cli/output.js')).toBe(true);
   expect(await refused('src/publish/sparkplug/a.js', '../../meter/meter.js')).toBe(true);
-  expect(await refused('src/web/a.js', '../metrology/reports.js')).toBe(false);
+  expect(await refused('src/web/a.js', '../report/document.js')).toBe(false);
   expect(await refused('src/store/a.js', '../record/sample.js')).toBe(false);
 });
 

@@ -1,7 +1,7 @@
 // Brokers that refuse, swallow, limit or forget.
 import { describe, expect } from 'vitest';
-import { qcfm, sleep, test, until } from '../support/basics.js';
-import { mosquitto, subscribe } from '../support/broker.js';
+import { qcfm, test, until } from '../support/basics.js';
+import { mosquitto } from '../support/broker.js';
 import { serveProxy, strictBroker } from '../support/proxies.js';
 import { expectAllArrive, expectWholeRecord, online, rig, runDaemon, troubled } from '../support/rig.js';
 
@@ -42,23 +42,6 @@ describe.concurrent('an access list', () => {
     const types = () => it.historian.json('event').map(({ type }) => type);
     await until(() => types().includes('recovery'));
     expect(types()).toEqual(['start', 'fault', 'recovery']);
-  });
-
-  test.for([
-    ['reading', 'influx'],
-    ['influx', 'reading'],
-  ])('that swallows %s in MQTT 3.1.1 for a while is named, and loses nothing', async ([lost, spared], { scene }) => {
-    const it = await guarded(scene, {});
-    await it.skip(5);
-    it.deny(`qcfm/demo/${lost}`);
-    await it.status(troubled(new RegExp(`^broker: ${lost}: acknowledged, but.*access list`)));
-    await expectAllArrive(it, spared);
-    await it.daemon.stop();
-    it.start();
-    await it.status(({ backlog, latest }) => backlog > 20 && latest);
-    it.deny();
-    await expectAllArrive(it, lost);
-    await it.status(online);
   });
 
   test.for(['3.1.1', 5])(
@@ -141,22 +124,6 @@ describe.concurrent('a broker with limits', () => {
 });
 
 describe.concurrent('delivery', () => {
-  test('goes on beside another client with our id, which is named', async ({ scene }) => {
-    const it = await rig(scene);
-    await it.skip(3);
-    const { client } = await subscribe(scene, it.broker.url, ['nothing'], {
-      clientId: 'qcfm-demo',
-      clean: true,
-      reconnectPeriod: 200,
-    });
-    await it.status(troubled(/another client with the id qcfm-demo/));
-    await sleep(3000);
-    await expectAllArrive(it);
-    client.end(true);
-    await it.status(online);
-    expect(it.historian.json('event').filter(({ type }) => type === 'fault').length).toBeLessThan(3);
-  });
-
   test('names a second meter with our id and a client id of its own', async ({ scene }) => {
     const it = await rig(scene);
     await it.skip(3);

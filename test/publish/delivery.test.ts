@@ -1,7 +1,8 @@
 // Brokers that swallow or hang up, in simulated time.
 import { describe, expect } from 'vitest';
 import { seededRandom } from '../../src/simulator/random.js';
-import { test } from '../support/basics.js';
+import { sleep, test } from '../support/basics.js';
+import { subscribe } from '../support/broker.js';
 import { strictBroker } from '../support/proxies.js';
 import { expectAllArrive, expectWholeRecord, online, troubled } from '../support/rig.js';
 import { simulate } from '../support/simulated/daemon.js';
@@ -72,4 +73,37 @@ describe('a broker with limits', () => {
     await it.flip('p1 unplug');
     await it.next((reading) => reading.quality === 'bad', 10_000);
   });
+
+  test.for([
+    ['reading', 'influx'],
+    ['influx', 'reading'],
+  ])('that acknowledges and drops %s for a while is named, and loses nothing', async ([lost, spared], { scene }) => {
+    const it = await behindStrictBroker(scene, {}, { home_assistant: false });
+    await it.skip(5);
+    it.strict.rules.drop = onTopic(new RegExp(`/${lost}$`));
+    await it.status(troubled(new RegExp(`^broker: ${lost}: acknowledged, but.*access list`)));
+    await expectAllArrive(it, spared);
+    await it.daemon.stop();
+    await it.start();
+    await it.status(({ backlog, latest }) => backlog > 20 && latest);
+    it.strict.rules.drop = undefined;
+    await expectAllArrive(it, lost);
+    await it.status(online);
+  });
+});
+
+test('delivery goes on beside another client with our id, which is named', async ({ scene }) => {
+  const it = await simulate(scene);
+  await it.skip(3);
+  const { client } = await subscribe(scene, it.broker.url, ['nothing'], {
+    clientId: 'qcfm-demo',
+    clean: true,
+    reconnectPeriod: 200,
+  });
+  await it.status(troubled(/another client with the id qcfm-demo/));
+  await sleep(3000);
+  await expectAllArrive(it);
+  client.end(true);
+  await it.status(online);
+  expect(it.historian.json('event').filter(({ type }) => type === 'fault').length).toBeLessThan(3);
 });

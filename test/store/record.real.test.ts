@@ -2,15 +2,10 @@
 import {
   closeSync,
   copyFileSync,
-  cpSync,
   existsSync,
   mkdirSync,
   openSync,
-  readdirSync,
   readFileSync,
-  renameSync,
-  rmSync,
-  truncateSync,
   writeFileSync,
   writeSync,
 } from 'node:fs';
@@ -21,80 +16,12 @@ import { openForWriting } from '../../src/store/format/file.js';
 import { Tables } from '../../src/store/format/tables.js';
 import { freePort, qcfm, runWell, test, until } from '../support/basics.js';
 import { series } from '../support/entries.js';
-import { expectAllArrive, expectNoSeqReused, rig } from '../support/rig.js';
-
-/** After a kill, the store holds every reading that was published, and is sound. */
-async function expectKillLosesNothing(it) {
-  await it.daemon.stop('SIGKILL');
-  await until(() => it.historian.json('status').at(-1).state === 'offline');
-  const stored = new Set((await it.cli('export', '--json')).stdout.split('\n'));
-  expect(it.historian.on('reading').filter(({ payload }) => !stored.has(String(payload)))).toEqual([]);
-  expect(await it.json('verify')).toMatchObject({ ok: true, holes: [] });
-}
-
-const remove =
-  (...names) =>
-  ({ state }) =>
-    names.forEach((name) => rmSync(join(state, name), { recursive: true }));
-
-const MISHAPS = {
-  'the folder is removed': remove(''),
-  'the folder is renamed': ({ state }) => renameSync(state, `${state}.old`),
-  'an older folder takes its place': ({ state, copy }) => (renameSync(state, `${state}.old`), renameSync(copy, state)),
-  'an older folder is copied over it': ({ state, copy }) =>
-    readdirSync(copy).forEach((name) => copyFileSync(join(copy, name), join(state, name))),
-  'the store is removed': remove('qcfm.db'),
-  'its journal is removed': remove('qcfm.db-wal', 'qcfm.db-shm'),
-  'its journal is emptied': ({ store }) => truncateSync(`${store}-wal`),
-  "its journal's index is emptied": ({ store }) => truncateSync(`${store}-shm`),
-  'the lock, the socket and the mark are removed': remove('lock', 'control.sock', 'qcfm.db.seq'),
-  'a backup is moved over the store': ({ store, backup }) => renameSync(backup, store),
-  'a backup is copied over the store': ({ store, backup }) => copyFileSync(backup, store),
-  'sqlite3 restores a backup': ({ store, backup, scene }) =>
-    runWell(scene.needs('sqlite3'), ['-cmd', '.timeout 5000', store, `.restore ${backup}`]),
-  'junk is written over the store': ({ store }) => writeFileSync(store, Buffer.alloc(9000, 'junk')),
-};
+import { BETWEEN_PROCESSES, expectKillLosesNothing, expectMended } from '../support/mishaps.js';
+import { expectAllArrive, rig } from '../support/rig.js';
 
 describe.concurrent('under a running daemon', () => {
-  test.for(Object.keys(MISHAPS))('%s: that is said, mended, and loses nothing', async (mishap, { scene }) => {
-    const it = await rig(scene);
-    const state = it.stateDir;
-    const [store, backup, copy] = [join(state, 'qcfm.db'), join(scene.dir, 'backup.db'), join(scene.dir, 'copy')];
-    await it.flowing();
-    await it.json('backup', backup);
-    cpSync(state, copy, { recursive: true, filter: (path) => !path.endsWith('.sock') });
-    await it.call('gas', { name: 'Ar' });
-    await it.skip(5);
-
-    await MISHAPS[mishap]({ state, store, backup, copy, scene });
-    const said = () => it.historian.json('status').find((status) => status.store?.state === 'replaced');
-    // The index is mapped into memory, so no program survives its being cut in the very middle of a write.
-    const crashed = () => mishap.includes('index') && it.daemon.ended?.signal === 'SIGBUS';
-    await until(
-      () => said() ?? crashed(),
-      () => it.daemon.stderr,
-    );
-    if (crashed()) return expectKillLosesNothing(it);
-    expect(said().state).toBe('degraded');
-    await it.status();
-    await until(() => ['lock', 'qcfm.db', 'qcfm.db-wal', 'qcfm.db.seq'].every((name) => existsSync(join(state, name))));
-    expect((await it.cli('run')).stderr).toContain('already running');
-    await it.skip(5);
-    await expectKillLosesNothing(it);
-
-    const { seq } = it.readings().at(-1);
-    it.start();
-    await it.next((r) => r.seq > seq && r.gas === 'Ar' && r.quality === 'good');
-    expect(it.readings().filter(({ flags }) => flags.includes('unconfirmed'))).toEqual([]);
-    expectNoSeqReused(it.historian);
-  });
-
-  test('a folder that is removed just before a stop is made again', async ({ scene }) => {
-    const it = await rig(scene);
-    await it.skip(5);
-    rmSync(it.stateDir, { recursive: true });
-    await it.daemon.stop();
-    expect(await it.json('verify')).toMatchObject({ ok: true, first_seq: 1, holes: [] });
+  test.for(BETWEEN_PROCESSES)('%s: that is said, mended, and loses nothing', async (mishap, { scene }) => {
+    await expectMended(scene, await rig(scene), mishap);
   });
 
   test.for(['before the start', 'while it runs'])(
@@ -136,18 +63,6 @@ describe.concurrent('under a running daemon', () => {
       await it.skip(12);
     }
     expect((await it.call('status')).store.last_repair).toBeUndefined();
-    await expectKillLosesNothing(it);
-  });
-
-  test('a folder that cannot be made again is said so, until it can', async ({ scene }) => {
-    const it = await rig(scene);
-    await it.skip(3);
-    rmSync(it.stateDir, { recursive: true });
-    writeFileSync(it.stateDir, 'a file in its place');
-    await until(() => /cannot be made again/.test(it.historian.json('status').at(-1).problems));
-    await it.skip(3);
-    rmSync(it.stateDir);
-    await it.status(({ store }) => store.state === 'replaced');
     await expectKillLosesNothing(it);
   });
 });

@@ -38,6 +38,7 @@ export function link() {
  * Makes a broker stricter, by `rules` that can change at any time.
  * - `inFlight`: it hangs up past so many unacknowledged messages; with `stated` its CONNACK says so.
  * - `connack`: more properties for the CONNACK.
+ * - `drop(packet)`: such a message is acknowledged and not passed on, as by an access list in MQTT 3.1.1.
  * - `swallow(packet)`: such a packet is neither passed on nor answered. `hangUp(packet)`: it ends the connection.
  */
 export function strictBroker(rules, protocolVersion = 4) {
@@ -48,6 +49,7 @@ export function strictBroker(rules, protocolVersion = 4) {
     state.connections++;
     const fromClient = (packet) => {
       if (!far.writable || rules.swallow?.(packet)) return;
+      if (rules.drop?.(packet)) return send(near, { cmd: 'puback', messageId: packet.messageId });
       if (packet.cmd === 'publish') state.published.push(packet);
       if (packet.cmd === 'publish' && packet.qos === 1) inFlight.add(packet.messageId);
       state.mostInFlight = Math.max(state.mostInFlight, inFlight.size);

@@ -54,6 +54,12 @@ export async function rig(
     call: (command, args = {}) => callDaemon(stateDir, command, args),
     cli: (...args) => qcfm(...args, '--config', config),
     json: (...args) => qcfmJson(...args, '--config', config),
+    async kill() {
+      await it.daemon.stop('SIGKILL');
+      await until(() => historian.json('status').at(-1).state === 'offline');
+    },
+    /** What a second daemon on the same config says as it fails to start. */
+    secondDaemon: async () => (await it.cli('run')).stderr,
     start: (options) => (it.daemon = runDaemon(scene, config, options)),
   };
   Object.assign(it, waitsOf(it));

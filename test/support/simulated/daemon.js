@@ -83,6 +83,13 @@ export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {
       return (running = Object.assign(daemon, started, { stop }));
     },
 
+    /** What a second daemon on the same config says as it fails to start. */
+    secondDaemon: () =>
+      startDaemon(loadMeterConfig(it.config), pino({ enabled: false })).then(
+        (second) => clock.during(second.stop()),
+        (error) => error.message,
+      ),
+
     /** Leaves the store as a SIGKILL would, and the broker with no farewell. The bench is made safe, as at a stop. */
     async kill() {
       const names = readdirSync(it.stateDir).filter((name) => name.startsWith('qcfm.db'));
