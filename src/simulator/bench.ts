@@ -32,8 +32,8 @@ export interface BenchOptions extends Pick<CableOptions, 'openEndpoint'> {
   readonly measurementMs?: number;
   readonly gaugeSettings?: GaugeModel['settings'];
   readonly seed?: number;
-  /** The gauges' noise, Pa. */
-  readonly noise?: number;
+  /** With neither offset nor noise. */
+  readonly exactGauges?: boolean;
   readonly truth?: Partial<Truth>;
   /** A flow controller on a line, and its hidden errors. */
   readonly controller?: ControllerName;
@@ -107,7 +107,8 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
   const address = (name: 'p1' | 'p2'): number => (returns && name === 'p2' ? 2 : 1);
   const gauge = (name: 'p1' | 'p2'): Device => {
     const pascals = (): number =>
-      process.pressures()[name === 'p1' ? 0 : 1] + OFFSETS[name] + (options.noise ?? NOISE.pascals) * random.normal();
+      process.pressures()[name === 'p1' ? 0 : 1] +
+      (options.exactGauges ? 0 : OFFSETS[name] + NOISE.pascals * random.normal());
     const settings = { PI: String(integrationMs), TI: String(integrationMs), ...options.gaugeSettings };
     const measurementMs = options.measurementMs ?? (settings.PI === undefined ? 2 * integrationMs : undefined);
     return attach(name, (say) =>

@@ -10,7 +10,7 @@ const VOLUME_ERRORS = [0, 1, -1];
 
 /** An operator who knows the truth waits until the capillary carries the controller's flow, and then averages. */
 async function byWaiting(scene) {
-  const it = await simulateLab(scene, { bench: { noise: 0 } });
+  const it = await simulateLab(scene, { bench: { exactGauges: true } });
   await it.call('tare');
   const began = it.seconds();
   for (const flow of FLOWS_UMOL_S) {
@@ -21,10 +21,10 @@ async function byWaiting(scene) {
   return Math.round(it.seconds() - began);
 }
 
-/** The gauges have no noise, so all that parts a point from the controller's true flow is the storage. */
+/** The gauges have no error, so all that parts a point from the controller's true flow is the storage. */
 async function bySweep(scene, volumeError) {
   const it = await simulateLab(scene, {
-    bench: { noise: 0, controller: 'sensirion', controllerErrors: FLAWLESS, valves: true },
+    bench: { exactGauges: true, controller: 'sensirion', controllerErrors: FLAWLESS, valves: true },
     keys: { plumbing: { ...PLUMBING, upstream_volume: `${10 + volumeError / 10} cm3` } },
   });
   await it.call('tare', { valves: false });
