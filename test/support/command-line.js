@@ -1,5 +1,6 @@
 // The built command line within this process, which saves starting Node and loading the modules for each command.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { readdirSync } from 'node:fs';
 
 export const WAIT_FOR_BENCH = 'tare point volume purge leak-check sweep follow cancel devices valve check init'.split(
   ' ',
@@ -22,6 +23,13 @@ for (const name of ['stdout', 'stderr']) {
   };
 }
 process.setMaxListeners(0);
+
+/** Loading blocks this process, and with it a simulator that runs in real time, so do that before one starts. */
+export async function loadCommands() {
+  for (const folder of ['operate/', 'record/'].map((name) => new URL(name, MAIN))) {
+    for (const name of readdirSync(folder)) if (name.endsWith('.js')) await import(new URL(name, folder));
+  }
+}
 
 /** Not for a command that reads its input, takes signals or runs until it is stopped. Two must not end together, as they share the exit code. */
 export async function runCommandLine(args) {

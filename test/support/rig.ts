@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { callDaemon } from '../../src/control/socket-client.js';
-import { benchConfig, startBench } from '../../src/simulator/bench.js';
-import { flipSwitch } from '../../src/simulator/switches.js';
+import { callDaemon } from '../../dist/src/control/socket-client.js';
+import { benchConfig, startBench } from '../../dist/src/simulator/bench.js';
+import { flipSwitch } from '../../dist/src/simulator/switches.js';
 import { MAIN, qcfm, qcfmJson, start, until } from './basics.js';
 import { mosquitto, subscribe } from './broker.js';
+import { loadCommands } from './command-line.js';
 import { waitsOf } from './waiting.js';
 
 export function runDaemon(scene, config, { env = {}, args = [], node = [] } = {}) {
@@ -18,23 +19,15 @@ export function runDaemon(scene, config, { env = {}, args = [], node = [] } = {}
 /** The simulated bench on pseudo-terminals, the built daemon, Mosquitto and a subscriber. */
 export async function rig(
   scene,
-  {
-    bench: benchOptions = {},
-    keys = {},
-    mqtt = {},
-    broker: given,
-    filters,
-    login,
-    run = true,
-    derivedDeadlines = false,
-  } = {},
+  { bench: benchOptions = {}, keys = {}, mqtt = {}, broker: given, filters, login, run = true } = {},
 ) {
+  await loadCommands();
   const broker = given ?? (await mosquitto(scene));
   const historian = await subscribe(scene, broker.url, filters, login);
   const bench = await startBench({ folder: join(scene.dir, 'ports'), integrationMs: 20, ...benchOptions });
   scene.defer(() => bench.close());
   // On a busy computer the simulator itself may miss a deadline that is derived from a gauge of 20 ms.
-  if (!derivedDeadlines) for (const name of ['p1', 'p2']) bench.sensors[name].timeout = '3 s';
+  for (const sensor of Object.values(bench.sensors)) sensor.timeout = '3 s';
   const base = { poll_interval: '100 ms', http: false, mqtt: { url: broker.url, ...mqtt }, ...keys };
   const configure = (more = {}, name = 'qcfm.yaml') => scene.write(name, benchConfig(bench, { ...base, ...more }));
   const config = configure();
