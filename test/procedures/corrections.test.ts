@@ -190,6 +190,9 @@ describe('points', () => {
       true,
       false,
     ]);
+
+    const sparse = scene.write('sparse.csv', `time,flow (umol/s)\n${taken.map(({ time }) => `${time},10`).join('\n')}`);
+    expect((await it.cli('amend', '--device-log', sparse)).stderr).toMatch(/point 1 lasts .* has only 1 rows/);
   });
 
   test("the first release's point is listed as it was, and can be computed again", async ({ scene }) => {
