@@ -10,7 +10,7 @@ import { DamagedStore } from '../store/format/file.js';
 import type { Store } from '../store/store.js';
 import type { JobInput, JobName, JobReply, JobRequest, JobResult } from './jobs.js';
 
-const MOST_WAITING = 16;
+const MOST_WAITING = 64;
 const DEADLINE_MS = 60_000;
 const IDLE_MS = 600_000;
 /** The daemon has mended a disturbed file within this time. */

@@ -116,8 +116,8 @@ test('the worker bounds its queue and each request, ends when idle, and comes ba
       ({ message }) => message,
     );
   expect(worker.child).toBeUndefined();
-  const answers = await Promise.all(Array.from({ length: 17 }, ask));
-  expect(answers).toEqual([...Array(16).fill('complete'), expect.stringContaining('too many requests')]);
+  const answers = await Promise.all(Array.from({ length: 65 }, ask));
+  expect(answers).toEqual([...Array(64).fill('complete'), expect.stringContaining('too many requests')]);
 
   worker.child.kill('SIGSTOP');
   expect(await it.clock.during(ask())).toContain('took more than 60 s');

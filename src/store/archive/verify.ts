@@ -74,7 +74,11 @@ export function verify(
   }
   attempt('the state', () => tables.state());
   attempt('the events', () => {
-    for (let after = 0, page; (page = tables.events(after, NO_END, PAGE)).length; after = page.at(-1)!.event_seq)
+    for (
+      let after = 0, page;
+      (page = tables.events(after, NO_END, PAGE)).length;
+      after = Math.max(page.at(-1)!.event_seq, after + 1)
+    )
       progress('checking each event', after / tables.lastEventSeq());
   });
   const first = attempt('the first reading', () => tables.firstSeq()) ?? 1;
