@@ -11,7 +11,7 @@ import { findUnit, parseQuantity, splitQuantity } from '../common/units/quantity
 import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
 import { compositionOf } from '../config/model/composition.js';
-import { indicatedValue, plausible } from '../meter/indication.js';
+import { gasShownBy, indicatedValue, plausible } from '../meter/indication.js';
 import { ATMOSPHERE, type StandardConditions } from '../physics/constants.js';
 import type { Gas } from '../physics/gas/gas.js';
 import { sameGasName } from '../physics/gas/gases.js';
@@ -25,6 +25,8 @@ export interface Device {
   readonly perUnit: number;
   /** What a flow that is written for this device means. */
   readonly context: UnitContext;
+  /** The same for a flow that it shows. */
+  readonly shownContext: UnitContext;
   /** Left out for a device that has no line. */
   readonly session?: FlowSession;
 }
@@ -125,16 +127,17 @@ export function describe(
   const unit = { ...byName, conditions: byName.conditions && conditionsOf(spec, told, byName.conditions) };
   const gasName = told.gas ?? keys.gas;
   const context = { standard: unit.conditions ?? config.model.standard, gas: flowing };
+  const shownContext = { ...context, gas: gasShownBy({ gas: gasName, gas_factor: factor }, flowing, config) };
   let ofOwnGas: number;
   try {
-    ofOwnGas = inMolesPerSecond(1, unit, factor === undefined ? flowing : gasNamed(gasName, config));
+    ofOwnGas = inMolesPerSecond(1, unit, shownContext.gas);
   } catch (error) {
     throw new Refusal(`${name}: ${messageOf(error)}, and its own is ${gasName ?? 'not stated'}`);
   }
   const inUnit = (text: string): number =>
     splitQuantity(text, 'flow').unit.toLowerCase() === told.unit.toLowerCase()
       ? splitQuantity(text, 'flow').value
-      : parseQuantity(text, 'flow', context) / ofOwnGas;
+      : parseQuantity(text, 'flow', shownContext) / ofOwnGas;
   const fullScale = told.full_scale ?? ifKnown(keys.full_scale, inUnit);
   if (!fullScale) throw new Refusal(`${name} cannot tell its full scale; state devices.${name}.full_scale`);
   if (keys.full_scale !== undefined && Math.abs(inUnit(keys.full_scale) / fullScale - 1) > SAME) {
@@ -163,7 +166,7 @@ export function describe(
     auto_tare: told.auto_tare,
     zero_band: told.zero_band,
   };
-  return { spec, identity, perUnit, context, session };
+  return { spec, identity, perUnit, context, shownContext, session };
 }
 
 /** Why the device's numbers are not of the gas that flows, if they are not. `key` is the plan's key for a conversion. */
@@ -184,7 +187,7 @@ export function flowFor({ identity, context }: Device, typed: string): number {
 }
 
 /** What the operator has read off a device, in its own unit. */
-export function typedIndication({ spec: { signal }, identity, context }: Device, typed: string): number {
+export function typedIndication({ spec: { signal }, identity, shownContext }: Device, typed: string): number {
   const { value, unit } = splitQuantity(typed, 'flow');
   const level = signal && findUnit(unit, signal.kind)?.(value, {});
   if (level === undefined && unit !== '%' && !findUnit(unit, 'flow')) {
@@ -196,6 +199,6 @@ export function typedIndication({ spec: { signal }, identity, context }: Device,
   const shown =
     signal && level !== undefined
       ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale
-      : indicatedValue(identity, typed, context);
+      : indicatedValue(identity, typed, shownContext);
   return plausible(identity, typed, shown);
 }

@@ -9,7 +9,7 @@ import { fromUnitOf } from '../record/derived.js';
 import { inMolesPerSecond } from '../record/flow-unit.js';
 import { entered, type Entered, type Source, SOURCES } from '../record/point.js';
 import type { DeviceIdentity } from '../record/sweep.js';
-import { indicatedValue, plausible } from './indication.js';
+import { gasShownBy, indicatedValue, plausible } from './indication.js';
 import type { Meter } from './meter.js';
 
 export type Entries = Partial<Record<Source | `${Source}_scatter`, string>> & Pick<Amendment, 'reason' | 'origin'>;
@@ -69,7 +69,10 @@ export function amendPoint(meter: Meter, number: number, entries: Entries): Amen
   const context = { standard: meter.settings.standard, gas };
   const flows = SOURCES.map((source) =>
     source === 'device' && point.device_identity && entries.device !== undefined
-      ? enteredIndication(point.device_identity, entries.device, entries.device_scatter, context)
+      ? enteredIndication(point.device_identity, entries.device, entries.device_scatter, {
+          ...context,
+          gas: gasShownBy(point.device_identity, gas, meter.config),
+        })
       : enteredFlow(source, entries[source], entries[`${source}_scatter`], context),
   );
   if (!given.length) throw new InputError('give a reference or a device flow');

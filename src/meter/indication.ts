@@ -1,11 +1,23 @@
 // What somebody has read off a device that a sweep has identified.
 import { InputError } from '../common/errors.js';
+import { ifKnown } from '../common/known.js';
 import type { UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import type { Config } from '../config/load.js';
+import type { Gas } from '../physics/gas/gas.js';
 import { inUnitOf } from '../record/derived.js';
 import type { DeviceIdentity } from '../record/sweep.js';
 
-/** In the device's own unit. A percentage is of its full scale, and a standard volume is at its conditions. */
+/** The gas that a device's numbers are of. With a gas factor that is its own, which may not be known. */
+export function gasShownBy(
+  { gas, gas_factor: factor }: Pick<DeviceIdentity, 'gas' | 'gas_factor'>,
+  flowing: Gas | undefined,
+  { gases }: Config,
+): Gas | undefined {
+  return factor === undefined ? flowing : ifKnown(gas, (name) => gases.find(name));
+}
+
+/** In the device's own unit. The context's gas is the one that it shows. A percentage is of its full scale, and a standard volume is at its conditions. */
 export function indicatedValue(device: DeviceIdentity, typed: string, context: UnitContext): number {
   const { value, unit } = splitQuantity(typed, 'flow');
   const { flow_unit: own, gas_factor: factor = 1 } = device;

@@ -109,7 +109,8 @@ export function sweepSummary(sweep: Sweep, points: readonly AmendedPoint[]): Sum
   const facts = [
     [`sweep ${sweep.sweep}`, `${sweep.state}, ${taken} of ${sweep.steps.length} points, started ${sweep.started}`],
     ...(sweep.reason ? [['', sweep.reason]] : []),
-    ...deviceRows(sweep),
+    // Points that were computed again may be of a corrected gas.
+    ...deviceRows({ ...sweep, gas: [...new Set(points.map(({ gas }) => gas))].join(', ') || sweep.gas }),
     ...leaks,
     ...(rule ? [['decision rule', rule]] : []),
     ...sweep.warnings.map((warning) => ['warning', warning]),

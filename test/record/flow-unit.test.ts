@@ -48,3 +48,30 @@ test.for([
   expectNear(point.error_full_scale, row.error / 2, 1e-9);
   expectNear(point.u_error_mol_s, (row.expanded / 2) * scale.mol_s, 1e-9);
 });
+
+test("with a gas factor, a mass that is typed for a device is of the device's own gas", async ({ scene }) => {
+  const it = await simulateSweeps(scene);
+  const dut = { driver: 'manual', full_scale: '70 sccm', gas: 'Ar' };
+  it.configure({ devices: { ...it.bench.actuators.devices, dut } });
+  await it.call('reload');
+  await it.begin({ device: 'dut', controller: 'mfc', set_points: ['50 %'], gas_factor: 0.72 });
+  await it.answer(() => '3.45 g/h');
+  /** A mole is 22 413.97 cm³ at 0 °C. */
+  const inSccm = (gramsAnHour) => (gramsAnHour / AR / 60) * 22_413.97;
+  expectNear((await it.end()).points[0].device_shown.value, inSccm(3.45), 1e-5);
+  const amended = await it.call('amend', { point: 1, device: '3 g/h', reason: 'misread' });
+  expectNear(amended.device_shown.value, inSccm(3), 1e-5);
+  const { scale } = await it.json(
+    'certificate',
+    '--sweep',
+    1,
+    '--resolution',
+    '0.01 g/h',
+    '-o',
+    join(scene.dir, 'c.html'),
+  );
+  expectNear(scale.resolution, inSccm(0.01), 1e-5);
+
+  it.configure({ gas: 'He' });
+  expect((await it.cli('sweeps', 1, '--reprocess')).stdout).toMatch(/^gas +He$/m);
+});

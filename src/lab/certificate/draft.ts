@@ -122,7 +122,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const described = findElement(config, elementName)?.element;
   const model = common(settings, 'flow model', (one) => one.element.model ?? DEFAULT_MODEL);
   const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
-  const scale = scaleOf(points, settings[0]!, request);
+  const scale = scaleOf(points, settings[0]!, request, (name) => config.gases.find(name));
   const sweeps = tables.ledger.records('sweep', [...new Set(points.flatMap(({ sweep }) => sweep ?? []))]);
 
   const runs = chosen.map((members, i): Run => {

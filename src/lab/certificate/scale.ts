@@ -3,6 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
 import { flowUnitOf, parseQuantity, splitQuantity } from '../../common/units/quantity.js';
 import type { CertificateRequest } from '../../config/certificate-schema.js';
+import type { Gas } from '../../physics/gas/gas.js';
 import type { AmendedPoint } from '../../record/amendments.js';
 import type { Scale } from '../../record/certificate.js';
 import { observationOf } from '../../record/comparison.js';
@@ -24,6 +25,7 @@ export function scaleOf(
   points: readonly AmendedPoint[],
   { gas, standard }: Settings,
   request: CertificateRequest,
+  gasNamed?: (name: string) => Gas | undefined,
 ): Scale {
   common(points, 'device', ({ device_identity: one }) => one && nameOfDevice(one));
   const device = points[0]!.device_identity;
@@ -33,7 +35,9 @@ export function scaleOf(
   const asked = ifKnown(request.unit, (typed) => flowUnitOf(typed, standard));
   const unit = asked ?? points[0]!.device_shown?.unit ?? flowUnitOf('µmol/s');
   const factor = common(points, 'gas factor', (point) => point.device_identity?.gas_factor);
-  const context = { gas, standard: unit.conditions ?? standard };
+  // With a gas factor, what is typed in the device's terms is of its own gas.
+  const shownGas = factor === undefined ? gas : ifKnown(device?.gas, (name) => gasNamed?.(name));
+  const context = { gas: shownGas, standard: unit.conditions ?? standard };
   const size = device ? device.full_scale_mol_s / device.full_scale : inMolesPerSecond(1, unit, gas);
 
   const inUnit = (typed: string): number => {
