@@ -43,6 +43,7 @@ export const EVENT_TYPES = {
   store_unreachable: 'fault',
   store_reachable: 'recovery',
   store_repaired: 'fault',
+  records_missing: 'fault',
   reload_refused: 'fault',
 } as const;
 

@@ -3,6 +3,8 @@ import type { EventCode } from '../record/event.js';
 
 /** A repair that lost nothing makes the status `degraded` for this long. */
 const NOTICE_MS = 20_000;
+const RECORDS_LOST =
+  'some events, points, sweeps or certificates could not be read from the damaged store. qcfm verify names the points and certificates that this affects';
 
 export interface StoreNews {
   readonly code: EventCode;
@@ -12,7 +14,9 @@ export interface StoreNews {
 
 export class News {
   /** The last repair, and until when it is a problem. */
-  notice?: { readonly message: string; readonly until: number; readonly hasLost?: boolean };
+  notice?: { readonly message: string; readonly until: number };
+  /** What has been lost since the start, in sentences. */
+  readonly losses = new Set<string>();
 
   private waiting: StoreNews[] = [];
   private listener?: (news: StoreNews) => void;
@@ -24,7 +28,7 @@ export class News {
   }
 
   get isNoticeCurrent(): boolean {
-    return performance.now() < (this.notice?.until ?? 0);
+    return this.losses.size > 0 || performance.now() < (this.notice?.until ?? 0);
   }
 
   /** It gets all that has happened since the store was opened. */
@@ -52,9 +56,19 @@ export class News {
     else this.repaired(message, true);
   }
 
-  lost(message: string, details: object): void {
+  readingsLost(message: string, details: object): void {
     this.tell('readings_missing', message, details);
-    if (this.notice) this.notice = { ...this.notice, until: Infinity, hasLost: true };
+    this.keepNotice('readings were lost, which the loss events list');
+  }
+
+  recordsLost(): void {
+    if (!this.losses.has(RECORDS_LOST)) this.tell('records_missing', RECORDS_LOST);
+    this.keepNotice(RECORDS_LOST);
+  }
+
+  private keepNotice(loss: string): void {
+    this.losses.add(loss);
+    if (this.notice) this.notice = { ...this.notice, until: Infinity };
   }
 
   private passOn(): void {

@@ -52,7 +52,7 @@ export interface Renumbering {
 
 /** The rows of this table up to `until`, and those of the tables that are copied after it. */
 export interface RowsLeft {
-  readonly table: 'settings' | 'events' | 'records' | 'points';
+  readonly table: 'events' | 'lookups' | 'settings' | 'records' | 'points';
   readonly until: number;
 }
 
@@ -66,7 +66,7 @@ export interface Unfilled {
 }
 
 export const STILL_COPYING =
-  'the store has been repaired, and the daemon is still copying the record into it; try again when qcfm status no longer says so';
+  'the store has been repaired, and the daemon is still copying the record into it. Start the daemon if it is stopped, and try again in a while';
 
 /** The meter measured for `ms` from reading `after` to reading `until`. It holds while `first` is the oldest reading. */
 export interface MeasuredSpan {

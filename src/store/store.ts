@@ -15,7 +15,7 @@ import { findHoles } from './recovery/holes.js';
 import { judgeOrigin, type Origin } from './recovery/origin.js';
 import { beginMove, goOnMoving } from './recovery/renumber.js';
 import { tryReading } from './recovery/salvage.js';
-import type { Position, StateKeeper, Stretch, Unchecked } from './state.js';
+import type { Position, StateKeeper, Stretch, Unchecked, Unfilled } from './state.js';
 
 const SUMMARISED_BLOCKS = 16;
 const CLOSING_MS = 2500;
@@ -60,6 +60,7 @@ export class Store implements StateKeeper {
       get: this.get,
       set: this.set,
       onMigration,
+      onLoss: () => this.news.recordsLost(),
       highestSeq: () => this.lastSeq || (mark?.reserved ?? 0),
       repaired: (repair) => this.repaired(repair),
     });
@@ -120,15 +121,14 @@ export class Store implements StateKeeper {
   }
 
   health(): StoreHealth {
-    const { notice, isNoticeCurrent } = this.news;
+    const { notice, isNoticeCurrent, losses } = this.news;
     const unfilled = this.get('unfilled');
     const repair = isNoticeCurrent || unfilled ? notice?.message : undefined;
-    const lost = notice?.hasLost && 'readings were lost, which the loss events and qcfm verify list';
     const filling = unfilled && `${unfilled.until - unfilled.after} older readings are still being copied`;
     const inMemory = this.media.trouble;
     return {
       state: inMemory || (this.disk.isNameless && this.disk.trouble) ? 'memory' : repair ? 'replaced' : 'ok',
-      message: [this.disk.trouble, inMemory ?? repair, lost, filling].filter(Boolean).join('; ') || undefined,
+      message: [this.disk.trouble, inMemory ?? repair, ...losses, filling].filter(Boolean).join('; ') || undefined,
       last_repair: notice?.message,
       size_bytes: this.withDisk((disk) => disk.size()),
       unstored: this.media.unstored,
@@ -229,7 +229,10 @@ export class Store implements StateKeeper {
   /** Says what the stop loses, if anything. A folder that has become another daemon's is left as it is. */
   close(folder: 'ours' | 'taken' = 'ours'): string | undefined {
     if (folder === 'ours') this.watch('at once');
-    for (const deadline = performance.now() + CLOSING_MS; this.workOnce() && performance.now() < deadline;);
+    const deadline = performance.now() + CLOSING_MS;
+    // Certificates in a file that has no name any more would end with the process.
+    const mustGoOn = ({ rows, path }: Partial<Unfilled> = {}): boolean => rows !== undefined && path === undefined;
+    while (this.workOnce() && (performance.now() < deadline || mustGoOn(this.get('unfilled'))));
     if (!this.media.spill) this.state.save();
     clearTimeout(this.catchingUp);
     const unfilled = this.get('unfilled');
@@ -276,7 +279,7 @@ export class Store implements StateKeeper {
     const { holes, left } = findHoles(this.disk.open(), stretch);
     for (const hole of holes) {
       this.set('missing', (this.get('missing') ?? 0) + hole.to_seq - hole.from_seq + 1, 'lazily');
-      this.news.lost(`seq ${hole.from_seq} to ${hole.to_seq} are no longer in the store`, hole);
+      this.news.readingsLost(`seq ${hole.from_seq} to ${hole.to_seq} are no longer in the store`, hole);
     }
     this.set('unaudited', left, 'lazily');
   }

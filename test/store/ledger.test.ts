@@ -1,8 +1,8 @@
 // Points, sweeps and certificates in a store that is large, old, edited or damaged.
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { DamagedStore } from '../../dist/src/store/format/file.js';
 import { withArchive } from '../../src/store/archive/archive.js';
 import { storePath } from '../../src/store/format/file.js';
@@ -79,6 +79,50 @@ test('a record that is not valid is named, is never used, and harms no other', a
 
   edit(it.stateDir, `DELETE FROM lookups WHERE name = 'amendments of point' AND key = 1`);
   expect((await it.cli('verify')).stdout).toContain('the index "amendments of point" lacks entries');
+});
+
+test('what a repair cannot read is said, and nothing is taken to be as it was without it', async ({ scene }) => {
+  const it = await withLargeStore(scene, 6);
+  await it.start();
+  await it.call('void', { point: 30, reason: 'stuck' });
+  // It is not to be on the table's last page.
+  for (let i = 0; i < 60; i++) await it.call('total', { reset: true });
+  await it.daemon.stop();
+  const file = readFileSync(storePath(it.stateDir));
+  for (const text of ['point 30: void', '{"point":65,"label"', '"number":"C-3"']) {
+    for (let at; (at = file.indexOf(text)) >= 0;) file.fill(0, at - (at % 4096), at - (at % 4096) + 4096);
+  }
+  writeFileSync(storePath(it.stateDir), file);
+  await it.start();
+  it.daemon.meter.store.noteFailure(new DamagedStore('a test'));
+  await it.clock.pass(25_000);
+  expect(it.events().filter(({ code }) => code === 'records_missing')).toHaveLength(1);
+  expect((await it.call('status')).store.message).toContain('could not be read from the damaged store');
+  const { code, stdout } = await it.cli('verify', '--json');
+  expect(code).toBe(1);
+  expect(JSON.parse(stdout).damage).toEqual(
+    expect.arrayContaining(['certificate c-3 is lost', 'an amendment to point 30 is lost', 'point 65 is lost']),
+  );
+
+  expect((await it.json('points', '--points', 30)).points[0].void).toContain('lost an amendment');
+  expect((await it.call('void', { point: 30, reason: 'checked', undo: true })).void).toBeUndefined();
+  expect((await it.cli('certificate', 'C-3')).stderr).toContain('was issued, but the store has lost it');
+  await it.call('confirm');
+  const again = it.call('authorise', { request: { ...DETAILS, sweep: 3, number: 'C-3' }, by: 'The head' });
+  await expect(again).rejects.toThrow('The number C-3 is taken');
+});
+
+test('a stop does not leave certificates behind in a store that has been removed', async ({ scene }) => {
+  const it = await withLargeStore(scene, SWEEPS);
+  const store = new Store(it.stateDir);
+  rmSync(storePath(it.stateDir));
+  // Each slice of the copy takes as long as a stop waits for readings.
+  const now = vi.spyOn(performance, 'now');
+  now.mockImplementation(() => it.clock.now + 3000 * now.mock.calls.length);
+  store.close();
+  now.mockRestore();
+  expect((await it.json('certificates')).certificates).toHaveLength(SWEEPS);
+  expect((await it.json('points')).points).toHaveLength(POINTS);
 });
 
 test('a point that is not a number is not stored, and takes no number', ({ scene }) => {

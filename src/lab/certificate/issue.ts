@@ -39,12 +39,11 @@ export function prepareIssue(
     throw new Refusal(['the certificate cannot be authorised.', lacks, ...obstacles].filter(Boolean).join(' '));
   }
 
-  const [last = 0] = tables.ledger.newest('certificate', 1);
   const issued: IssuedCertificate = {
     ...certificate,
     number: numberFor(tables, certificate, meterId, time),
     authorisation: { by, time },
-    place: last + 1,
+    place: tables.ledger.lastPlace() + 1,
     request: draft.request,
   };
   return { issued, forms: renderForms(issued), listed: listed(tables, issued) };

@@ -1,22 +1,27 @@
 // The certificates that have been issued.
 import { InputError, Refusal } from '../../common/errors.js';
 import { type Certificate, type Forms, type IssuedCertificate, pointsOn } from '../../record/certificate.js';
-import type { Lookup } from '../../store/format/lookups.js';
 import type { Tables } from '../../store/format/tables.js';
 
-function lookUp({ ledger }: Tables, name: Lookup, key: string): IssuedCertificate | undefined {
-  return ledger.records('certificate', ledger.lookUp(name, key))[0];
+const placeOf = ({ ledger }: Tables, number: string): number | undefined =>
+  ledger.lookUp('certificate by number', number.toLowerCase())[0];
+
+export function successorOf(
+  { ledger }: Tables,
+  { number }: IssuedCertificate,
+): Pick<IssuedCertificate, 'number'> | undefined {
+  const [place] = ledger.lookUp('successor of certificate', number);
+  return place === undefined
+    ? undefined
+    : (ledger.record('certificate', place) ?? { number: 'one that the store has lost' });
 }
 
-const withNumber = (tables: Tables, number: string): IssuedCertificate | undefined =>
-  lookUp(tables, 'certificate by number', number.toLowerCase());
-
-export const successorOf = (tables: Tables, { number }: IssuedCertificate): IssuedCertificate | undefined =>
-  lookUp(tables, 'successor of certificate', number);
-
 export function findIssued(tables: Tables, number: string): IssuedCertificate {
-  const found = withNumber(tables, number);
-  if (!found) throw new InputError(`no certificate ${number} has been issued; qcfm certificates lists them`);
+  const place = placeOf(tables, number);
+  if (place === undefined)
+    throw new InputError(`no certificate ${number} has been issued; qcfm certificates lists them`);
+  const found = tables.ledger.record('certificate', place);
+  if (!found) throw new Refusal(`certificate ${number} was issued, but the store has lost it; a backup may have it`);
   return found;
 }
 
@@ -47,7 +52,7 @@ export function numberFor(tables: Tables, { number, amends }: Certificate, meter
     : `${meterId}-${time.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`;
   for (let count = 1; ; count++) {
     const candidate = amends ? `${stem}${count}` : count > 1 ? `${stem}-${count}` : stem;
-    if (!withNumber(tables, candidate)) return candidate;
+    if (!placeOf(tables, candidate)) return candidate;
   }
 }
 
@@ -93,6 +98,6 @@ export function clashes(
   return [
     successor && `Certificate ${original.number} has been replaced by ${successor.number}; amend that.`,
     twin && `These points are on certificate ${twin.number} already; amend that.`,
-    draft.number && withNumber(tables, draft.number) && `The number ${draft.number} is taken.`,
+    draft.number && placeOf(tables, draft.number) ? `The number ${draft.number} is taken.` : undefined,
   ];
 }

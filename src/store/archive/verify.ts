@@ -126,6 +126,8 @@ export function verify(
   const faulty = attempt('the index', () => tables.ledger.faultyLookups()) ?? [];
   damage.push(...faulty.map((name) => `the index "${name}" lacks entries, so another program has changed the store`));
 
+  damage.push(...(attempt('the index', () => tables.ledger.lost(MOST_RANGES)) ?? []).map((what) => `${what} is lost`));
+
   // Read last, since a running daemon may announce a loss, or remove its oldest readings, in the meantime.
   const losses = attempt('the losses', () => announcedLosses(tables)) ?? [];
   const oldest = tryReading(() => tables.firstSeq()) ?? first;

@@ -27,6 +27,8 @@ export interface Repair {
 export interface DiskOwner extends StateKeeper {
   /** The highest `seq` that may have been used. */
   highestSeq(): number;
+  /** Rows other than readings could not be copied from an earlier file. */
+  readonly onLoss: () => void;
   readonly onMigration?: (message: string) => void;
   /** The file in use is another one now, or has been changed from outside. */
   repaired(repair: Repair): void;
@@ -140,7 +142,7 @@ export class Disk {
     const { bavail = Infinity, bsize = 1 } = tryReading(() => statfsSync(dirname(this.path))) ?? {};
     if (!this.earlier || bavail * bsize < LEAST_FREE_BYTES) {
       const reason = this.earlier ? 'the disk is nearly full' : 'the earlier file is gone';
-      const message = `seq ${after + 1} to ${until}${rows ? ', and older points, sweeps and certificates,' : ''} could not be copied into the new store: ${reason}`;
+      const message = `seq ${after + 1} to ${until}${rows ? ', and older points, sweeps and certificates,' : ''} could not all be copied into the new store: ${reason}`;
       this.stopFilling();
       this.owner.repaired({ message, harmless: false, firstSeq: after + 1 });
       return false;
@@ -162,7 +164,7 @@ export class Disk {
   private fillRows(earlier: Tables, unfilled: Unfilled, rows: RowsLeft): boolean {
     let left = unfilled;
     this.write((tables) => {
-      left = { ...unfilled, rows: copyRows(earlier, tables, rows) };
+      left = { ...unfilled, rows: copyRows(earlier, tables, rows, this.owner.onLoss) };
       tables.setState('unfilled', left);
     });
     this.owner.set('unfilled', left, 'lazily');
@@ -234,7 +236,7 @@ export class Disk {
       const after = Math.max((first ?? 1) - 1, until - most, 0);
       const state = tryReading(() => earlier.state()) ?? [];
       this.write((tables) => state.forEach(([key, value]) => tables.setState(key, value)));
-      this.fillRows(earlier, { after, until, path }, startOf(earlier));
+      this.fillRows(earlier, { after, until, path }, startOf(earlier, this.owner.onLoss));
     }
     this.write((tables) => this.recent.writeTo(tables));
     this.fill();

@@ -74,18 +74,38 @@ export class LedgerTables {
     return json === undefined ? undefined : checked(pointSchema, `point ${number}`, fromJson<Point>(json), upgrade);
   }
 
-  amendmentsOf({ point, device_identity: device, settings_id: id }: Point): AmendEvent[] {
+  /** One that is lost may have made the point void, or replaced a flow. So it counts as making it void. */
+  amendmentsOf({ point, time, device_identity: device, settings_id: id }: Point): AmendEvent[] {
     const upgrade = (event: AmendEvent): AmendEvent => withShown(event, device, () => this.settingsById(id)?.gas);
-    return this.eventsOf<AmendEvent>('amendments of point', point).map((event) =>
-      checked(amendmentSchema, `an amendment to point ${point}`, event, upgrade),
-    );
+    return this.lookUp('amendments of point', point).map((seq) => {
+      const event = this.event<AmendEvent>(seq);
+      if (event?.type === 'amend') return checked(amendmentSchema, `an amendment to point ${point}`, event, upgrade);
+      const reason = `the store has lost an amendment to it (event ${seq})`;
+      const message = `point ${point}: void (${reason})`;
+      return { id: '', event_seq: seq, after_seq: 0, time, type: 'amend', message, point, void: true, reason };
+    });
   }
 
-  eventsOf<T>(name: Lookup, key?: number): T[] {
-    const texts = this.lookUp(name, key).flatMap((seq) =>
-      this.sql.column<string>('SELECT json FROM events WHERE seq = ?', seq),
-    );
-    return texts.map(fromJson<T>);
+  event<T>(seq: number): T | undefined {
+    return this.sql.column<string>('SELECT json FROM events WHERE seq = ?', seq).map(fromJson<T>)[0];
+  }
+
+  /** Names the points, amendments and certificates that the index knows of, and the store no longer has. */
+  lost(most: number): string[] {
+    const query = (name: Lookup, what: string, row: string): string =>
+      `SELECT ${what} FROM lookups AS entry WHERE name = '${name}' AND NOT EXISTS (SELECT 1 FROM ${row} = entry.number) LIMIT ?`;
+    return [
+      query('certificate by number', `'certificate ' || key`, `records WHERE kind = 'certificate' AND number`),
+      query('certificate by number', `'the text of certificate ' || key`, `records WHERE kind = 'forms' AND number`),
+      query('amendments of point', `format('an amendment to point %d', key)`, 'events WHERE seq'),
+      query('points of sweep', `'point ' || number`, 'points WHERE point'),
+    ].flatMap((text) => this.sql.column<string>(text, most));
+  }
+
+  /** Even if that certificate is lost. */
+  lastPlace(): number {
+    const known = this.sql.number(`SELECT max(number) FROM lookups WHERE name = 'certificate by number'`);
+    return Math.max(known, ...this.newest('certificate', 1));
   }
 
   /** As they stand after their amendments. Those that are not stored are left out. */
@@ -100,7 +120,9 @@ export class LedgerTables {
 
   /** It reads only those of the sweep's points that have been amended. */
   validPointCount(sweep: number): number {
-    const isUntouched = (point: number): boolean => this.lookUp('amendments of point', point).length === 0;
+    const isUntouched = (point: number): boolean =>
+      this.lookUp('amendments of point', point).length === 0 &&
+      this.sql.number('SELECT 1 FROM points WHERE point = ?', point) > 0;
     return this.lookUp('points of sweep', sweep).filter(
       (point) => isUntouched(point) || this.points([point]).some(isValid),
     ).length;

@@ -1,5 +1,6 @@
 // The table `lookups`: the index from a sweep to its points, from a point to its amendments, and so on.
-// It holds nothing that the other tables do not, so a file of an older format gets a temporary one when it is read.
+// It is made from the other tables, so a file of an older format gets a temporary one when it is read. An entry outlasts
+// its row, and so tells of a point, an amendment or a certificate that damage has taken.
 
 /** A row that is not JSON gives no entry, and no error. */
 const JSON_OF_ROW = 'iif(json_valid(json), json, NULL)';
@@ -11,7 +12,7 @@ const ofRecords = (kind: string, key: string): string =>
 
 /** For each lookup: what its numbers are the numbers of, and the query for its keys. Their names are part of the format. */
 export const LOOKUPS = {
-  'points of sweep': ['points', `SELECT ${field('sweep')} AS key, point AS number FROM points`],
+  'points of sweep': ['points', `SELECT coalesce(${field('sweep')}, 0) AS key, point AS number FROM points`],
   'amendments of point': ['events', ofEvents('amend', field('point'))],
   losses: ['events', ofEvents('loss', '0')],
   'running sweeps': ['sweep', ofRecords('sweep', `iif(${field('state')} = 'running', 0, NULL)`)],
@@ -27,7 +28,7 @@ export type Lookup = keyof typeof LOOKUPS;
 export const LOOKUP_NAMES = Object.keys(LOOKUPS) as Lookup[];
 
 export const LOOKUPS_TABLE =
-  'lookups (name TEXT NOT NULL, key NOT NULL, number INTEGER NOT NULL, PRIMARY KEY (name, key, number)) WITHOUT ROWID';
+  'lookups (name TEXT NOT NULL, key NOT NULL, number INTEGER NOT NULL, UNIQUE (name, key, number))';
 
 export const entriesOf = (name: Lookup): string =>
   `SELECT '${name}', key, number FROM (${LOOKUPS[name][1]}) WHERE key IS NOT NULL`;

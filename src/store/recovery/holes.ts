@@ -13,7 +13,7 @@ const SLICE = 20_000;
 
 /** Sorted by their start. */
 export function announcedLosses(tables: Tables): SeqRange[] {
-  const events = tables.ledger.eventsOf<Partial<SeqRange>>('losses');
+  const events = tables.ledger.lookUp('losses').flatMap((seq) => tables.ledger.event<Partial<SeqRange>>(seq) ?? []);
   const losses = events.flatMap(({ from_seq: from, to_seq: to }) =>
     from === undefined || to === undefined ? [] : { from_seq: from, to_seq: to },
   );

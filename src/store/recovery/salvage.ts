@@ -9,6 +9,7 @@ import type { RowsLeft } from '../state.js';
 /** In the order of copying. The points come last, so that none is ever seen without its amendments. */
 const COLUMNS = {
   events: 'seq, after_seq, json',
+  lookups: 'name, key, number',
   settings: 'id, json',
   records: 'kind, number, json',
   points: 'point, json',
@@ -16,8 +17,8 @@ const COLUMNS = {
 const TABLES = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
 const BATCH = 20;
 const SLICE_BYTES = 2e6;
-/** What a query counts for, so that a slice of unreadable rows ends too. */
-const QUERY_BYTES = 1000;
+/** What each row counts for beside its text, so that a slice of short or unreadable rows ends too. */
+const ROW_BYTES = 500;
 
 /** What `read` gives, or `undefined` where the file is too damaged for it. */
 export function tryReading<T>(read: () => T): T | undefined {
@@ -36,13 +37,15 @@ export function openAside(path: string): Tables | undefined {
   return undefined;
 }
 
-/** Where copying the rows of a table begins: with the newest. */
-export function startOf(old: Tables, table: RowsLeft['table'] = 'events'): RowsLeft {
-  return { table, until: tryReading(() => old.sql.number(`SELECT max(rowid) FROM ${table}`)) ?? 0 };
+/** Where copying the rows of a table begins: with the newest. `onLoss` hears of rows that cannot be read. */
+export function startOf(old: Tables, onLoss?: () => void, table: RowsLeft['table'] = 'events'): RowsLeft {
+  const until = tryReading(() => old.sql.number(`SELECT max(rowid) FROM ${table}`));
+  if (until === undefined && table !== 'lookups') onLoss?.();
+  return { table, until: until ?? 0 };
 }
 
 /** Copies a slice of all that is not a reading or state, as it stands, and gives what is left. Call it in a transaction. */
-export function copyRows(old: Tables, fresh: Tables, start: RowsLeft): RowsLeft | undefined {
+export function copyRows(old: Tables, fresh: Tables, start: RowsLeft, onLoss?: () => void): RowsLeft | undefined {
   let { table, until } = start;
   for (let bytes = 0; bytes < SLICE_BYTES;) {
     const query = `SELECT rowid, ${COLUMNS[table]} FROM ${table} WHERE rowid <= ? ORDER BY rowid DESC LIMIT ?`;
@@ -50,18 +53,19 @@ export function copyRows(old: Tables, fresh: Tables, start: RowsLeft): RowsLeft 
       until > 0 ? tryReading(() => old.sql.rows<[number, ...unknown[]]>(query, until, most)) : [];
     // Around a damaged page it goes one by one, so that its neighbours are kept.
     const rows = read(BATCH) ?? read(1);
+    if (!rows && table !== 'lookups') onLoss?.();
     for (const [, ...row] of rows ?? []) {
       fresh.sql.run(`INSERT OR IGNORE INTO ${table} (${COLUMNS[table]}) VALUES (${row.map(() => '?').join()})`, ...row);
       if (table === 'records') fresh.ledger.enter(row[0] as Kind, row[1] as number);
-      else if (table !== 'settings') fresh.ledger.enter(table, row[0] as number);
+      if (table === 'events' || table === 'points') fresh.ledger.enter(table, row[0] as number);
       bytes += String(row.at(-1)).length;
     }
-    bytes += QUERY_BYTES;
+    bytes += ROW_BYTES * (rows?.length ?? 1);
     until = (rows?.at(-1)?.[0] ?? until) - 1;
     if (rows?.length !== 0) continue;
     const next = TABLES[TABLES.indexOf(table) + 1];
     if (!next) return undefined;
-    ({ table, until } = startOf(old, next));
+    ({ table, until } = startOf(old, onLoss, next));
   }
   return { table, until };
 }
