@@ -1,4 +1,5 @@
 // Recognising a table's columns from their headings.
+import { remembered } from '../common/remembered.js';
 import { type Dimension, findUnit } from '../common/units/quantity.js';
 
 export interface ColumnSpec {
@@ -43,14 +44,15 @@ const AVERAGED = / (avg|average|mean|smp)$/;
 const COVERAGE = /[,;]?\s*[([]\s*k\s*=\s*(\d(?:[.,]\d+)?)\s*[)\]]|[,;]?\s*\bk\s*=\s*(\d(?:[.,]\d+)?)/i;
 const EXPANDED = /\bexp(anded\b|\.|\b)|(?<=\bu)_?95\b|\(?\b(95 ?%|2 ?(σ|sigma))\)?/i;
 
-export const words = (text: string): string =>
+export const words = remembered((text) =>
   text
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
-    .trim();
+    .trim(),
+);
 
-const squeeze = (name: string): string => name.replaceAll(' ', '');
+const squeeze = remembered((name) => name.replaceAll(' ', ''));
 
 export function isUnitOf(unit: string | undefined, { holds, isSpread }: ColumnSpec): boolean {
   if (unit === undefined || holds === 'text' || holds === 'number') return false;

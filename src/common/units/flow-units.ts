@@ -2,6 +2,7 @@
 import { ATMOSPHERE, STANDARD_CONDITIONS, type StandardConditions, ZERO_CELSIUS } from '../../physics/constants.js';
 import type { Gas } from '../../physics/gas/gas.js';
 import type { FlowUnit } from '../../record/flow-unit.js';
+import { remembered } from '../remembered.js';
 import { FOOT, PER_TIME, POUND, rates, type Sizes } from './dimensions.js';
 import { findFixedUnit, lookUpIn } from './spelling.js';
 
@@ -76,7 +77,7 @@ function readConditions(text: string): StandardVolume['fixed'] | undefined {
   return conditions;
 }
 
-function findStandardVolume(unit: string): StandardVolume | undefined {
+const findStandardVolume = remembered((unit): StandardVolume | undefined => {
   const plain = findNamedVolume(unit);
   if (plain) return plain;
   const [, name, rest] = BEFORE_CONDITIONS.exec(unit.trim()) ?? [];
@@ -88,7 +89,7 @@ function findStandardVolume(unit: string): StandardVolume | undefined {
   const actual = findFixedUnit(name, 'volume flow');
   const isComplete = stated.temperature !== undefined && stated.pressure !== undefined;
   return actual && isComplete ? { name, sccm: actual(1) * 6e7, fixed: stated } : undefined;
-}
+});
 
 /** A standard volume that does not state its conditions gets `standard`. */
 export function findFlowUnit(typed: string, standard: StandardConditions = STANDARD_CONDITIONS): FlowUnit | undefined {

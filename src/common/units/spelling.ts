@@ -1,11 +1,12 @@
 // Finding a unit however it is spelt.
+import { remembered } from '../remembered.js';
 import { DIMENSIONS, type Units } from './dimensions.js';
 
 export type ToSi = (value: number) => number;
 
 /** One spelling for µ and u, ³ and 3, °C and C, Ω and ohm, "Pa·s" and "Pa s", "per K" and "1/K", "s⁻¹" and "/s". */
-export function spell(unit: string): string {
-  return unit
+export const spell = remembered((unit) =>
+  unit
     .replace(/[°º˚]|deg(?:rees?)?/gi, '')
     .normalize('NFKC')
     .replaceAll('°', '')
@@ -13,8 +14,8 @@ export function spell(unit: string): string {
     .replace(/Ω/g, 'ohm')
     .replace(/(^|[\s·⋅*.])([a-z]+)\^?[-−]1\s*$/i, '/$2')
     .replace(/^\s*1\s*\/|(^|\s)per\s+/i, '/')
-    .replace(/[\s·⋅*.^()]/g, '');
-}
+    .replace(/[\s·⋅*.^()]/g, ''),
+);
 
 /** A power of ten shifts the decimal exponent, so that 156.885 um is exactly the number 156.885e-6. */
 export function scaleBy(size: number): ToSi {

@@ -1,6 +1,7 @@
 // Formats 1 and 2 kept a unit only as its label, and what a device showed only in mol/s. Their rows are never rewritten;
 // they are completed here as they are read. This is the only place where a stored label is read as a unit.
 import { ifKnown } from '../../common/known.js';
+import { remembered } from '../../common/remembered.js';
 import { findFlowUnit } from '../../common/units/flow-units.js';
 import type { Gas } from '../../physics/gas/gas.js';
 import type { IssuedCertificate } from '../../record/certificate.js';
@@ -8,12 +9,7 @@ import { type FlowUnit, inMolesPerSecond } from '../../record/flow-unit.js';
 import { type Entered, type Point, SOURCES } from '../../record/point.js';
 import type { DeviceIdentity, Sweep } from '../../record/sweep.js';
 
-let last: { readonly label: string; readonly unit?: FlowUnit } | undefined;
-
-function unitOf(label: string): FlowUnit | undefined {
-  if (last?.label !== label) last = { label, unit: findFlowUnit(label) };
-  return last.unit;
-}
+const unitOf = remembered((label) => findFlowUnit(label));
 
 /** One whose label is no unit is left for the schema to refuse. */
 function withUnit<T extends { readonly unit: string; readonly flow_unit?: FlowUnit }>(labelled: T): T {
