@@ -88,6 +88,8 @@ export interface BrokerHealth {
   readonly connected: boolean;
   /** What is wrong, which may be so even while it is connected. */
   readonly message?: string;
+  /** The kind of trouble, where that is known. `not_taken`: the broker refuses or drops some messages. */
+  readonly code?: 'second_meter' | 'not_taken' | 'login' | 'tls' | 'protocol';
 }
 
 /** What the commands, the status and retention need of a publisher. */

@@ -18,7 +18,7 @@ const META_EXTRA_BYTES = 1500;
 export async function probeBroker(config: MeterConfig, url: string): Promise<BrokerHealth> {
   const broker = brokerOf(config, url);
   const topicOf = (name: string): string => ownTopic(config.id, name);
-  const findings: string[] = [];
+  let rival: string | undefined;
   let trying: string | undefined;
 
   async function exercise(outbox: Outbox): Promise<void> {
@@ -26,7 +26,7 @@ export async function probeBroker(config: MeterConfig, url: string): Promise<Bro
       const status = topic === topicOf('status') ? parseObject(payload) : undefined;
       const isLive =
         status?.state !== 'offline' && Math.abs(Date.now() - Date.parse(String(status?.time))) < LIVE_STATUS_MS;
-      if (isLive) findings[0] = `a second meter is publishing with the id ${config.id}; give each its own`;
+      if (isLive) rival = `a second meter is publishing with the id ${config.id}; give each its own`;
     });
     const granted = await new Promise<string[]>((resolve) =>
       outbox.subscribe('a subscription', [topicOf('status'), topicOf('check')], { qos: 0 }, resolve),
@@ -57,7 +57,8 @@ export async function probeBroker(config: MeterConfig, url: string): Promise<Bro
   });
   const health = connection.health();
   await connection.stop(({ client }) => client.endAsync());
-  if (trying)
-    findings.push(`${trying}: ${/acknowledged/.test(health.message ?? '') ? CAUSES.unanswered : CAUSES.fatal}`);
-  return { ...health, message: [...findings, health.message].filter(Boolean).join('; ') || undefined };
+  const obstacle =
+    trying && `${trying}: ${/acknowledged/.test(health.message ?? '') ? CAUSES.unanswered : CAUSES.fatal}`;
+  const message = [rival, obstacle, health.message].filter(Boolean).join('; ') || undefined;
+  return { ...health, message, code: rival ? 'second_meter' : obstacle ? 'not_taken' : health.code };
 }

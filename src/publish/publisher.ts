@@ -91,7 +91,7 @@ export class Publisher implements Delivery {
     const health = this.connection.health();
     if (!this.rival || performance.now() - this.rival.heardAt > LIVE_STATUS_MS) return health;
     const rivalry = `a second meter publishes with the id ${this.meter.id}; give each its own`;
-    return { ...health, message: [rivalry, health.message].filter(Boolean).join('; ') };
+    return { ...health, code: 'second_meter', message: [rivalry, health.message].filter(Boolean).join('; ') };
   }
 
   resend(from: number, to: number): void {

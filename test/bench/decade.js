@@ -113,7 +113,6 @@ async function requests({ stateDir, port }, daemon, arrivals) {
     'no poll skipped',
     gap < 1.5 * POLL_MS,
   );
-  const worker = usage(childrenOf(daemon.pid)[0]);
   const own = usage(daemon.pid);
   const worker = usage(childrenOf(daemon.pid)[0]);
   report("The daemon's peak memory", `${own.peak.toFixed(0)} MiB`, 'under 160 MiB', own.peak < 160);

@@ -2,6 +2,7 @@ import type { GaugeSpec, ThermometerSpec } from '../../../drivers/instruments.js
 import type { PortSettings } from '../../../drivers/line/port.js';
 import { isTcp } from '../../../drivers/line/transport.js';
 import type { Health } from '../../../drivers/sensor.js';
+import type { BrokerHealth } from '../../meter/views.js';
 
 function portAdvice(port: string, message: string): string {
   if (isTcp(port))
@@ -47,15 +48,12 @@ export function lineAdvice(
   }
 }
 
-export function brokerAdvice(message: string): string {
-  if (/second meter/.test(message)) return 'Give each meter an id of its own, and each client its own mqtt.client_id.';
-  if (/likely cause|refused \(|Publish refused/.test(message)) {
-    return "Check mqtt.username, and let that user read and write qcfm/<id>/# in the broker's access list, and allow packets of 16 kB.";
-  }
-  if (/authori[sz]ed|password/i.test(message)) return "Check username and password, and the broker's access list.";
-  if (/certificate|SSL|TLS|altnames/i.test(message)) {
-    return "Check ca, that the URL's host is the one in the broker's certificate, and cert and key if the broker asks for them.";
-  }
-  if (/protocol version/i.test(message)) return 'Set mqtt.protocol to 3.1.1.';
-  return 'Check that the broker runs, its host and port, any firewall, and whether it needs mqtts://.';
-}
+export const BROKER_ADVICE: Record<NonNullable<BrokerHealth['code']> | 'away', string> = {
+  second_meter: 'Give each meter an id of its own, and each client its own mqtt.client_id.',
+  not_taken:
+    "Check mqtt.username, and let that user read and write qcfm/<id>/# in the broker's access list, and allow packets of 16 kB.",
+  login: "Check username and password, and the broker's access list.",
+  tls: "Check ca, that the URL's host is the one in the broker's certificate, and cert and key if the broker asks for them.",
+  protocol: 'Set mqtt.protocol to 3.1.1.',
+  away: 'Check that the broker runs, its host and port, any firewall, and whether it needs mqtts://.',
+};

@@ -16,7 +16,7 @@ import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
-import { brokerAdvice, sensorAdvice } from './advice.js';
+import { BROKER_ADVICE, sensorAdvice } from './advice.js';
 import { checkDevices } from './check-devices.js';
 import { type TraceOption, withTrace } from './trace.js';
 
@@ -132,7 +132,7 @@ export async function run(options: Common & TraceOption): Promise<void> {
   rows.push(...deviceRows);
   if (!broker || (broker.connected && !broker.message))
     rows.push(['broker', 'ok', broker?.url ?? 'embedded; it starts with the daemon']);
-  else failed('broker', `${broker.url}: ${broker.message ?? 'connecting'}`, brokerAdvice(broker.message ?? ''));
+  else failed('broker', `${broker.url}: ${broker.message ?? 'connecting'}`, BROKER_ADVICE[broker.code ?? 'away']);
   rows.push(...others.map((problem) => ['daemon', 'FAILED', problem]));
 
   const slowest = Math.max(sensors.p1.reply_ms ?? 0, sensors.p2.reply_ms ?? 0);

@@ -1,7 +1,7 @@
 import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
-import { messageOf } from '../../common/errors.js';
+import { codeOf, messageOf } from '../../common/errors.js';
 import type { BrokerHealth } from '../../meter/views.js';
 import type { Broker } from './broker.js';
 import { Obstacles } from './obstacles.js';
@@ -23,6 +23,22 @@ const SHORT_LIVED = { ms: 10_000, inARow: 3 };
 const FAREWELL_MS = 2000;
 const REASON = { sessionTakenOver: 0x8e, retainNotSupported: 0x9a, qosNotSupported: 0x9b } as const;
 
+/** By the return code of MQTT 3.1.1 or the reason code of MQTT 5. */
+const REFUSALS: Readonly<Record<number, BrokerHealth['code']>> = {
+  1: 'protocol',
+  4: 'login',
+  5: 'login',
+  0x84: 'protocol',
+  0x86: 'login',
+  0x87: 'login',
+};
+
+/** `code` is the broker's number, or the name that Node or OpenSSL has for the error. */
+function troubleOf(code: unknown): BrokerHealth['code'] {
+  if (typeof code === 'number') return REFUSALS[code];
+  return typeof code === 'string' && /CERT|SSL|TLS|SIGNATURE|^EPROTO$/.test(code) ? 'tls' : undefined;
+}
+
 /** Calls `reached` when the transport is ready, which each kind tells in its own way. */
 function connectAndTell(url: string, options: IClientOptions, reached: () => void): MqttClient {
   const finishRequest = (request: ClientRequest, socket: { once(event: 'open', then: () => void): void }): void => {
@@ -41,7 +57,7 @@ export class Connection {
   outbox?: Outbox;
 
   private attempting?: MqttClient;
-  private reason?: string;
+  private reason?: { readonly text: string; readonly code: BrokerHealth['code'] };
   private failures = 0;
   private upAt = 0;
   private wasCutShort = false;
@@ -68,14 +84,13 @@ export class Connection {
     const contested =
       `the broker keeps closing the connection. The likely cause is another client with the id ${this.clientId}, ` +
       'such as a second meter with the same id';
-    const causes = [
-      this.isShaky && this.unexplained >= SHORT_LIVED.inARow ? contested : this.reason,
-      this.obstacles.describe(),
-    ];
+    const isContested = this.isShaky && this.unexplained >= SHORT_LIVED.inARow;
+    const obstacles = this.obstacles.describe();
     return {
       url: this.broker.url,
       connected: this.outbox !== undefined,
-      message: causes.filter(Boolean).join('; ') || undefined,
+      message: [isContested ? contested : this.reason?.text, obstacles].filter(Boolean).join('; ') || undefined,
+      code: isContested ? 'second_meter' : obstacles ? 'not_taken' : this.reason?.code,
     };
   }
 
@@ -95,7 +110,7 @@ export class Connection {
       lost(`the broker disconnected (${reasonOf(reasonCode)})`, reasonCode),
     );
     client.on('close', () => lost('the connection closed'));
-    client.stream.on('error', (error) => lost(messageOf(error)));
+    client.stream.on('error', (error) => lost(messageOf(error), codeOf(error)));
     client.once('connect', () => {
       if (this.attempting !== client) return;
       (client.stream as Partial<Socket>).setNoDelay?.(true);
@@ -127,7 +142,7 @@ export class Connection {
     if (this.outbox) this.learnFromLoss(this.outbox, code);
     else this.learnFromRefusal(code);
     this.discard();
-    this.reason = reason;
+    this.reason = { text: reason, code: troubleOf(code) };
     if (this.stopped) return;
     this.timer = setTimeout(() => this.start(), BACKOFF_MS[Math.min(this.failures++, BACKOFF_MS.length - 1)]);
     this.events.down(reason);
