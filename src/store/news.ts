@@ -4,7 +4,7 @@ import type { EventCode } from '../record/event.js';
 /** A repair that lost nothing makes the status `degraded` for this long. */
 const NOTICE_MS = 20_000;
 const RECORDS_LOST =
-  'some events, points, sweeps or certificates could not be read from the damaged store. qcfm verify names the points and certificates that this affects';
+  'some events, points, sweeps or certificates could not be read from the damaged store. qcfm verify names those that it can';
 
 export interface StoreNews {
   readonly code: EventCode;

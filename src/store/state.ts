@@ -56,7 +56,7 @@ export interface RowsLeft {
   readonly until: number;
 }
 
-/** The readings with after < seq ≤ until have still to be copied from an earlier file, and before them any `rows`. */
+/** The readings with after < seq ≤ until have still to be copied from an earlier file, and so have any `rows`. */
 export interface Unfilled {
   readonly after: number;
   readonly until: number;
@@ -109,6 +109,8 @@ export type StoreState = {
   unaudited: Stretch;
   /** Readings that repairs have found missing. */
   missing: number;
+  /** The last repair that could not copy every event, point, sweep or certificate, and the newest point by then. */
+  'records lost': { readonly time: string; readonly point: number };
   'measured span': MeasuredSpan;
   clock: ClockMemory;
 

@@ -60,7 +60,11 @@ export class Store implements StateKeeper {
       get: this.get,
       set: this.set,
       onMigration,
-      onLoss: () => this.news.recordsLost(),
+      onLoss: () => {
+        const point = Math.max(this.get('last point') ?? 0, mark?.lastPoint ?? 0) || NO_END;
+        this.set('records lost', { time: new Date().toISOString(), point }, 'lazily');
+        this.news.recordsLost();
+      },
       highestSeq: () => this.lastSeq || (mark?.reserved ?? 0),
       repaired: (repair) => this.repaired(repair),
     });
@@ -124,7 +128,9 @@ export class Store implements StateKeeper {
     const { notice, isNoticeCurrent, losses } = this.news;
     const unfilled = this.get('unfilled');
     const repair = isNoticeCurrent || unfilled ? notice?.message : undefined;
-    const filling = unfilled && `${unfilled.until - unfilled.after} older readings are still being copied`;
+    const filling =
+      unfilled &&
+      `${unfilled.rows ? 'older points, certificates and' : `${unfilled.until - unfilled.after} older`} readings are still being copied`;
     const inMemory = this.media.trouble;
     return {
       state: inMemory || (this.disk.isNameless && this.disk.trouble) ? 'memory' : repair ? 'replaced' : 'ok',

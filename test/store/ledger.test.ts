@@ -112,6 +112,34 @@ test('what a repair cannot read is said, and nothing is taken to be as it was wi
   await expect(again).rejects.toThrow('The number C-3 is taken');
 });
 
+test('damage to the last page of each table costs only those pages, and is remembered without the index', async ({
+  scene,
+}) => {
+  const it = await withLargeStore(scene, SWEEPS);
+  const readings = (await it.json('verify')).readings;
+  const db = new Database(storePath(it.stateDir));
+  const lastLeaf = db
+    .prepare(`SELECT pageno FROM dbstat WHERE name = ? AND pagetype = 'leaf' ORDER BY path DESC`)
+    .pluck();
+  const pages = ['events', 'points', 'records'].map((table) => lastLeaf.get(table));
+  db.close();
+  const file = readFileSync(storePath(it.stateDir));
+  for (const page of pages) file.fill(0, (page - 1) * 4096, page * 4096);
+  writeFileSync(storePath(it.stateDir), file);
+  const { meter } = await it.start();
+  expect(meter.store.last.sample.seq).toBe(readings);
+  await until(() => !meter.store.isBusy);
+
+  expect((await it.json('points')).points.length).toBeGreaterThan(POINTS - 4);
+  expect((await it.json('certificates')).certificates.length).toBeGreaterThan(SWEEPS - 2);
+  expect(await it.cli('verify')).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('not all of them may be named'),
+  });
+  const { warnings } = await it.json('certificate', '--sweep', 1, '-o', join(scene.dir, 'c.html'));
+  expect(warnings.join()).toContain('lost part of the record');
+});
+
 test('a stop does not leave certificates behind in a store that has been removed', async ({ scene }) => {
   const it = await withLargeStore(scene, SWEEPS);
   const store = new Store(it.stateDir);

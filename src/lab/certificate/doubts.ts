@@ -5,7 +5,7 @@ import { findFlowUnit } from '../../common/units/flow-units.js';
 import { splitQuantity } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { findElement, ifRenamed } from '../../config/model/choose-element.js';
-import type { Certificate } from '../../record/certificate.js';
+import { type Certificate, pointsOn } from '../../record/certificate.js';
 import { inUnitOf } from '../../record/derived.js';
 import { describeStandard } from '../../record/flow-unit.js';
 import type { Point } from '../../record/point.js';
@@ -46,7 +46,14 @@ export function doubtsOn(tables: Tables, certificate: Certificate, { device_iden
   const others = amends ? inForceWith(tables, certificate).filter(({ number }) => number !== amends.number) : [];
   const ownStep = device ? inUnitOf(device, device.resolution_mol_s ?? 0) : 0;
   const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
+  const lossy = tables.saved('records lost');
+  const mayLack = lossy && pointsOn(certificate).some((point) => point <= lossy.point);
   return [
+    ...(mayLack
+      ? [
+          `The repair of ${lossy.time} lost part of the record. Check that these points were not amended, made void or certified before it.`,
+        ]
+      : []),
     ...others.map(
       ({ number }) => `Certificate ${number} holds some of these points too, and may need the same amendment.`,
     ),

@@ -73,6 +73,11 @@ export function verify(
     });
   }
   attempt('the state', () => tables.state());
+  const lossy = tryReading(() => tables.saved('records lost'));
+  if (lossy)
+    damage.push(
+      `the repair of ${lossy.time} lost some events, points, sweeps or certificates, and not all of them may be named here`,
+    );
   attempt('the events', () => {
     for (
       let after = 0, page;

@@ -6,7 +6,7 @@ import { openForRescue } from '../format/file.js';
 import { Tables } from '../format/tables.js';
 import { Recent } from '../recovery/recent.js';
 import { copyRows, openAside, readableReadings, startOf, tryReading } from '../recovery/salvage.js';
-import type { RowsLeft, StateKeeper, Unfilled } from '../state.js';
+import type { StateKeeper, Unfilled } from '../state.js';
 import { asideName, type Disturbance, setAside, StoreFile } from './store-file.js';
 
 /** A damaged file is kept, so a full copy of it could fill the disk. Older readings stay in that file. */
@@ -142,33 +142,33 @@ export class Disk {
     const { bavail = Infinity, bsize = 1 } = tryReading(() => statfsSync(dirname(this.path))) ?? {};
     if (!this.earlier || bavail * bsize < LEAST_FREE_BYTES) {
       const reason = this.earlier ? 'the disk is nearly full' : 'the earlier file is gone';
-      const message = `seq ${after + 1} to ${until}${rows ? ', and older points, sweeps and certificates,' : ''} could not all be copied into the new store: ${reason}`;
+      const message = `seq ${after + 1} to ${until} could not all be copied into the new store: ${reason}`;
+      if (rows) this.owner.onLoss();
       this.stopFilling();
       this.owner.repaired({ message, harmless: false, firstSeq: after + 1 });
       return false;
     }
-    if (rows && this.fillRows(this.earlier, unfilled, rows)) return true;
-    const from = Math.max(after, until - SLICE);
-    const entries = readableReadings(this.earlier, from, until);
-    this.write((tables) => entries.forEach((entry) => tables.append(entry)));
-    if (from > after) this.owner.set('unfilled', { after, until: from, path }, 'lazily');
-    else this.stopFilling();
-    return from > after;
+    return this.copySlice(this.earlier, unfilled);
   }
 
   close(): void {
     for (const tables of [this.earlier, this.tables]) tryReading(() => tables?.close());
   }
 
-  /** Says whether more are to come. Until then the file says so too, and nobody takes its ledger for whole. */
-  private fillRows(earlier: Tables, unfilled: Unfilled, rows: RowsLeft): boolean {
-    let left = unfilled;
+  /** The file itself says what is still to come, so that nobody takes it for whole. */
+  private copySlice(earlier: Tables, { after, until, rows, path }: Unfilled): boolean {
+    const from = Math.max(after, until - SLICE);
+    const entries = readableReadings(earlier, from, until);
+    let left: Unfilled | undefined;
     this.write((tables) => {
-      left = { ...unfilled, rows: copyRows(earlier, tables, rows, this.owner.onLoss) };
-      tables.setState('unfilled', left);
+      for (const entry of entries) tables.append(entry);
+      const rowsLeft = rows && copyRows(earlier, tables, rows, this.owner.onLoss);
+      left = rowsLeft || from > after ? { after, until: from, rows: rowsLeft, path } : undefined;
+      tables.setState('unfilled', left ?? null);
     });
-    this.owner.set('unfilled', left, 'lazily');
-    return left.rows !== undefined;
+    if (left) this.owner.set('unfilled', left, 'lazily');
+    else this.stopFilling();
+    return left !== undefined;
   }
 
   private stopFilling(): void {
@@ -236,10 +236,9 @@ export class Disk {
       const after = Math.max((first ?? 1) - 1, until - most, 0);
       const state = tryReading(() => earlier.state()) ?? [];
       this.write((tables) => state.forEach(([key, value]) => tables.setState(key, value)));
-      this.fillRows(earlier, { after, until, path }, startOf(earlier, this.owner.onLoss));
+      this.copySlice(earlier, { after, until, path, rows: startOf(earlier, this.owner.onLoss) });
     }
     this.write((tables) => this.recent.writeTo(tables));
-    this.fill();
     return first || undefined;
   }
 

@@ -90,15 +90,16 @@ export class LedgerTables {
     return this.sql.column<string>('SELECT json FROM events WHERE seq = ?', seq).map(fromJson<T>)[0];
   }
 
-  /** Names the points, amendments and certificates that the index knows of, and the store no longer has. */
+  /** Names the points, amendments, sweeps and certificates that the index knows of, and the store no longer has. */
   lost(most: number): string[] {
-    const query = (name: Lookup, what: string, row: string): string =>
-      `SELECT ${what} FROM lookups AS entry WHERE name = '${name}' AND NOT EXISTS (SELECT 1 FROM ${row} = entry.number) LIMIT ?`;
+    const query = (name: Lookup, what: string, row: string, by = 'entry.number'): string =>
+      `SELECT DISTINCT ${what} FROM lookups AS entry WHERE name = '${name}' AND ${by} > 0 AND NOT EXISTS (SELECT 1 FROM ${row} = ${by}) LIMIT ?`;
     return [
       query('certificate by number', `'certificate ' || key`, `records WHERE kind = 'certificate' AND number`),
       query('certificate by number', `'the text of certificate ' || key`, `records WHERE kind = 'forms' AND number`),
       query('amendments of point', `format('an amendment to point %d', key)`, 'events WHERE seq'),
       query('points of sweep', `'point ' || number`, 'points WHERE point'),
+      query('points of sweep', `format('sweep %d', key)`, `records WHERE kind = 'sweep' AND number`, 'entry.key'),
     ].flatMap((text) => this.sql.column<string>(text, most));
   }
 

@@ -3,7 +3,7 @@ import type { Entry } from '../../record/sample.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { openForRescue } from '../format/file.js';
 import type { Kind } from '../format/records.js';
-import { Tables } from '../format/tables.js';
+import { NO_END, Tables } from '../format/tables.js';
 import type { RowsLeft } from '../state.js';
 
 /** In the order of copying. The points come last, so that none is ever seen without its amendments. */
@@ -39,9 +39,17 @@ export function openAside(path: string): Tables | undefined {
 
 /** Where copying the rows of a table begins: with the newest. `onLoss` hears of rows that cannot be read. */
 export function startOf(old: Tables, onLoss?: () => void, table: RowsLeft['table'] = 'events'): RowsLeft {
-  const until = tryReading(() => old.sql.number(`SELECT max(rowid) FROM ${table}`));
-  if (until === undefined && table !== 'lookups') onLoss?.();
-  return { table, until: until ?? 0 };
+  const newestUpTo = (most: number): number | undefined =>
+    tryReading(() => old.sql.number(`SELECT rowid FROM ${table} WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1`, most));
+  const until = newestUpTo(NO_END);
+  if (until !== undefined) return { table, until };
+  // A young store has its tables only in its journal, and without that has no rows to lose.
+  if (tryReading(() => old.sql.number('SELECT count(*) FROM sqlite_schema')) === 0) return { table, until: 0 };
+  if (table !== 'lookups') onLoss?.();
+  // The last page is the one that was being written, and so a likely one to be damaged. The rows before it are found by halving.
+  let readable = 0;
+  for (let step = 2 ** 40; step >= 1; step /= 2) if (newestUpTo(readable + step) !== undefined) readable += step;
+  return { table, until: readable };
 }
 
 /** Copies a slice of all that is not a reading or state, as it stands, and gives what is left. Call it in a transaction. */
