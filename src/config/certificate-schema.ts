@@ -1,14 +1,9 @@
 // The laboratory's keys in the config, and what is asked of a certificate.
-import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
-import { decodeText, readBytes } from '../common/text-file.js';
 import { DETAILS } from '../record/certificate.js';
 import { DECISION_RULES } from '../record/conformity.js';
 import { block, choice, counting, oneLine, paragraph, parsed, quantity, text } from './fields.js';
-import { parseYaml } from './parse-yaml.js';
-import { tolerance } from './plan.js';
-
-const SIZE_LIMIT = 2 ** 16;
+import { tolerance } from './tolerance.js';
 
 export const laboratoryKeys = {
   laboratory: block({
@@ -39,7 +34,7 @@ const texts = Object.fromEntries(DETAILS.map((key) => [key, paragraph.optional()
   z.ZodOptional<typeof paragraph>
 >;
 
-const detailKeys = {
+export const detailKeys = {
   ...texts,
   received: date.optional(),
   number: oneLine.pipe(z.string().max(60, 'may have 60 characters')).optional(),
@@ -65,13 +60,3 @@ export const requestSchema = block({
 });
 
 export type CertificateRequest = z.output<typeof requestSchema>;
-
-/** The details as they are written, once they have been found valid. */
-export function loadDetails(file: string, warn: (message: string) => void): object {
-  const whatItIs = 'the details are a list of "key: value" lines, such as customer and item';
-  const bytes = readBytes(file, SIZE_LIMIT);
-  // UTF-16 has zeros. The bytes of any other code page would pass for Western letters.
-  if (!isUtf8(bytes) && !bytes.includes(0))
-    warn(`${file} is not in UTF-8, and is read as Windows-1252; check the names on the certificate`);
-  return parseYaml(decodeText(bytes, file), file, block(detailKeys), whatItIs).plain as object;
-}

@@ -7,6 +7,7 @@ import { DECISION_RULES } from '../record/conformity.js';
 import { PREPARATIONS } from '../record/sweep.js';
 import { block, choice, line, number, parsed, quantity, text } from './fields.js';
 import { parseYaml } from './parse-yaml.js';
+import { percentage, tolerance } from './tolerance.js';
 
 const SIZE_LIMIT = 2 ** 16;
 
@@ -19,24 +20,10 @@ export const flowOrPart = parsed((typed) => {
   return String(typed).trim();
 }, 'a flow, or a percentage of the full scale');
 
-/** A tolerance that is a hundred times too wide passes everything, so here a bare ratio is refused. */
-const percentage = (least: string, most: string): z.ZodType<number, string | number> =>
-  parsed((typed) => {
-    const { value, unit } = splitQuantity(typed, 'ratio');
-    if (unit === '' && value !== 0) throw new Error(`"${typed}" needs a unit: % or ppm`);
-    return typed;
-  }, 'a percentage').pipe(quantity('ratio', least, most));
-
 const name = text.transform((typed) => typed.toLowerCase());
 const factor = number(0.05, 20).optional();
 const listOf = <T, Typed>(item: z.ZodType<T, Typed>, example: string): z.ZodArray<z.ZodType<T, Typed>> =>
   z.array(item, { error: (issue) => (issue.input === undefined ? undefined : `must be a list, as in ${example}`) });
-
-export const tolerance = block({
-  reading: percentage('0 %', '100 %').default(0),
-  full_scale: percentage('0 %', '100 %').default(0),
-  combine: choice(['sum', 'larger']).default('sum'),
-}).refine((tolerance) => tolerance.reading + tolerance.full_scale > 0, 'needs reading or full_scale');
 
 export const planSchema = block({
   device: name,

@@ -5,11 +5,6 @@ import type { Entry, Evaluated, Input } from '../record/sample.js';
 import { applyTare } from './tare.js';
 import { integrate } from './total.js';
 
-/** All of a reading but its running total. */
-export function evaluate(input: Input): Evaluated {
-  return judge(applyModel(applyTare(input)));
-}
-
 /**
  * Raw values to readings, for live running and reprocessing alike. `resume` gives the total its start: it is asked for
  * the first reading, and after any break in `seq`.

@@ -4,7 +4,7 @@ import { loadConfig } from '../../dist/src/config/load.js';
 import { summarise } from '../../dist/src/metrology/point/summary.js';
 import { mean, uncertaintyOfMean } from '../../dist/src/physics/fitting/statistics.js';
 import { align } from '../../dist/src/pipeline/acquisition/align.js';
-import { evaluate } from '../../dist/src/pipeline/compute.js';
+import { evaluate } from '../../dist/src/pipeline/evaluate.js';
 import { PointWindow } from '../../dist/src/procedures/point-window.js';
 import { SettlingWindow, volumeFrom } from '../../dist/src/procedures/volume.js';
 import { sealSettings } from '../../dist/src/record/settings.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
-import { loadDetails } from '../../config/certificate-schema.js';
+import { loadDetails } from '../../config/details-file.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { draftCertificate } from '../../lab/certificate/draft.js';
 import { renderForms } from '../../lab/certificate/forms/forms.js';

@@ -5,7 +5,7 @@ import { flowUnitOf } from '../../common/units/quantity.js';
 import type { Config } from '../../config/load.js';
 import { presentName } from '../../config/model/choose-element.js';
 import { type Corrections, differences } from '../../config/model/revise.js';
-import { evaluate } from '../../pipeline/compute.js';
+import { evaluate } from '../../pipeline/evaluate.js';
 import type { AmendedPoint } from '../../record/amendments.js';
 import { judged, unstatedLeak } from '../../record/comparison.js';
 import { explainFlags, flagNames } from '../../record/flags.js';
@@ -16,7 +16,7 @@ import { PAGE } from '../../store/format/ledger-tables.js';
 import type { Tables } from '../../store/format/tables.js';
 import { firstFew } from '../../tables/reading.js';
 import { summarise } from '../point/summary.js';
-import { reviser } from '../reprocess.js';
+import { reviser } from '../reviser.js';
 import type { Say } from './measurement.js';
 import type { OfElement } from './one-element.js';
 

@@ -1,6 +1,6 @@
 // Checks a store against itself: its structure, its numbering, and each reading against its raw values.
 import { messageOf } from '../../common/errors.js';
-import { evaluate } from '../../pipeline/compute.js';
+import { evaluate } from '../../pipeline/evaluate.js';
 import { integrate } from '../../pipeline/total.js';
 import type { Entry } from '../../record/sample.js';
 import { sealSettings, type Settings } from '../../record/settings.js';
