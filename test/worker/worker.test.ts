@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { expect, vi } from 'vitest';
 import { parse } from 'yaml';
 import { RecordWorker } from '../../dist/src/worker/worker.js';
@@ -102,6 +103,20 @@ test('a certificate is made again if the record changes while the worker has it'
     expect.stringContaining('has been replaced by C-2-A1'),
   ]);
   expect((await it.json('certificates')).certificates).toHaveLength(3);
+});
+
+test('damage that the worker meets is repaired, once', async ({ scene }) => {
+  const it = await withPage(scene, 2);
+  const db = new Database(join(it.stateDir, 'qcfm.db'));
+  db.exec(`UPDATE points SET json = substr(json, 1, 500) WHERE point = 25`);
+  db.close();
+  const worker = new RecordWorker(it.daemon.meter);
+  scene.defer(() => worker.close());
+  await expect(it.clock.atRealSpeed(worker.ask('sweep', 2))).rejects.toThrow('unreadable');
+  await it.skip(5);
+  expect((await it.get('sweep?sweep=2')).points).toHaveLength(19);
+  expect(readdirSync(it.stateDir).filter((name) => /damaged-[^-]*$/.test(name))).toHaveLength(1);
+  expect((await it.cli('verify')).stdout).toContain('point 25 is lost');
 });
 
 test('the worker bounds its queue and each request, ends when idle, and comes back after any end', async ({

@@ -3,6 +3,7 @@ import type { Entry } from '../../record/sample.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { openForRescue } from '../format/file.js';
 import type { Kind } from '../format/records.js';
+import { fromJson } from '../format/sql.js';
 import { NO_END, Tables } from '../format/tables.js';
 import type { RowsLeft } from '../state.js';
 
@@ -63,6 +64,11 @@ export function copyRows(old: Tables, fresh: Tables, start: RowsLeft, onLoss?: (
     const rows = read(BATCH) ?? read(1);
     if (!rows && table !== 'lookups') onLoss?.();
     for (const [, ...row] of rows ?? []) {
+      // Damage within a long row leaves its page readable. Copied, it would call for one repair after another.
+      if (table !== 'lookups' && tryReading(() => fromJson(row.at(-1))) === undefined) {
+        onLoss?.();
+        continue;
+      }
       fresh.sql.run(`INSERT OR IGNORE INTO ${table} (${COLUMNS[table]}) VALUES (${row.map(() => '?').join()})`, ...row);
       if (table === 'records') fresh.ledger.enter(row[0] as Kind, row[1] as number);
       if (table === 'events' || table === 'points') fresh.ledger.enter(table, row[0] as number);
