@@ -73,7 +73,8 @@ export class Meter implements PublisherView, PageView {
     this.keepTaresOfAdjustedGauges();
     this.choices = choicesUnder(store, config);
     this.reconfigure(config);
-    if (!store.last && !store.get('total')) this.resetTotal();
+    // The total is carried by the last reading, so without one it starts now.
+    if (!store.last) this.resetTotal();
   }
 
   get id(): string {

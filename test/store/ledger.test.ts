@@ -140,6 +140,17 @@ test('damage to the last page of each table costs only those pages, and is remem
   expect(warnings.join()).toContain('lost part of the record');
 });
 
+test('a total whose readings are all gone says that it starts now', async ({ scene }) => {
+  const it = await withLargeStore(scene, 1);
+  await it.start();
+  await it.next();
+  await it.daemon.stop();
+  edit(it.stateDir, 'DELETE FROM readings');
+  await it.start();
+  await it.next();
+  expect((await it.call('total')).since).toMatch(/^2026-01-02T00:00/);
+});
+
 test('a stop does not leave certificates behind in a store that has been removed', async ({ scene }) => {
   const it = await withLargeStore(scene, SWEEPS);
   const store = new Store(it.stateDir);
