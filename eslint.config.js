@@ -53,6 +53,8 @@ const forbid = (files, ...patterns) => ({
 const ALSO_FORBIDDEN = {
   physics: { regex: '^(?!\\./|\\.\\./|ml-matrix$)', message: 'src/physics does no I/O.' },
   common: { regex: '/record/(?!flow-unit)', message: 'Of the record, src/common knows only the unit of flow.' },
+  bench: { regex: '/meter/meter\\.js$', message: 'The bench sees the meter through meter/views.ts.' },
+  procedures: { regex: '/meter/meter\\.js$', message: 'A procedure sees the meter through meter/views.ts.' },
   publish: { regex: '/meter/meter\\.js$', message: 'A publisher sees the meter through meter/views.ts.' },
   web: { regex: '/meter/meter\\.js$', message: 'The page sees the meter through meter/views.ts.' },
 };

@@ -17,6 +17,7 @@ import { Meter } from './meter/meter.js';
 import { reportOverload } from './meter/overload.js';
 import { StateFolder } from './meter/state-folder.js';
 import { type Status, statusOf } from './meter/status.js';
+import { Runner } from './procedures/runner/runner.js';
 import { Sweeps } from './procedures/sweep/sweeps.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
 import { watchSystemClock } from './service/clock-sync.js';
@@ -67,10 +68,11 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   meter.inputs = mqtt.inputs;
   const status = (): Status => statusOf(meter, outlets);
   const bench = new Bench(meter);
-  const sweeps = new Sweeps(meter, bench);
+  const runner = new Runner(meter, bench);
+  const sweeps = new Sweeps(meter, runner);
   const worker = new RecordWorker(meter);
   defer(() => worker.close());
-  const execute = createCommands({ meter, outlets, bench, sweeps, worker }, ofDemo);
+  const execute = createCommands({ meter, outlets, bench, runner, sweeps, worker }, ofDemo);
 
   await folder.hold('no_socket', socketPath(config.stateDir), () =>
     serveSocket(config.stateDir, execute, stopping.signal),
@@ -95,7 +97,7 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   defer(() => meter.announce('stop', 'qcfm is stopping'));
   defer(reportFaults(meter));
   defer(reportOverload(meter));
-  bench.recover();
+  bench.start();
   sweeps.recover();
   defer(keepHouse(meter, outlets));
   defer(folder.watch(meter));
@@ -108,7 +110,7 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   defer(() => systemd.stopping());
   defer(systemd.watchdog(() => meter.isPolling));
   defer(() => stopping.abort());
-  defer(() => bench.close());
+  defer(() => runner.close());
   // A bad file is announced as an event, and a refusal would otherwise reach nobody.
   const reload = (): void =>
     void execute('reload', {}, { signal: stopping.signal, progress: () => undefined }).then((reply) => {

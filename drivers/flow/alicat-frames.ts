@@ -13,6 +13,9 @@ export interface FrameColumn {
 export interface Frame extends Indication {
   /** The flow as it was printed. */
   readonly digits: string;
+  readonly isHeld: boolean;
+  /** Its trouble apart from that. */
+  readonly otherTrouble?: string;
 }
 
 const ROLES_BY_QUANTITY: Record<number, FrameColumn['role']> = { 5: 'flow', 37: 'set point', 703: 'gas' };
@@ -86,14 +89,19 @@ export function parseFrame(columns: readonly FrameColumn[], text: string, raw: s
     cells[columns.findIndex((column) => column.role === role)];
   const digits = cell('flow') ?? '';
   const setPoint = cell('set point');
-  const bad = words.find((word) => Object.hasOwn(TROUBLES, word));
+  const troubleAmong = (some: readonly string[]): string | undefined => {
+    const bad = some.find((word) => Object.hasOwn(TROUBLES, word));
+    return bad && `it shows ${bad}: ${TROUBLES[bad]}`;
+  };
   return {
     value: Number(digits) === 0 ? 0 : Number(digits),
     digits,
     setPoint: setPoint === undefined ? undefined : Number(setPoint),
     raw,
     gas: cell('gas'),
-    trouble: bad && `it shows ${bad}: ${TROUBLES[bad]}`,
+    trouble: troubleAmong(words),
+    isHeld: words.includes('HLD'),
+    otherTrouble: troubleAmong(words.filter((word) => word !== 'HLD')),
     notes: words.filter((word) => !Object.hasOwn(TROUBLES, word)),
   };
 }

@@ -11,10 +11,10 @@ import {
   parseColumns,
   parseFrame,
 } from './alicat-frames.js';
-import type { FlowDriver, FlowIdentity, FlowSession } from './flow-driver.js';
+import type { FlowDriver, FlowIdentity, FlowSession, ValveOverride } from './flow-driver.js';
 
 /** 10v05 is 10.05, and the oldest line, GP, is 0. */
-const SINCE = { fullScale: 6.21, loopCommands: 9, settings: 10.05 };
+const SINCE = { holdClosed: 5.07, fullScale: 6.21, loopCommands: 9, settings: 10.05 };
 const FULL_COUNT = 64_000;
 const MASS_FLOW_LOOP = 37;
 const OTHER_LOOPS: Record<string, string> = {
@@ -24,8 +24,9 @@ const OTHER_LOOPS: Record<string, string> = {
   39: 'differential pressure',
 };
 const TEMPERATURE_UNITS: Record<string, string> = { 2: 'C', 3: 'F', 4: 'K' };
-/** Old firmware shows a set point only as its ramp has reached it. */
-const RAMP = { looks: 10, ms: 200 };
+/** Old firmware shows a set point only as its ramp has reached it. An analogue one wanders, but by less than this part of the full scale. */
+const RAMP = { looks: 10, ms: 200, wander: 5e-4 };
+const VALVE = { free: 0, held: 1 };
 const NUMBER = '([+-]?\\d+(?:\\.\\d+)?)';
 const TABLE_ROW = /^[MD]\d+ /;
 
@@ -95,11 +96,12 @@ async function readStandard(talk: Conversation, label: string): Promise<string |
 /** What only firmware from 10v05 on can tell. */
 async function readSettings(talk: Conversation, label: string, isController: boolean): Promise<Partial<FlowIdentity>> {
   const standard = await readStandard(talk, label);
-  const [autoTare] = isController ? await talk.match('ZCA', `([01])(?: +${NUMBER})?`) : [];
+  const [autoTare, delay] = isController ? await talk.match('ZCA', `([01])(?: +${NUMBER})?`) : [];
   const [, band] = await talk.match('DCZ', `(\\d) +${NUMBER}`);
   return {
     standard,
     auto_tare: autoTare === undefined ? undefined : autoTare === '1',
+    auto_tare_delay_s: Number(delay) > 0 ? Number(delay) : undefined,
     zero_band: Number(band) > 0 ? Number(band) / 100 : undefined,
   };
 }
@@ -165,10 +167,25 @@ async function connect(io: Exchange, address: string, deadline: number): Promise
     return talk.ask(String(Math.round((value / (fullScale ?? Infinity)) * FULL_COUNT)), shown);
   };
 
+  const modeOf = ({ isHeld }: Frame): number => (isHeld ? VALVE.held : VALVE.free);
+  const valve: ValveOverride = {
+    closed: VALVE.held,
+    read: async () => modeOf(await read()),
+    async write(mode) {
+      const isHold = mode === VALVE.held;
+      const reply = await talk.ask(isHold ? 'HC' : 'C', frameOf);
+      // The frame of the reply may have been made before the command took effect.
+      if (modeOf(reply) !== mode && modeOf(await read()) !== mode)
+        throw new Fault('refused', `it does not ${isHold ? 'hold' : 'release'} its valve`);
+    },
+  };
+
   return {
     identity,
     read,
-    async hindrance() {
+    // Older firmware has only H, which would hold the valve open.
+    valve: identity.is_controller && version >= SINCE.holdClosed ? valve : undefined,
+    async hindrance(valveMode) {
       const [loop = ''] =
         version >= SINCE.loopCommands
           ? await talk.match('LV', '(\\d+)')
@@ -180,25 +197,30 @@ async function connect(io: Exchange, address: string, deadline: number): Promise
       const [source] = version >= SINCE.settings ? await talk.match('LSS', '([A-Z])') : [];
       if (source === 'A')
         return 'its set point comes from the analogue input, so it ignores the serial line; change the source on its panel';
-      return (await read()).trouble;
+      const { trouble, otherTrouble } = await read();
+      return valveMode === VALVE.free ? otherTrouble : trouble;
     },
     async setFlow(value) {
       const isTaken = (shown: number): boolean => Math.abs(shown - value) <= resolution + (fullScale ?? 0) / FULL_COUNT;
       const atFirst = await write(value);
+      const wander = Math.max(2 * resolution, RAMP.wander * (fullScale ?? 0));
+      const isRamping = (shown: number): boolean => Math.abs(shown - value) < Math.abs(atFirst - value) - wander;
       let shown = atFirst;
-      for (let look = 0; !isTaken(shown) && look < RAMP.looks; look++) {
+      for (let look = 0; !isTaken(shown) && !isRamping(shown) && look < RAMP.looks; look++) {
         await sleep(RAMP.ms);
         shown = (await read()).setPoint ?? NaN;
       }
       if (isTaken(shown)) return shown;
-      if (Math.abs(shown - value) < Math.abs(atFirst - value) - 2 * resolution) return value;
+      if (isRamping(shown)) return value;
       throw new Fault(
         'refused',
         `it ignores its set point: ${value} was sent, and it shows ${shown}. Its source may be the analogue input`,
       );
     },
-    async setAutoTare(on) {
-      const [state] = await talk.match(`ZCA ${Number(on)}`, `([01])(?: +${NUMBER})?`);
+    async setAutoTare(on, delay) {
+      // Turning it off also zeroes the delay.
+      const command = on && delay ? `ZCA 1 ${delay}` : `ZCA ${Number(on)}`;
+      const [state] = await talk.match(command, `([01])(?: +${NUMBER})?`);
       if (state !== String(Number(on)))
         throw new Fault('refused', `it does not turn its auto-tare ${on ? 'on' : 'off'}`);
     },

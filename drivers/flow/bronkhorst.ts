@@ -11,8 +11,10 @@ type Parameter = readonly [process: number, number: number, type: keyof typeof T
 const PARAMETERS = {
   measure: [1, 0, 'word'],
   setPoint: [1, 1, 'word'],
+  slope: [1, 2, 'word'],
   mode: [1, 4, 'byte'],
   capacity: [1, 13, 'float'],
+  sensor: [1, 14, 'byte'],
   fluid: [1, 17, 'text'],
   alarms: [1, 20, 'byte'],
   unit: [1, 31, 'text'],
@@ -23,6 +25,7 @@ const PARAMETERS = {
   model: [113, 2, 'text'],
   serial: [113, 3, 'text'],
   firmware: [113, 5, 'text'],
+  controlled: [115, 10, 'byte'],
 } as const satisfies Record<string, Parameter>;
 
 const FULL_COUNT = 32_000;
@@ -30,6 +33,14 @@ const HIGHEST_POSITIVE = 41_942;
 /** The statuses with which an instrument says that it lacks a parameter. */
 const LACKING = [3, 4, 5];
 const SERIAL_MODES = [0, 18];
+const VALVE_CLOSED = 3;
+/** The slope is the time from 0 to 100 %, in tenths of a second. */
+const SLOPE_UNIT_S = 0.1;
+const PRESSURE_SENSOR = 0;
+/** On these models 115/10 says what is controlled. On others it is a range. */
+const FLEXI_FLOW = /^FF-|FLEXI/i;
+/** The flow, also with a limit on a pressure. */
+const FLOW_CONTROLS = [0, 5, 6];
 const OTHER_MODES: Record<number, string> = {
   1: 'analogue input',
   3: 'valve closed',
@@ -95,11 +106,9 @@ class Node {
   }
 
   /** Always with an acknowledgement: without one, a write to nobody looks like any other. */
-  async writeWord([process, number]: Parameter, value: number): Promise<void> {
-    const { message } = await this.exchange(
-      [COMMAND.write, process, number | TYPE.word, value >> 8, value & 0xff],
-      () => false,
-    );
+  async write([process, number, type]: Parameter, value: number): Promise<void> {
+    const bytes = type === 'word' ? [value >> 8, value & 0xff] : [value];
+    const { message } = await this.exchange([COMMAND.write, process, number | TYPE[type], ...bytes], () => false);
     if (message[1] !== 0)
       throw new Fault('refused', `it answers a write of ${process}/${number} with status ${message[1]}`);
   }
@@ -136,6 +145,8 @@ async function connect(io: Exchange, address: string, deadline: number): Promise
   const unit = required(await node.text(PARAMETERS.unit), 'unit');
   const defined = DEFINED.find(([pattern]) => pattern.test(unit))?.[1];
   const hasFloat = (await node.read(PARAMETERS.flow)) !== undefined;
+  const type = (await node.text(PARAMETERS.type)) ?? '';
+  const slope = await node.number(PARAMETERS.slope);
   const identity = {
     model: await node.text(PARAMETERS.model),
     serial_number: serial,
@@ -148,21 +159,38 @@ async function connect(io: Exchange, address: string, deadline: number): Promise
     full_scale: capacity,
     resolution: hasFloat ? undefined : capacity / FULL_COUNT,
     // The types are DMFC for a controller and DMFM for a meter.
-    is_controller: !/FM$/i.test((await node.text(PARAMETERS.type)) ?? ''),
+    is_controller: !/FM$/i.test(type),
+    ramp_s: slope ? slope * SLOPE_UNIT_S : undefined,
   };
   const inUnit = (count: number): number =>
     ((count > HIGHEST_POSITIVE ? count - 65_536 : count) * capacity) / FULL_COUNT;
   const setPoint = async (): Promise<number> => inUnit(required(await node.number(PARAMETERS.setPoint), 'set point'));
 
-  const hindrance = async (): Promise<string | undefined> => {
-    const mode = (await node.number(PARAMETERS.mode)) ?? 0;
+  const isFlexiFlow = FLEXI_FLOW.test(identity.model ?? '') || FLEXI_FLOW.test(type);
+  const controlsPressure = async (): Promise<boolean> =>
+    (await node.number(PARAMETERS.sensor)) === PRESSURE_SENSOR ||
+    (isFlexiFlow && !FLOW_CONTROLS.includes((await node.number(PARAMETERS.controlled)) ?? 0));
+  const readMode = async (): Promise<number> => (await node.number(PARAMETERS.mode)) ?? 0;
+  const wrongMode = (mode: number): string | undefined => {
     if (SERIAL_MODES.includes(mode)) return undefined;
     return `its control mode is ${mode} (${OTHER_MODES[mode] ?? 'not known'}), so it ignores the serial line; it needs 0 or 18, also as its mode at power-up`;
   };
 
   return {
     identity,
-    hindrance,
+    async hindrance(valveMode) {
+      if (await controlsPressure())
+        return "it is set to control a pressure, and not its flow; choose flow control with the maker's program";
+      return wrongMode(valveMode ?? (await readMode()));
+    },
+    valve: {
+      closed: VALVE_CLOSED,
+      read: readMode,
+      async write(mode) {
+        await node.write(PARAMETERS.mode, mode);
+        if ((await readMode()) !== mode) throw new Fault('refused', `it does not take the control mode ${mode}`);
+      },
+    },
     async read() {
       const { data, raw } = required(await node.read(hasFloat ? PARAMETERS.flow : PARAMETERS.measure), 'flow');
       const value = hasFloat ? data.readFloatBE() : inUnit(data.readUInt16BE());
@@ -173,13 +201,16 @@ async function connect(io: Exchange, address: string, deadline: number): Promise
     },
     async setFlow(value) {
       const count = Math.round((value / capacity) * FULL_COUNT);
-      await node.writeWord(PARAMETERS.setPoint, count);
+      await node.write(PARAMETERS.setPoint, count);
       const taken = await setPoint();
-      const ignored =
-        (await hindrance()) ??
-        (taken !== inUnit(count) && `it ignores its set point: ${value} was sent, and it shows ${taken}`);
+      const mode = await readMode();
+      // A closed valve takes a set point, and keeps it for when it is released.
+      const ignored = mode === VALVE_CLOSED ? undefined : wrongMode(mode);
       if (ignored) throw new Fault('refused', ignored);
-      return taken;
+      // With a slope, the reply may show how far the set point has got.
+      if (taken !== inUnit(count) && !slope)
+        throw new Fault('refused', `it ignores its set point: ${value} was sent, and it shows ${taken}`);
+      return inUnit(count);
     },
   };
 }

@@ -16,12 +16,17 @@ export interface FlowIdentity {
   readonly is_controller: boolean;
   /** It zeroes itself whenever its set point is zero. */
   readonly auto_tare?: boolean;
+  /** How long it waits before that. */
+  readonly auto_tare_delay_s?: number;
+  /** How long its set point takes from the full scale to zero, where a reply may not show that it is on its way. */
+  readonly ramp_s?: number;
   /** Flows below this part of the full scale are shown as zero. */
   readonly zero_band?: number;
 }
 
 export interface Indication {
   readonly value: number;
+  /** The one in force, which during a ramp is not yet the one that was asked for. */
   readonly setPoint?: number;
   /** The reply that the value is from: its text, or its bytes in hex. */
   readonly raw: string;
@@ -32,16 +37,34 @@ export interface Indication {
   readonly notes?: readonly string[];
 }
 
+/** A controller's own means to close its valve at once, whatever its set point. A mode is its number for who has the valve. */
+export interface ValveOverride {
+  readonly closed: number;
+  read(): Promise<number>;
+  /** Throws unless the mode reads back. */
+  write(mode: number): Promise<void>;
+}
+
 /** A device whose identity has been read. Nothing here changes what the device stores, except the set point. */
 export interface FlowSession {
   readonly identity: FlowIdentity;
   read(): Promise<Indication>;
-  /** Why it would not follow a set point, if it would not. */
-  hindrance(): Promise<string | undefined>;
+  /** Why it would not follow a set point, if it would not: as it is, or with its valve put back in this mode. */
+  hindrance(valveMode?: number): Promise<string | undefined>;
   /** Gives the set point that the device has taken. Throws if it has taken none, or another. */
   setFlow(value: number): Promise<number>;
   /** This one is a stored setting. */
-  setAutoTare?(on: boolean): Promise<void>;
+  setAutoTare?(on: boolean, delaySeconds?: number): Promise<void>;
+  readonly valve?: ValveOverride;
+}
+
+/** Whether a set point that a device shows is this one, as nearly as the device can tell. */
+export function isSameSetPoint(
+  { resolution = 0, full_scale: fullScale = 0 }: FlowIdentity,
+  a: number,
+  b: number,
+): boolean {
+  return Math.abs(a - b) <= resolution + 1e-4 * fullScale;
 }
 
 export interface FlowDriver {

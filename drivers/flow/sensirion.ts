@@ -1,7 +1,7 @@
 // Sensirion SFC5xxx and SFC6xxx.
 import { Fault } from '../line/fault.js';
 import type { Exchange } from '../line/line.js';
-import type { FlowDriver, FlowSession } from './flow-driver.js';
+import type { FlowDriver, FlowSession, ValveOverride } from './flow-driver.js';
 import { frameLength, unwrap, wrap } from './shdlc.js';
 
 type Request = readonly [command: number, ...data: number[]];
@@ -19,6 +19,7 @@ const REQUESTS = {
 } as const satisfies Record<string, Request>;
 
 const DEVICE_FAULT = 0x80;
+const SOURCE = { controller: 0, closed: 1 };
 const GRAM = 9;
 const PREFIXES: Record<number, string> = { [-6]: 'u', [-3]: 'm', 0: '', 3: 'k' };
 const LITRES_AT: Record<number, string> = { 0: '0 C', 1: '20 C', 2: '15 C', 3: '25 C', 4: '70 F' };
@@ -87,9 +88,20 @@ async function connect(io: Exchange, typedAddress: string, deadline: number): Pr
     full_scale: fullScale,
     is_controller: (await optional(REQUESTS.setPoint)) !== undefined,
   };
+  const source = async (): Promise<number | undefined> => (await optional(REQUESTS.valveSource))?.[0];
+  const valve: ValveOverride = {
+    closed: SOURCE.closed,
+    read: async () => (await source()) ?? SOURCE.controller,
+    async write(mode) {
+      await ask([...REQUESTS.valveSource, mode]);
+      if ((await source()) !== mode) throw new Fault('refused', `it does not take the valve source ${mode}`);
+    },
+  };
 
   return {
     identity,
+    // Only the SFC5xxx has it.
+    valve: (await source()) === undefined ? undefined : valve,
     async read() {
       const reply = await ask(REQUESTS.flow);
       const trouble = reply.state & DEVICE_FAULT ? 'it reports a fault of its own' : undefined;
@@ -100,9 +112,11 @@ async function connect(io: Exchange, typedAddress: string, deadline: number): Pr
         setPoint: identity.is_controller ? await setPoint() : undefined,
       };
     },
-    async hindrance() {
-      const [source = 0] = (await optional(REQUESTS.valveSource)) ?? [];
-      return source === 0 ? undefined : `its valve is held (source ${source}), and not under its controller`;
+    async hindrance(valveMode) {
+      const mode = valveMode ?? (await valve.read());
+      return mode === SOURCE.controller
+        ? undefined
+        : `its valve is held (source ${mode}), and not under its controller`;
     },
     async setFlow(value) {
       const bytes = Buffer.alloc(4);

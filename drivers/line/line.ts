@@ -84,6 +84,11 @@ export class Line {
     return this.transport !== undefined;
   }
 
+  /** How long ago the last command was sent, in ms. */
+  get quietMs(): number {
+    return performance.now() - this.lastWrite;
+  }
+
   /** The ms that this many characters take on the wire. */
   transmission(characters: number): number {
     return (characters * 10_000) / this.settings.baud;

@@ -1,174 +1,258 @@
-// Who has the bench. One procedure runs at a time, and one that commands a flow leaves it safe however it ends.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { timeout } from 'rxjs';
+// The bench's safety, whether or not a procedure runs: the guard, the note of what must be undone, and the shutdown.
+import { defaultIfEmpty, filter, firstValueFrom, startWith, Subject, type Subscription, takeUntil, timer } from 'rxjs';
+import type { FlowSession } from '../../drivers/flow/flow-driver.js';
 import { Refusal } from '../common/errors.js';
-import type { Meter } from '../meter/meter.js';
-import type { ProcedureName } from '../meter/views.js';
-import { type Call, type Progress, reasonOf } from './call.js';
-import { Operator } from './operator.js';
-import { Rig } from './rig.js';
-import { showsNoFlow } from './watch.js';
+import { tracerOn } from '../common/log.js';
+import type { BenchHost, BenchState } from '../meter/views.js';
+import { type Evaluated, MARK } from '../record/sample.js';
+import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
+import { Ports } from './ports.js';
+import { type Expectation, GAUGES, Guard, type Overpressure } from './safety/guard.js';
+import type { Note, NotedDevice } from './safety/note.js';
+import { NoteFile } from './safety/note-file.js';
+import { isSamePlace, noteOf, noteOfStore } from './safety/noting.js';
+import { Shutdown, type ShutdownOptions, warningOf } from './safety/shutdown.js';
 
-export class Cancelled extends Refusal {}
-export class Interrupted extends Refusal {}
-export class NotSafe extends Refusal {}
+/** What a procedure is about to do. */
+export interface Intent {
+  /** A device that it is about to change, with that change. */
+  readonly device?: NotedDevice;
+  readonly session?: FlowSession;
+  readonly startsFlow?: boolean;
+}
 
-const RETRY_MS = 3000;
+/** How long a command waits for the gauges' verdict. Tubing that empties more slowly is watched afterwards. */
+const LOOK_MS = 25_000;
 /** The daemon has 4.5 s to stop. */
-const CLOSING_MS = 2500;
-const PROBLEM = 'bench_unsafe';
+const CLOSING_MS = 2000;
+/** How long a procedure waits for a controller that is still being given back. */
+const READY_MS = 600_000;
+/** What a damaged note may have said. */
+const ANYTHING = { byHand: true };
+const REMEDY = 'If this stays when the gas is off, run qcfm confirm --safe';
 
 export class Bench {
-  readonly operator = new Operator();
-  private running?: { readonly name: ProcedureName; readonly stop: AbortController; readonly done: Promise<unknown> };
-  /** While the last procedure's controller or valves are being tried again. */
-  private retrying?: Promise<void>;
-  private readonly closing = new AbortController();
-  private isDriven = false;
+  readonly ports: Ports;
+  /** Why the procedure that is running must stop. The gas is being stopped already. */
+  readonly dangers = new Subject<Refusal>();
+  /** What the guard allows for. */
+  expectation: Expectation = 'unknown';
 
-  constructor(private readonly meter: Meter) {}
+  private readonly file: NoteFile;
+  private readonly guard = new Guard();
+  private readonly sessions = new Map<string, FlowSession>();
+  private readonly changes = new Subject<void>();
+  private shutdown?: Shutdown;
+  private watching?: Subscription;
+  private silence?: NodeJS.Timeout;
+  /** The time of the newest reading, from the first. */
+  private seconds = 0;
+  private wasPastFullScale = false;
+  private isVouched = false;
 
-  /** What is wrong, while the bench has still to be made safe. */
+  constructor(private readonly meter: BenchHost) {
+    this.ports = new Ports(() => meter.config.bench, tracerOn(meter.log));
+    this.file = new NoteFile(meter.config.file, meter.config.stateDir);
+  }
+
+  /** The warning, while gas may be flowing that should not. */
   get problem(): string | undefined {
-    return this.meter.problems.get(PROBLEM);
+    return this.meter.problems.get('bench_unsafe');
   }
 
-  /** Refuses what would change the meter under a procedure that has the controller or the valves. */
-  refuseWhileDriven(what: string): void {
-    if (this.running && (this.isDriven || this.running.name === 'sweep')) {
-      throw new Refusal(`${what} must wait: a ${this.running.name} is running. qcfm cancel stops it`);
+  /** What a device has still to get back. */
+  get pending(): string | undefined {
+    return this.meter.problems.get('device_changed');
+  }
+
+  get state(): BenchState {
+    if (this.problem) return 'unsafe';
+    if (this.shutdown) return this.shutdown.isShut ? 'idle' : 'emptying';
+    return this.file.note ? 'driven' : 'idle';
+  }
+
+  /** A procedure has moved something, and has not been stopped. */
+  private get isDriven(): boolean {
+    return this.file.note !== undefined && !this.shutdown;
+  }
+
+  /** Begins to guard, and finishes whatever an earlier daemon has left undone. */
+  start(): void {
+    const { meter, file } = this;
+    this.watching = meter.readings.subscribe(({ entry }) => this.see(entry));
+    const left = file.note ?? noteOfStore(meter, file.damage ? ANYTHING : meter.store.get('unsafe'));
+    if (!left) return;
+    const doubt = left.is_stopped ? undefined : 'the daemon ended before it had stopped the flow';
+    this.begin(noteOf(meter, left), { doubt }).steer();
+    if (meter.store.get('unsafe')) meter.store.set('unsafe', undefined);
+  }
+
+  /** Every movement of a procedure is announced here first, so that none comes before its note. */
+  intend({ device, session, startsFlow }: Intent): void {
+    const { file, meter, shutdown } = this;
+    this.refuseUnlessIdle();
+    const before = shutdown ? shutdown.leftToUndo : file.note;
+    const note = noteOf(meter, { ...before, must_be_shut: startsFlow === true || before?.must_be_shut });
+    const devices = note.devices.map((one) => (device && isSamePlace(one, device) ? { ...one, ...device } : one));
+    const failure = file.keep({ ...note, devices }, meter.config.stateDir);
+    if (failure) {
+      if (!before) file.clear();
+      throw new Unrecoverable(
+        `qcfm cannot note what it is about to move (${failure}), so after a crash nothing would stop the flow`,
+      );
     }
+    shutdown?.end();
+    this.shutdown = undefined;
+    if (device && session) this.sessions.set(device.name, session);
+    this.expectReadings();
+    meter.benchState = this.state;
   }
 
-  /** Runs `work` as the only procedure. Its call also ends at a cancel, and when the daemon stops. */
-  async exclusive<T>(name: ProcedureName, caller: Call, work: (call: Call) => Promise<T>): Promise<T> {
-    const { meter } = this;
-    if (this.closing.signal.aborted) throw new Interrupted('the daemon is stopping');
-    if (this.running)
-      throw new Refusal(`a ${this.running.name} is already running, and only one procedure can. qcfm cancel stops it`);
-    const stop = new AbortController();
-    const leave = (): void => stop.abort(new Cancelled('cancelled before it was complete'));
-    caller.signal.addEventListener('abort', leave);
-    if (caller.signal.aborted) leave();
-    const progress = (now: Progress): void => {
-      if (this.running?.stop === stop) meter.procedure = { name, ...now };
-      caller.progress(now);
+  /** Undoes what a procedure has done, if it has done anything. In a pause its settings stay. */
+  stop(how?: 'pause'): void {
+    const { note } = this.file;
+    if (this.shutdown?.isPause && !how) this.shutdown.endPause();
+    if (note && !this.shutdown) this.begin(note, { isPause: how === 'pause' }).steer();
+  }
+
+  /** Stops the gas with every means, whoever has started it. */
+  stopAll(): void {
+    this.shutDownAll().insist();
+  }
+
+  /** Resolves when the gauges have given their verdict on a stop, or have had their time to. */
+  verdict(): Promise<void> {
+    const isJudged = ({ hasCommanded, alarms, lookingSince }: Shutdown): boolean =>
+      hasCommanded && (alarms.length > 0 || performance.now() - lookingSince > LOOK_MS);
+    return this.until(isJudged, 3 * LOOK_MS);
+  }
+
+  /** Waits until things may be moved again. Tubing that is still emptying is no obstacle. */
+  async ready(call: Call): Promise<void> {
+    const isDecided = ({ isIdle }: Shutdown): boolean => {
+      if (!isIdle) call.progress({ text: this.pending ?? 'waiting until the last stop is complete' });
+      return isIdle || this.problem !== undefined || call.signal.aborted;
     };
-    let finish = (): void => undefined;
-    this.running = { name, stop, done: new Promise<void>((resolve) => (finish = resolve)) };
-    meter.procedure = { name, text: 'starting' };
-    try {
-      return await work({ signal: stop.signal, progress });
-    } finally {
-      caller.signal.removeEventListener('abort', leave);
-      this.running = meter.procedure = undefined;
-      finish();
-    }
+    await this.until(isDecided, READY_MS);
+    if (call.signal.aborted) throw reasonOf(call.signal);
+    this.refuseUnlessIdle();
   }
 
-  /** Within `exclusive`: gives `work` the controller and the valves under guard, and makes them safe afterwards. */
-  async drive<T>(call: Call, work: (rig: Rig) => Promise<T>): Promise<T> {
-    const { meter } = this;
-    if (meter.store.get('unsafe')) throw new NotSafe(this.problem ?? 'the bench is still being made safe');
-    await this.retrying;
-    const stop = new AbortController();
-    const pass = (): void => stop.abort(reasonOf(call.signal));
-    call.signal.addEventListener('abort', pass);
-    if (call.signal.aborted) pass();
-    const rig = new Rig(meter, this.operator, { signal: stop.signal, progress: (progress) => call.progress(progress) });
-    // A stop does not wait for the procedure to notice it.
-    let securing: Promise<string[]> | undefined;
-    const secure = (): Promise<string[]> => (securing ??= rig.makeSafe());
-    stop.signal.addEventListener('abort', () => void secure());
-    const guarding = meter.readings.pipe(timeout({ each: meter.patienceMs })).subscribe({
-      next: ({ entry }) => {
-        const danger = rig.guard.check(entry);
-        if (danger && rig.unsafe) stop.abort(danger);
-      },
-      error: () => stop.abort(new Refusal('no readings are coming')),
-    });
-
-    this.isDriven = true;
-    const [outcome] = await Promise.allSettled([work(rig)]);
-    const stopped = stop.signal.aborted ? reasonOf(stop.signal) : undefined;
-    guarding.unsubscribe();
-    call.signal.removeEventListener('abort', pass);
-    const failures = await secure();
-    await rig.close();
-    this.isDriven = false;
-    const failure = outcome.status === 'rejected' ? (stopped ?? (outcome.reason as Error)) : undefined;
-    if (failures.length) {
-      const problem = this.complain(failures);
-      this.keepTrying();
-      throw new NotSafe(failure ? `${failure.message}. ${problem}` : problem, { cause: failure });
-    }
-    if (outcome.status === 'rejected') throw failure!;
-    return outcome.value;
+  /** The operator is letting gas in, so the gauges can no longer show whether the last stop has held. */
+  stopLooking(): void {
+    this.refuseUnlessIdle();
+    if (this.shutdown) this.finish();
   }
 
-  /** Stops the procedure that is running, and gives its name once the bench has been made safe. */
-  async cancel(): Promise<ProcedureName> {
-    const { running } = this;
-    if (!running) throw new Refusal('no procedure is running');
-    running.stop.abort(new Cancelled('cancelled by the operator'));
-    await running.done;
-    return running.name;
-  }
-
-  /** At the start: finishes what a daemon that was killed has left undone. */
-  recover(): void {
-    if (!this.meter.store.get('unsafe')) return;
-    this.complain(['the daemon ended while a procedure had the flow, which is now being stopped']);
-    this.keepTrying('at once');
-  }
-
-  /** The operator has seen to it that no gas flows. */
-  vouch(): boolean {
-    if (this.isDriven || !this.meter.store.get('unsafe')) return false;
-    this.meter.store.set('unsafe', undefined);
-    this.meter.problems.delete(PROBLEM);
-    this.meter.announce('confirm', 'the operator has confirmed that the bench is safe');
-    return true;
+  /** The operator has seen to it that no gas flows. Gives what could not be put back, or `undefined` if nothing was in doubt. */
+  async vouch(): Promise<string[] | undefined> {
+    const { shutdown, meter } = this;
+    if (!shutdown || !(this.problem ?? this.pending)) return undefined;
+    this.isVouched = true;
+    meter.announce('confirm', 'the operator has confirmed that the bench is safe');
+    shutdown.vouch();
+    await this.until(() => shutdown.hasCommanded, LOOK_MS);
+    const { changes } = shutdown;
+    if (this.shutdown === shutdown) this.finish();
+    return changes;
   }
 
   async close(): Promise<void> {
-    this.closing.abort();
-    this.running?.stop.abort(new Interrupted('the daemon was stopped'));
-    await Promise.race([
-      Promise.all([this.running?.done, this.retrying]),
-      sleep(CLOSING_MS, undefined, { ref: false }),
-    ]);
-    if (this.meter.store.get('unsafe') && !this.meter.problems.has(PROBLEM)) {
-      this.complain(['the daemon had to stop before the controller and the valves had answered']);
-    }
+    this.stop();
+    this.shutdown?.leave();
+    await this.until(({ hasCommanded, alarms }) => hasCommanded && alarms.length > 0, CLOSING_MS);
+    this.watching?.unsubscribe();
+    clearTimeout(this.silence);
+    if (this.shutdown && !this.shutdown.hasCommanded)
+      this.warn(['the daemon had to stop before the controller and the valves had answered']);
+    this.shutdown?.end();
+    this.changes.complete();
   }
 
-  private complain(failures: readonly string[]): string {
-    const { meter } = this;
-    const problem = `THE BENCH MAY NOT BE SAFE: ${failures.join('; ')}. Shut the gas off by hand; if this stays, run qcfm confirm --safe`;
-    if (problem !== meter.problems.get(PROBLEM)) meter.announce(PROBLEM, problem, { source: 'bench' });
-    meter.problems.set(PROBLEM, problem);
-    return problem;
+  private see(entry: Evaluated): void {
+    const { p1, p2 } = entry.corrected;
+    const lost = GAUGES.find((gauge) => entry.sample[gauge] === undefined);
+    const danger = this.guard.check(entry, this.isDriven ? this.expectation : 'unknown');
+    const isNew = danger && !(danger.isStanding && this.wasPastFullScale && !this.isDriven);
+    if (!lost) this.wasPastFullScale = danger !== undefined;
+    if (danger && isNew) this.rescue(danger);
+    else if (lost && this.isDriven) this.dangers.next(new GaugeLost(`gauge ${lost.toUpperCase()} is lost`));
+    this.expectReadings();
+    this.seconds += entry.sample.step / 1000;
+    const isSound = p1 !== undefined && p2 !== undefined && !(entry.sample.marks & MARK.suspect);
+    if (isSound) this.shutdown?.see({ time: this.seconds, p1, p2 });
   }
 
-  private keepTrying(when?: 'at once'): void {
+  private rescue(danger: Overpressure): void {
     const { meter } = this;
-    const { signal } = this.closing;
-    const pause = (): Promise<unknown> => sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
-    const tryUntilSafe = async (): Promise<void> => {
-      if (!when) await pause();
-      while (meter.store.get('unsafe') && !signal.aborted) {
-        const rig = new Rig(meter, this.operator, { signal, progress: () => undefined });
-        if (showsNoFlow(meter)) rig.flowIsShut();
-        const failures = await rig.makeSafe();
-        await rig.close();
-        if (!meter.store.get('unsafe')) break;
-        this.complain(failures);
-        await pause();
-      }
-      if (!meter.store.get('unsafe') && meter.problems.delete(PROBLEM))
-        meter.announce('bench_safe', 'the bench is safe again', { source: 'bench' });
-    };
-    this.retrying = tryUntilSafe();
+    const { devices, valves } = this.file.note ?? noteOf(meter);
+    // A meter that has nothing to move can only report an overload.
+    if (!this.file.note && devices.length + valves.length === 0) return;
+    const isFirst = !this.shutdown?.isInDanger;
+    this.shutDownAll().hurry(danger.pressure);
+    this.dangers.next(danger);
+    if (isFirst) meter.announce('guard', `the guard is stopping the gas: ${danger.message}`, { source: 'bench' });
+  }
+
+  private expectReadings(): void {
+    clearTimeout(this.silence);
+    if (this.isDriven)
+      this.silence = setTimeout(() => this.dangers.next(new Refusal('no readings are coming')), this.meter.patienceMs);
+  }
+
+  private shutDownAll(): Shutdown {
+    return this.shutdown ?? this.begin(noteOf(this.meter, { ...this.file.note, must_be_shut: true }), {});
+  }
+
+  private begin(note: Note, options: Pick<ShutdownOptions, 'doubt' | 'isPause'>): Shutdown {
+    const sessions = new Map(this.sessions);
+    this.sessions.clear();
+    this.expectation = 'unknown';
+    this.file.keep(note, this.meter.config.stateDir);
+    this.shutdown = new Shutdown(note, this.file, this.ports, { ...options, sessions, onChange: () => this.report() });
+    return this.shutdown;
+  }
+
+  private finish(): void {
+    this.shutdown?.end();
+    this.shutdown = undefined;
+    this.file.clear();
+    this.report();
+    this.isVouched = false;
+  }
+
+  private report(): void {
+    const { shutdown, meter } = this;
+    if (shutdown?.isDone && !shutdown.isPause) return this.finish();
+    const { alarms = [], changes = [] } = shutdown ?? {};
+    if (alarms.length) this.warn(alarms);
+    else if (meter.problems.delete('bench_unsafe') && !this.isVouched)
+      meter.announce('bench_safe', 'the bench is safe again', { source: 'bench' });
+    if (shutdown?.hasCommanded && changes.length)
+      meter.problems.set('device_changed', `${changes.join(', and ')}. ${shutdown.changesAwait}`);
+    else if (!changes.length) meter.problems.delete('device_changed');
+    meter.benchState = this.state;
+    this.changes.next();
+  }
+
+  private warn(reasons: readonly string[]): void {
+    const warning = warningOf(reasons, REMEDY);
+    const isNew = !this.problem;
+    this.meter.problems.set('bench_unsafe', warning);
+    if (isNew) this.meter.announce('bench_unsafe', warning, { source: 'bench' });
+  }
+
+  private refuseUnlessIdle(): void {
+    if (this.problem) throw new NotSafe(this.problem);
+    if (this.shutdown && !this.shutdown.isIdle)
+      throw new Unrecoverable(this.pending ?? 'the bench is still being made safe');
+  }
+
+  /** Or until there is no shutdown, or the daemon stops. */
+  private async until(isEnough: (shutdown: Shutdown) => boolean, mostMs: number): Promise<void> {
+    const isOver = (): boolean => !this.shutdown || isEnough(this.shutdown);
+    await firstValueFrom(
+      this.changes.pipe(startWith(undefined), filter(isOver), takeUntil(timer(mostMs)), defaultIfEmpty(undefined)),
+    );
   }
 }

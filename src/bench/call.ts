@@ -3,6 +3,14 @@ import type { Progress } from '../meter/views.js';
 
 export type { Progress };
 
+export class Cancelled extends Refusal {}
+/** By the end of the daemon. */
+export class Interrupted extends Refusal {}
+/** Doing the step again would not help. */
+export class Unrecoverable extends Refusal {}
+export class NotSafe extends Unrecoverable {}
+export class GaugeLost extends Refusal {}
+
 /** One call of a command. */
 export interface Call {
   /** Aborts when the caller leaves or the daemon stops. */

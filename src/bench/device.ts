@@ -35,7 +35,7 @@ export interface Device {
 const SAME = 1e-4;
 
 /** A device's fault as a refusal that names it. */
-export async function named<T>(name: string, work: Promise<T>): Promise<T> {
+export async function withName<T>(name: string, work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
@@ -61,19 +61,26 @@ export function specOf({ bench }: Config, name: string): DeviceSpec {
   );
 }
 
-/** Reads who a device is. It changes nothing. */
-export function connect({ name, keys, remote }: DeviceSpec, lines: Lines): Promise<FlowSession | undefined> {
-  const identify = async (): Promise<FlowSession | undefined> => {
-    const session =
-      remote &&
-      (await FLOW_DRIVERS[remote.driver].connect(exchangesOn(lines.of(remote)), remote.address, remote.deadline));
-    const found = session?.identity.serial_number;
-    if (session && keys.serial_number && !sameSerial(found ?? '', keys.serial_number)) {
-      throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${keys.serial_number}`);
-    }
-    return session;
-  };
-  return named(name, identify());
+/** Reads who a device is, and refuses another than the one with this serial number. It changes nothing. */
+export async function identify(
+  remote: NonNullable<DeviceSpec['remote']>,
+  serial: string | undefined,
+  lines: Lines,
+): Promise<FlowSession> {
+  const session = await FLOW_DRIVERS[remote.driver].connect(
+    exchangesOn(lines.of(remote)),
+    remote.address,
+    remote.deadline,
+  );
+  const found = session.identity.serial_number;
+  if (serial && !sameSerial(found ?? '', serial))
+    throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${serial}`);
+  return session;
+}
+
+/** Gives nothing for a device that has no line. */
+export async function connect({ name, keys, remote }: DeviceSpec, lines: Lines): Promise<FlowSession | undefined> {
+  return remote && withName(name, identify(remote, keys.serial_number, lines));
 }
 
 /** A standard volume's conditions are never guessed from the name of a device's unit. */

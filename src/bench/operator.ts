@@ -1,7 +1,7 @@
 // Questions to whoever stands at the bench.
 import { InputError, Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
-import { type Call, reasonOf } from './call.js';
+import { type Call, reasonOf, Unrecoverable } from './call.js';
 
 /** Gas may be flowing while a question waits, so none waits for ever. */
 const PATIENCE_S = 3600;
@@ -18,7 +18,7 @@ export class Operator {
     return new Promise<T>((resolve, reject) => {
       const abort = (): void => reject(reasonOf(signal));
       const timer = setTimeout(
-        () => reject(new Refusal(`nobody answered within ${duration(PATIENCE_S)}: ${text}`)),
+        () => reject(new Unrecoverable(`nobody answered within ${duration(PATIENCE_S)}: ${text}`)),
         PATIENCE_S * 1000,
       );
       withdraw = () => {

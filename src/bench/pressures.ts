@@ -1,16 +1,16 @@
 // What a flow will do to the pressures, before anything moves.
 import { Refusal } from '../common/errors.js';
 import { inKilopascals, micro } from '../common/format.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { solveFlow, solveInletPressure } from '../physics/flow/flow.js';
 import type { Side } from '../physics/flow/plumbing.js';
 import type { FlowCase } from '../physics/flow/uncertainty.js';
 import { FLAGS } from '../record/flags.js';
 import { type Settings, USABLE_SCALE } from '../record/settings.js';
-import { type Expected, fullScaleOf } from './guard.js';
+import { type Expected, fullScaleOf } from './safety/guard.js';
 
 /** The end of the capillary that a vent or a regulator holds: P2 if the device is upstream, and otherwise P1. */
-export interface Line {
+export interface LinePressure {
   /** Where the device is. */
   readonly side: Side;
   readonly pressure: number;
@@ -23,7 +23,7 @@ export interface Line {
 const CONTROLLER_ERROR = { reading: 0.1, fullScale: 0.01 };
 
 /** From the newest reading, unless the pressure is stated. */
-export function lineOf({ live, settings }: Meter, stated: number | undefined): Line {
+export function lineOf({ live, settings }: MeterView, stated: number | undefined): LinePressure {
   const { p1, p2, temperature } = live?.entry.corrected ?? {};
   if (p1 === undefined || p2 === undefined || temperature === undefined) {
     throw new Refusal('the meter lacks a pressure or its temperature; qcfm status says why');
@@ -35,7 +35,7 @@ export function lineOf({ live, settings }: Meter, stated: number | undefined): L
 /** The steady state at this flow, or why there is none that the gauges and the model allow. */
 export function steadyState(
   settings: Settings,
-  { side, pressure, temperature }: Line,
+  { side, pressure, temperature }: LinePressure,
   flow: number,
 ): FlowCase | string {
   const { gas, element } = settings;
@@ -63,7 +63,7 @@ export function steadyState(
 /** `advise` is asked only for a refusal. */
 export function requireSteadyState(
   settings: Settings,
-  line: Line,
+  line: LinePressure,
   flow: number,
   what: string,
   advise?: () => string | undefined,
@@ -81,7 +81,7 @@ export function requireSteadyState(
 
 export function expectedOf(
   { gas, element }: Settings,
-  { side, pressure, temperature }: Line,
+  { side, pressure, temperature }: LinePressure,
   asked: number,
   fullScale: number,
 ): Expected {

@@ -7,8 +7,7 @@ import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
 import type { Gas } from '../physics/gas/gas.js';
 import type { DeviceIdentity } from '../record/sweep.js';
-import { connect, describe, DeviceFault, gasMismatch, named } from './device.js';
-import { linesOf } from './rig.js';
+import { connect, describe, DeviceFault, gasMismatch, withName } from './device.js';
 import { Valves } from './valves.js';
 
 interface Finding {
@@ -39,8 +38,8 @@ const lost = (error: unknown): Finding => ({
 async function tryDevice(spec: DeviceSpec, lines: Lines, config: Config, gas: Gas): Promise<DeviceFinding> {
   const device = describe(spec, await connect(spec, lines), config, gas);
   const { session, identity } = device;
-  const shown = session && (await named(spec.name, session.read()));
-  const trouble = session?.identity.is_controller ? await named(spec.name, session.hindrance()) : shown?.trouble;
+  const shown = session && (await withName(spec.name, session.read()));
+  const trouble = session?.identity.is_controller ? await withName(spec.name, session.hindrance()) : shown?.trouble;
   const notes = [
     gasMismatch(device, config, gas, "the plan's gas_factor"),
     identity.auto_tare && 'Its auto-tare is on, so it zeroes itself whenever its set point is zero',
@@ -52,12 +51,7 @@ async function tryDevice(spec: DeviceSpec, lines: Lines, config: Config, gas: Ga
     : { ...found, state: 'ok' };
 }
 
-export async function survey(
-  config: Config,
-  gas: Gas,
-  trace: (port: string, traffic: string) => void,
-): Promise<Survey> {
-  const lines = linesOf(config, trace);
+export async function survey(config: Config, gas: Gas, lines: Lines): Promise<Survey> {
   const valves = new Valves(config.bench.valves, lines);
   const devices = [...config.bench.devices.values()].map(
     async (spec) => [spec.name, await tryDevice(spec, lines, config, gas).catch(lost)] as const,
@@ -66,10 +60,8 @@ export async function survey(
     async (name) =>
       [name, await valves.read(name).then((position) => ({ state: 'ok', position }) as const, lost)] as const,
   );
-  const found = {
+  return {
     devices: Object.fromEntries(await Promise.all(devices)),
     valves: Object.fromEntries(await Promise.all(positions)),
   };
-  await lines.close();
-  return found;
 }

@@ -1,10 +1,10 @@
 // The valves that have relays.
 import type { Lines } from '../../drivers/line/lines.js';
 import type { Coil } from '../../drivers/valves/modbus.js';
-import { messageOf, Refusal } from '../common/errors.js';
+import { Refusal } from '../common/errors.js';
 import { type Position, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
 import type { BenchSpecs, ValveSpec } from '../config/devices.js';
-import { named } from './device.js';
+import { withName } from './device.js';
 
 export class Valves {
   private driver?: Promise<typeof Coil>;
@@ -25,13 +25,13 @@ export class Valves {
 
   async read(name: ValveName): Promise<Position> {
     const { coil, spec } = await this.coilOf(name);
-    const isOn = await named(`the ${name} valve`, coil.read());
+    const isOn = await withName(`the ${name} valve`, coil.read());
     return isOn === (spec.normally === 'closed') ? 'open' : 'closed';
   }
 
   async move(name: ValveName, position: Position): Promise<void> {
     const { coil, spec } = await this.coilOf(name);
-    await named(`the ${name} valve`, coil.write(position !== spec.normally));
+    await withName(`the ${name} valve`, coil.write(position !== spec.normally));
   }
 
   /** Where a valve does not stand as it should, if one does not. A board that has lost its power has let them all go. */
@@ -41,22 +41,6 @@ export class Valves {
       if (position !== (wanted[name] ?? position)) return `The ${name} valve was ${position}.`;
     }
     return undefined;
-  }
-
-  /** The inlet goes first. One disturbed exchange is no reason to give up. Gives what could not be done. */
-  async makeSafe(): Promise<string[]> {
-    const failures = await Promise.all(
-      this.names.map(async (name) => {
-        const { safe } = this.specs[name]!;
-        try {
-          await this.move(name, safe).catch(() => this.move(name, safe));
-          return [];
-        } catch (error) {
-          return [`the ${name} valve could not be ${safe === 'open' ? 'opened' : 'closed'} (${messageOf(error)})`];
-        }
-      }),
-    );
-    return failures.flat();
   }
 
   private async coilOf(name: ValveName): Promise<{ coil: Coil; spec: ValveSpec }> {

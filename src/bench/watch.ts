@@ -1,7 +1,6 @@
 import { filter, firstValueFrom, fromEvent, map, merge, NEVER, type Observable, of, timeout } from 'rxjs';
 import { Refusal } from '../common/errors.js';
-import type { Meter } from '../meter/meter.js';
-import type { Recorded } from '../meter/views.js';
+import type { MeterView, Recorded } from '../meter/views.js';
 import { BIT, explainFlags, flagNames } from '../record/flags.js';
 import { AS_GOOD_AS_ZERO } from '../record/conformity.js';
 import { type Evaluated, MARK } from '../record/sample.js';
@@ -19,7 +18,7 @@ export function faultIn(entry: Evaluated): string | undefined {
 }
 
 /** Throws at an event that makes the readings before it and after it unlike. */
-export function disturbances(meter: Meter, what: string): Observable<undefined> {
+export function disturbances(meter: MeterView, what: string): Observable<undefined> {
   return meter.events.pipe(
     map((event) => {
       const isChange = ['gas', 'element', 'tare', 'reload'].includes(event.type) || event.renumbered;
@@ -31,7 +30,7 @@ export function disturbances(meter: Meter, what: string): Observable<undefined> 
 
 /** Gives `step` each new reading until it returns a result or throws. `interruptions` may throw too. */
 export function watchReadings<T>(
-  meter: Meter,
+  meter: MeterView,
   call: Call,
   step: (recorded: Recorded) => T | undefined,
   interruptions: Observable<undefined> = NEVER,
@@ -54,7 +53,7 @@ export function watchReadings<T>(
 }
 
 /** Waits for so many seconds of readings, and so many readings. Gives the seconds that have passed. */
-export function letPass(meter: Meter, call: Call, seconds: number, text: string, readings = 3): Promise<number> {
+export function letPass(meter: MeterView, call: Call, seconds: number, text: string, readings = 3): Promise<number> {
   let passed = 0;
   let count = 0;
   return watchReadings(meter, call, ({ entry }) => {
@@ -64,7 +63,7 @@ export function letPass(meter: Meter, call: Call, seconds: number, text: string,
   });
 }
 
-export function showsNoFlow({ live }: Meter): boolean {
+export function showsNoFlow({ live }: MeterView): boolean {
   const { results, flags = 0 } = live?.entry ?? {};
   // Without a tare, the gauges' offset reads as a small flow, and their accuracy is its uncertainty.
   return results !== undefined && !(flags & BIT.unsteady) && Math.abs(results.flow) <= AS_GOOD_AS_ZERO * results.uFlow;
@@ -74,7 +73,7 @@ export function showsNoFlow({ live }: Meter): boolean {
 const DECAY = { part: 1e-3, seconds: 2, readings: 4 };
 
 /** The flow in mol/s, if it is clearly above zero and is not dying away. */
-export function lastingFlow(meter: Meter, call: Call): Promise<number | false> {
+export function lastingFlow(meter: MeterView, call: Call): Promise<number | false> {
   let first: number | undefined;
   let seconds = 0;
   let count = 0;

@@ -1,5 +1,4 @@
-import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { SensorSpecs } from '../../drivers/instruments.js';
 import { InputError } from '../common/errors.js';
 import { isLoopback } from '../common/network.js';
@@ -14,8 +13,7 @@ import { parseConfig } from './parse.js';
 import type { ConfigKeys } from './schema.js';
 import { buildSensors } from './sensors.js';
 import type { HttpKeys } from './service-schema.js';
-
-const SIZE_LIMIT = 2 ** 18;
+import { CONFIG_SIZE_LIMIT, pathFrom, usualStateDir } from './state-dir.js';
 
 /** Its model and gases are those of the first element, until `withElement` chooses another. */
 export interface Config extends Setup {
@@ -80,9 +78,9 @@ function withModelAsked(element: Described, { model }: ConfigKeys): Described {
 }
 
 export function loadConfig(file: string, purpose?: 'to calibrate'): Config {
-  const { keys, plain, complain, warnings } = parseConfig(readTextFile(file, SIZE_LIMIT), file);
-  const folder = resolve(dirname(file));
-  const path = (typed: string): string => resolve(folder, typed.replace(/^~(?=\/)/, homedir()));
+  const { keys, plain, complain, warnings } = parseConfig(readTextFile(file, CONFIG_SIZE_LIMIT), file);
+  const absolute = resolve(file);
+  const path = (typed: string): string => pathFrom(absolute, typed);
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);
   const http = keys.http === true ? { hosts: [] } : keys.http || undefined;
   checkService(keys, http, complain);
@@ -108,9 +106,7 @@ export function loadConfig(file: string, purpose?: 'to calibrate'): Config {
 export function stateDirOf({ keys, path, file }: Config): string {
   if (keys.state_dir) return path(keys.state_dir);
   if (!keys.id) throw new InputError(`${file}: this command needs state_dir or id`);
-  // The unit names the meter's own folder and the one above it.
-  const [fromSystemd] = process.env.STATE_DIRECTORY?.split(':').sort((a, b) => b.length - a.length) ?? [];
-  return fromSystemd ?? join(process.env.XDG_STATE_HOME ?? join(homedir(), '.local/state'), 'qcfm', keys.id);
+  return usualStateDir(keys.id);
 }
 
 export function loadMeterConfig(file: string): MeterConfig {

@@ -4,7 +4,6 @@ import type { Call } from '../bench/call.js';
 import { showsNoFlow } from '../bench/watch.js';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { micro } from '../common/format.js';
-import { ifKnown } from '../common/known.js';
 import { parseKeys } from '../config/fields.js';
 import { elementNames } from '../config/model/choose-element.js';
 import { amendPoint, voidPoint } from '../meter/amend.js';
@@ -13,6 +12,7 @@ import type { Meter } from '../meter/meter.js';
 import { statusOf } from '../meter/status.js';
 import type { Outlets } from '../meter/views.js';
 import { isUncalibrated } from '../physics/flow/uncertainty.js';
+import type { Runner } from '../procedures/runner/runner.js';
 import type { Sweeps } from '../procedures/sweep/sweeps.js';
 import { FLAGS } from '../record/flags.js';
 import { elementNameOf } from '../record/settings.js';
@@ -31,11 +31,13 @@ import {
   type ResultOf,
 } from './contract.js';
 import { procedureCommands } from './procedure-commands.js';
+import { safetyCommands } from './safety-commands.js';
 
 interface Parts {
   readonly meter: Meter;
   readonly outlets: Outlets;
   readonly bench: Bench;
+  readonly runner: Runner;
   readonly sweeps: Sweeps;
   readonly worker: RecordWorker;
 }
@@ -62,16 +64,27 @@ function total(meter: Meter, reset: boolean | undefined): ResultOf<'total'> {
 }
 
 /** The operator vouches for the gas, the element and the tare in force; or else for the clock, or for the bench. */
-function confirm({ meter, outlets, bench }: Parts, { clock, safe }: ArgsOf<'confirm'>): ResultOf<'confirm'> {
+async function confirm(
+  { meter, outlets, bench }: Parts,
+  { clock, safe }: ArgsOf<'confirm'>,
+): Promise<ResultOf<'confirm'>> {
   if (clock && safe) throw new InputError('confirm one thing at a time');
   const { unconfirmed, gas, element, tares, time } = statusOf(meter, outlets);
   if (safe) {
     const flow = showsNoFlow(meter) ? undefined : meter.live?.entry.results?.flow;
-    const warning = ifKnown(
-      flow,
-      (seen) => `the meter still sees ${micro(seen, 3)} µmol/s; make sure that this dies away`,
-    );
-    return { confirmed: bench.vouch() ? ['safe'] : [], gas, element, tares, time, warning };
+    const left = await bench.vouch();
+    const warnings = [
+      flow !== undefined && `the meter still sees ${micro(flow, 3)} µmol/s; make sure that this dies away`,
+      left?.length && `${left.join(', and ')}; put that back at the device`,
+    ];
+    return {
+      confirmed: left ? ['safe'] : [],
+      gas,
+      element,
+      tares,
+      time,
+      warning: warnings.filter(Boolean).join('; ') || undefined,
+    };
   }
   const confirmed = unconfirmed.filter((what) => (what === 'clock') === (clock === true));
   if (confirmed.includes('clock')) {
@@ -112,24 +125,24 @@ function warningAfter(name: CommandName, meter: Meter): string | undefined {
 }
 
 export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'simulate'>>): Execute {
-  const { meter, outlets, bench, sweeps, worker } = parts;
+  const { meter, outlets, bench, runner, sweeps, worker } = parts;
   const handlers: Omit<Handlers, 'simulate'> & typeof ofDemo = {
     status() {
       meter.configFile.compare();
       return { ...statusOf(meter, outlets), latest: meter.latest?.reading };
     },
     reload() {
-      bench.refuseWhileDriven('a reload');
+      runner.refuseWhileDriving('a reload');
       return meter.configFile.reload();
     },
     gas({ name }) {
-      bench.refuseWhileDriven('a change of gas');
+      runner.refuseWhileDriving('a change of gas');
       meter.setGas(meter.config.gases.get(name));
       return { gas: meter.settings.gas.name, settings_id: meter.settings.id };
     },
     element({ name }) {
       if (name !== undefined) {
-        bench.refuseWhileDriven('a change of element');
+        runner.refuseWhileDriving('a change of element');
         meter.setElement(name);
       }
       return elementInForce(meter);
@@ -140,7 +153,8 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
     authorise: (args) => authorise(meter, worker, args),
     total: ({ reset }) => total(meter, reset),
     resend: (range) => resend(parts, range),
-    ...procedureCommands(meter, bench, sweeps),
+    ...procedureCommands(meter, runner, sweeps),
+    ...safetyCommands(meter, bench, runner),
     ...ofDemo,
   };
 
@@ -152,7 +166,8 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
       // The table ties each handler to its own input, which the compiler cannot follow through a name that varies.
       const result = await handlers[name](parseKeys<unknown>(COMMANDS[name].input, args) as never, call);
       const warning = warningAfter(name, meter);
-      return { ok: true, result: warning ? { ...result, warning } : result };
+      const warnings = [result.warning, warning].filter(Boolean).join('; ');
+      return { ok: true, result: warning ? { ...result, warning: warnings } : result };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal))
         meter.log.error({ err: error }, `command ${name} failed`);

@@ -9,7 +9,7 @@ import { flowOrPart } from '../config/plan.js';
 import type { Listed } from '../lab/certificate/issued.js';
 import type { ReloadResult } from '../meter/config-file.js';
 import type { Status } from '../meter/status.js';
-import type { ProcedureName } from '../meter/views.js';
+import type { BenchState, ProcedureName } from '../meter/views.js';
 import { SIDES } from '../physics/flow/plumbing.js';
 import type { PurgeResult } from '../procedures/purge.js';
 import type { Started, SweepResult } from '../procedures/sweep/sweeps.js';
@@ -65,6 +65,13 @@ interface ConfirmResult {
   readonly time: string;
 }
 
+/** While the bench may not be safe, its `warning` says so. */
+interface StopResult {
+  readonly bench: BenchState;
+  /** What a device has still to get back. */
+  readonly pending?: string;
+}
+
 interface ElementResult {
   readonly element: string;
   readonly elements: readonly string[];
@@ -102,7 +109,7 @@ export const COMMANDS = {
     { restsOnConfig: true },
   ),
   void: command({ point: counting, reason: oneLine, undo: z.boolean().default(false) }, gives<AmendedPoint>()),
-  confirm: command({ clock: option, safe: option }, gives<ConfirmResult>()),
+  confirm: command({ clock: option, safe: option }, gives<ConfirmResult>(), SLOW),
   authorise: command({ request: z.looseObject({}), by: oneLine, digest: typed }, gives<Listed>(), SLOW),
   total: command({ reset: option }, gives<TotalResult>()),
   resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, gives<SeqRange>(), SLOW),
@@ -149,7 +156,8 @@ export const COMMANDS = {
   ),
   plan: command({ text: z.string(), name: line.default('the plan') }, gives<{ plan: Record<string, unknown> }>()),
   follow: command({ sweep: counting.optional() }, gives<SweepResult>(), SLOW),
-  cancel: command({}, gives<{ cancelled: ProcedureName }>(), SLOW),
+  cancel: command({}, gives<StopResult & { cancelled: ProcedureName }>(), SLOW),
+  safe: command({}, gives<StopResult>(), SLOW),
   answer: command({ text: line.default(''), question: counting.optional() }, gives<{ question: number }>()),
   valve: command(
     { name: choice(VALVE_NAMES), position: choice(POSITIONS) },

@@ -13,11 +13,20 @@ import { type Announce, EVENT_TYPES, type MeterEvent, type ProblemCode } from '.
 import { toReading } from '../record/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../record/sample.js';
 import { elementNameOf, sealSettings, type Settings, type Tare } from '../record/settings.js';
+import type { Ledger } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
 import { type Choices, choicesUnder } from './choices.js';
 import { ConfigFile } from './config-file.js';
 import { Continuity, type Doubtable, type Retained } from './continuity.js';
-import type { FlowInputs, PageView, PublisherView, Recorded, RunningProcedure } from './views.js';
+import type {
+  BenchHost,
+  BenchState,
+  FlowInputs,
+  PageView,
+  PublisherView,
+  Recorded,
+  RunningProcedure,
+} from './views.js';
 
 /** A tare belongs to one pair of gauges, in their roles, and to any adjustment that they held when it was taken. */
 function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
@@ -29,7 +38,7 @@ function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
 }
 
 /** The running meter: the settings in force, and the readings and events once they are in the store. */
-export class Meter implements PublisherView, PageView {
+export class Meter implements PublisherView, PageView, BenchHost {
   readonly readings = new Subject<Recorded>();
   readonly events = new Subject<MeterEvent>();
   /** Emits when the settings in force change. */
@@ -47,6 +56,7 @@ export class Meter implements PublisherView, PageView {
   latest?: Recorded;
   inputs: FlowInputs = {};
   procedure?: RunningProcedure;
+  benchState: BenchState = 'idle';
   /** Lasting trouble outside the instruments, store and broker. */
   readonly problems = new Map<ProblemCode, string>();
 
@@ -88,6 +98,14 @@ export class Meter implements PublisherView, PageView {
   /** What 1 sccm of the gas in force is, in mol/s. */
   get molPerSccm(): number {
     return molPerSecondPerSccmOf(this.settings.gas, this.settings.standard);
+  }
+
+  get ledger(): Ledger {
+    return this.store.ledger;
+  }
+
+  get volumesToPurge(): number | undefined {
+    return this.store.get('volumes to purge');
   }
 
   get totalSince(): string | undefined {

@@ -7,7 +7,7 @@ import { elementNameOf } from '../record/settings.js';
 import type { StoreHealth } from '../store/store.js';
 import { DOUBTABLE } from './continuity.js';
 import type { Meter } from './meter.js';
-import type { BrokerHealth, Outlets, RunningProcedure } from './views.js';
+import type { BenchState, BrokerHealth, Outlets, RunningProcedure } from './views.js';
 
 export interface TareStatus {
   readonly offset_pa: number;
@@ -37,6 +37,7 @@ export interface Status {
   /** The config file is not what is in force. */
   readonly config_differs: boolean;
   readonly procedure?: RunningProcedure;
+  readonly bench: BenchState;
   readonly sensors: Readonly<Record<SensorName, Health>>;
   readonly tares: readonly TareStatus[];
   readonly backlog: number;
@@ -83,7 +84,10 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     ],
     ...meter.problems,
   ];
-  const problems = possible.flatMap(([code, message]) => (message ? { code, message } : []));
+  const isDanger = (code: ProblemCode): number => Number(code === 'bench_unsafe');
+  const problems = possible
+    .flatMap(([code, message]) => (message ? { code, message } : []))
+    .sort((a, b) => isDanger(b.code) - isDanger(a.code));
   const lacking = Object.fromEntries(meter.choices.lacks.map(({ what }) => [what, true]));
   const inDoubt = { ...continuity.doubt, ...lacking, clock: clock.wrong !== undefined };
   const now = Date.now();
@@ -103,6 +107,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     unconfirmed: ([...DOUBTABLE, 'clock'] as const).filter((what) => inDoubt[what]),
     config_differs: meter.configFile.difference !== undefined,
     procedure: meter.procedure,
+    bench: meter.benchState,
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),

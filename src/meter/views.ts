@@ -1,11 +1,12 @@
-// What the publishers and the page see of the meter, and what the meter's status sees of them.
+// What the publishers, the page and the procedures see of the meter, and what the meter's status sees of them.
 import type { Observable } from 'rxjs';
 import type { Logger } from '../common/log.js';
-import type { Config } from '../config/load.js';
-import type { Announce, MeterEvent } from '../record/event.js';
+import type { Config, MeterConfig } from '../config/load.js';
+import type { Announce, MeterEvent, ProblemCode } from '../record/event.js';
 import type { Reading } from '../record/reading.js';
 import type { Entry } from '../record/sample.js';
-import type { Settings } from '../record/settings.js';
+import type { Settings, Tare } from '../record/settings.js';
+import type { Ledger } from '../store/ledger.js';
 import type { Position, StateKeeper } from '../store/state.js';
 import type { Store } from '../store/store.js';
 import type { Retained } from './continuity.js';
@@ -55,6 +56,37 @@ export interface PageView extends Watchable {
   readonly store: Pick<Store, 'lastEventSeq'>;
 }
 
+/** All that a procedure can know of the meter, and do to it. */
+export interface MeterView extends Watchable {
+  readonly config: MeterConfig;
+  /** The newest reading, unless several more should have come since. */
+  readonly live?: Recorded;
+  /** The expected time between readings, and the longest. */
+  readonly periodMs: number;
+  readonly patienceMs: number;
+  readonly molPerSccm: number;
+  readonly inputs: FlowInputs;
+  /** Left out unless the gas or the element was changed. */
+  readonly volumesToPurge?: number;
+  readonly ledger: Ledger;
+  readonly configFile: { compare(): string | undefined };
+  readonly announce: Announce;
+  setTares(tares: readonly Tare[]): void;
+  confirm(what: 'tare'): void;
+}
+
+/** `driven`: a procedure has moved something. `emptying`: it is stopped, and the gauges have still to show that. */
+export type BenchState = 'idle' | 'driven' | 'emptying' | 'unsafe';
+
+/** The meter as the bench and the runner see it: they also write into its status. */
+export interface BenchHost extends MeterView {
+  readonly problems: Map<ProblemCode, string>;
+  readonly store: StateKeeper;
+  readonly log: Logger;
+  benchState: BenchState;
+  procedure?: RunningProcedure;
+}
+
 /** How far a procedure has got. */
 export interface Progress {
   readonly text: string;
@@ -80,7 +112,8 @@ export type ProcedureName =
   | 'measurement of the volume'
   | 'movement of a valve'
   | 'check of the devices';
-export type RunningProcedure = Progress & { readonly name: ProcedureName };
+export type ProcedureState = 'setting up' | 'running' | 'retrying' | 'paused' | 'tearing down';
+export type RunningProcedure = Progress & { readonly name: ProcedureName; readonly state: ProcedureState };
 
 export interface BrokerHealth {
   /** Without its user name and password. */

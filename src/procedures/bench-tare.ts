@@ -1,10 +1,11 @@
 // A tare for which the flow is stopped and the gauges are joined first.
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { driftOf, timeConstantAtRest } from '../physics/flow/plumbing.js';
 import { instantsOf } from '../metrology/point/steadiness.js';
 import type { Evaluated } from '../record/sample.js';
+import { Unrecoverable } from '../bench/call.js';
 import type { Rig } from '../bench/rig.js';
 import { takeTare, type TareOptions, type TareResult } from './tare.js';
 import { letPass, watchReadings } from '../bench/watch.js';
@@ -12,10 +13,9 @@ import { letPass, watchReadings } from '../bench/watch.js';
 const FEWEST_READINGS = 10;
 /** In time constants, and beyond those in seconds. */
 const PATIENCE = { timeConstants: 30, seconds: 120 };
-const TRIES = 3;
 
 /** Without a bypass the tubing empties through the capillary, and the difference that is left is its drift times τ. */
-function untilEmpty(meter: Meter, { call }: Rig): Promise<true> {
+function untilEmpty(meter: MeterView, { call }: Rig): Promise<true> {
   const { gas, element, plumbing, uncertainty } = meter.settings;
   let recent: { entry: Evaluated; at: number }[] = [];
   let now = 0;
@@ -31,7 +31,7 @@ function untilEmpty(meter: Meter, { call }: Rig): Promise<true> {
     ];
     call.progress({ text: `waiting for the pressures to meet, ${duration(now)}` });
     if (now > PATIENCE.timeConstants * tau + PATIENCE.seconds)
-      throw new Refusal(`the pressures did not meet within ${duration(now)}; gas may still be flowing`);
+      throw new Unrecoverable(`the pressures did not meet within ${duration(now)}; gas may still be flowing`);
     if (recent.length < FEWEST_READINGS) return undefined;
 
     const differences = instantsOf(recent.map((one) => one.entry)).map((instant) => ({
@@ -45,17 +45,10 @@ function untilEmpty(meter: Meter, { call }: Rig): Promise<true> {
   });
 }
 
-export async function tareOnBench(meter: Meter, rig: Rig, options: TareOptions): Promise<TareResult> {
-  await rig.setFlow(0);
+export async function tareOnBench(meter: MeterView, rig: Rig, options: TareOptions): Promise<TareResult> {
+  await rig.stopFlow();
   await rig.setValves({ inlet: 'closed', outlet: 'open', bypass: 'open' });
-  rig.flowIsShut();
-  for (let tries = 1; ; tries++) {
-    if (rig.valves.has('bypass')) await letPass(meter, rig.call, 2, 'letting the pressures meet');
-    else await untilEmpty(meter, rig);
-    try {
-      return await takeTare(meter, rig.call, options);
-    } catch (error) {
-      if (tries === TRIES || rig.call.signal.aborted) throw error;
-    }
-  }
+  if (rig.valves.has('bypass')) await letPass(meter, rig.call, 2, 'letting the pressures meet');
+  else await untilEmpty(meter, rig);
+  return takeTare(meter, rig.call, options);
 }

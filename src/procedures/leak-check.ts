@@ -1,7 +1,7 @@
 // Fills the bench, seals it, and measures how fast it loses gas.
 import { Refusal } from '../common/errors.js';
 import { duration, inKilopascals, plusMinus } from '../common/format.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../physics/constants.js';
 import { mean } from '../physics/fitting/statistics.js';
 import { measureLeak } from '../physics/flow/leak.js';
@@ -10,7 +10,8 @@ import { instantsOf } from '../metrology/point/steadiness.js';
 import type { LeakCheck } from '../record/sweep.js';
 import type { Evaluated } from '../record/sample.js';
 import type { Settings } from '../record/settings.js';
-import { fullScaleOf, stoppingTime } from '../bench/guard.js';
+import { fullScaleOf, stoppingTime } from '../bench/safety/guard.js';
+import { Unrecoverable } from '../bench/call.js';
 import type { Rig } from '../bench/rig.js';
 import { disturbances, faultIn, letPass, showsNoFlow, voided, watchReadings } from '../bench/watch.js';
 
@@ -56,12 +57,12 @@ export function checkLeakOptions(settings: Settings, pressure: number): Plumbing
   return settings.plumbing;
 }
 
-async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number): Promise<void> {
+async function fill(meter: MeterView, rig: Rig, plumbing: Plumbing, pressure: number): Promise<void> {
   const { controller, call } = rig;
   // No gas may be flowing in when the outlet closes.
   if (controller ?? !showsNoFlow(meter)) await rig.askForFlow(0);
   if (!controller && plumbing.side === 'upstream') {
-    rig.flowByHand(undefined);
+    await rig.flowByHand('filling');
     const task = `Fill the bench slowly to about ${inKilopascals(pressure, 0)}, and shut the flow off.`;
     return rig.setValves({ outlet: 'closed', bypass: 'open', inlet: 'open' }, task);
   }
@@ -69,6 +70,8 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
   // With the controller downstream, the regulator has filled it.
   if (!controller || plumbing.side === 'downstream') return void (await letPass(meter, call, 2, 'filling'));
 
+  // An earlier attempt may have filled it.
+  if ((meter.live?.entry.sample.p1 ?? 0) >= pressure) return;
   const rate = (RISE * highestLeakPressure(meter.settings)) / stoppingTime(meter.periodMs / 1000);
   const volume = plumbing.volume + (rig.valves.has('bypass') ? (plumbing.otherVolume ?? 0) : 0);
   const { full_scale_mol_s: fullScale } = controller.identity;
@@ -76,7 +79,7 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
   await rig.setFlow(
     Math.min(Math.max((rate * volume) / (GAS_CONSTANT * REFERENCE_TEMPERATURE), fullScale / 100), fullScale),
   );
-  rig.guard.expected = undefined;
+  rig.expectFilling();
   let reached = 0;
   let seconds = 0;
   await watchReadings(meter, call, ({ entry: { sample } }) => {
@@ -85,7 +88,7 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
     else seconds += sample.step / 1000;
     call.progress({ text: `filling, ${inKilopascals(p1, 0)} of ${inKilopascals(pressure, 0)}` });
     if (seconds > STALLED.seconds)
-      throw new Refusal(
+      throw new Unrecoverable(
         `the bench fills no further than ${inKilopascals(reached, 0)} of ${inKilopascals(pressure, 0)}; check the supply's pressure and the valves`,
       );
     return p1 >= pressure || undefined;
@@ -94,7 +97,7 @@ async function fill(meter: Meter, rig: Rig, plumbing: Plumbing, pressure: number
 }
 
 /** While gas crosses the capillary, the volumes' uncertainties would hide a leak. */
-function untilLevel(meter: Meter, { call }: Rig, plumbing: Plumbing): Promise<true> {
+function untilLevel(meter: MeterView, { call }: Rig, plumbing: Plumbing): Promise<true> {
   const { gas, element } = meter.settings;
   let seconds = 0;
   return watchReadings(meter, call, ({ entry }) => {
@@ -114,7 +117,7 @@ function isWithin(leak: number, u: number, limit: number | undefined): boolean |
   return Math.abs(leak) <= limit ? true : undefined;
 }
 
-function follow(meter: Meter, { call }: Rig, wanted: number): Promise<Evaluated[]> {
+function follow(meter: MeterView, { call }: Rig, wanted: number): Promise<Evaluated[]> {
   const entries: Evaluated[] = [];
   let seconds = 0;
   const step = ({ entry }: { entry: Evaluated }): Evaluated[] | undefined => {
@@ -132,12 +135,11 @@ function follow(meter: Meter, { call }: Rig, wanted: number): Promise<Evaluated[
 }
 
 /** It leaves the inlet shut and the outlet open. */
-export async function checkLeak(meter: Meter, rig: Rig, options: LeakOptions): Promise<LeakCheck> {
+export async function checkLeak(meter: MeterView, rig: Rig, options: LeakOptions): Promise<LeakCheck> {
   const { settings } = meter;
   const plumbing = checkLeakOptions(settings, options.pressure);
   await fill(meter, rig, plumbing, options.pressure);
   await rig.setValves({ inlet: 'closed', bypass: 'closed' });
-  rig.flowIsShut();
   await untilLevel(meter, rig, plumbing);
   await letPass(meter, rig.call, COOLING, 'letting the gas cool');
   const entries = await follow(meter, rig, options.duration);
@@ -145,7 +147,7 @@ export async function checkLeak(meter: Meter, rig: Rig, options: LeakOptions): P
   const instants = instantsOf(entries);
   const pressure = mean(instants.map((instant) => pressureOn(plumbing.side, instant)));
   if (Math.abs(pressure - ATMOSPHERE) < NEAR_THE_ROOM) {
-    throw new Refusal(
+    throw new Unrecoverable(
       `the sealed bench was at ${inKilopascals(pressure, 0)}, too near the room's pressure to show a leak: it was not filled, or it is open`,
     );
   }

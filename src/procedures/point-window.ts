@@ -45,6 +45,10 @@ export class PointWindow<Item extends { readonly entry: Evaluated }> {
     private readonly objection?: (span: readonly Evaluated[]) => string | undefined,
   ) {}
 
+  get isAveraging(): boolean {
+    return this.startedAt !== undefined;
+  }
+
   /** Gives the point's items once they are complete. `obstacle` is the caller's own reason against this reading. */
   add(item: Item, obstacle?: string): Item[] | undefined {
     const { entry } = item;

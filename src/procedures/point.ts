@@ -3,7 +3,7 @@ import { disturbances, watchReadings } from '../bench/watch.js';
 import { Refusal } from '../common/errors.js';
 import { flowUnitOf } from '../common/units/quantity.js';
 import { enteredFlow } from '../meter/amend.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { summarise } from '../metrology/point/summary.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import { inMolesPerSecond } from '../record/flow-unit.js';
@@ -26,7 +26,7 @@ interface Watched {
 
 export const MOST_READINGS = 100_000;
 
-async function average(meter: Meter, call: Call, options: PointOptions): Promise<Summary & Entered> {
+async function average(meter: MeterView, call: Call, options: PointOptions): Promise<Summary & Entered> {
   const { settings, inputs, config } = meter;
   const typed = SOURCES.map((source) => enteredFlow(source, options[source], undefined, settings));
   const topics = SOURCES.filter((source) => options[source] === undefined && inputs[source]);
@@ -54,12 +54,12 @@ async function average(meter: Meter, call: Call, options: PointOptions): Promise
   return { ...summarise(span.map(({ entry }) => entry)), ...others };
 }
 
-export async function takePoint(meter: Meter, call: Call, options: PointOptions): Promise<Point> {
+export async function takePoint(meter: MeterView, call: Call, options: PointOptions): Promise<Point> {
   if ((options.duration * 1000) / meter.periodMs > MOST_READINGS) {
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
   }
   const averaged = await average(meter, call, options);
-  const point = meter.store.ledger.addPoint({ label: options.label ?? '', ...averaged });
+  const point = meter.ledger.addPoint({ label: options.label ?? '', ...averaged });
   meter.announce('point', `point ${point.point} stored`, { ...point });
   return point;
 }

@@ -1,15 +1,15 @@
 // Lets gas flow until the volume before the capillary has been exchanged so many times.
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { volumesExchanged } from '../meter/purging.js';
 import { GAS_CONSTANT } from '../physics/constants.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { capillaryVolume, volumeOn } from '../physics/flow/plumbing.js';
 import { BIT } from '../record/flags.js';
 import type { Settings } from '../record/settings.js';
-import { fullScaleOf } from '../bench/guard.js';
-import { type Line, requireSteadyState } from '../bench/pressures.js';
+import { fullScaleOf } from '../bench/safety/guard.js';
+import { type LinePressure, requireSteadyState } from '../bench/pressures.js';
 import { FLOWING, type Rig } from '../bench/rig.js';
 import { watchReadings } from '../bench/watch.js';
 
@@ -24,7 +24,7 @@ export interface PurgeResult {
 const PATIENCE = { times: 3, seconds: 60 };
 
 /** Brisk and well within the gauges: that of a ratio of two between the pressures. */
-export function usualPurgeFlow(settings: Settings, { side, pressure, temperature }: Line): number {
+export function usualPurgeFlow(settings: Settings, { side, pressure, temperature }: LinePressure): number {
   const inlet = side === 'upstream' ? Math.min(2 * pressure, (pressure + fullScaleOf(settings, 'p1')) / 2) : pressure;
   const outlet = side === 'upstream' ? pressure : pressure / 2;
   for (let drop = inlet - outlet; drop > 100; drop /= 2) {
@@ -39,7 +39,7 @@ export function usualPurgeFlow(settings: Settings, { side, pressure, temperature
 }
 
 /** In seconds. The first exchange only fills the volume. */
-export function purgeTime(settings: Settings, line: Line, flow: number, volumes: number): number {
+export function purgeTime(settings: Settings, line: LinePressure, flow: number, volumes: number): number {
   const { p1 } = requireSteadyState(settings, line, flow, 'the purge').conditions;
   const held =
     ((volumeOn('upstream', settings.plumbing) + capillaryVolume(settings.element)) * p1) /
@@ -48,10 +48,16 @@ export function purgeTime(settings: Settings, line: Line, flow: number, volumes:
 }
 
 /** It leaves the gas flowing. */
-export async function purge(meter: Meter, rig: Rig, line: Line, flow: number, volumes: number): Promise<PurgeResult> {
-  const expected = purgeTime(meter.settings, line, flow, Math.max(volumes, meter.store.get('volumes to purge') ?? 0));
+export async function purge(
+  meter: MeterView,
+  rig: Rig,
+  line: LinePressure,
+  flow: number,
+  volumes: number,
+): Promise<PurgeResult> {
+  const expected = purgeTime(meter.settings, line, flow, Math.max(volumes, meter.volumesToPurge ?? 0));
   // A set point that was left behind must not start a flow when the inlet opens.
-  await rig.setFlow(0);
+  await rig.stopFlow();
   await rig.setValves(FLOWING);
   await rig.askForFlow(flow);
   let exchanged = 0;

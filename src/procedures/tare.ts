@@ -1,5 +1,5 @@
 import { Refusal } from '../common/errors.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { mean, standardDeviation, trend, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import { timeConstantAtRest } from '../physics/flow/plumbing.js';
 import { MARK } from '../record/sample.js';
@@ -46,7 +46,7 @@ function differenceLeft({ gas, element, plumbing }: Settings, samples: readonly 
   return (Math.abs(drift) / seconds) * timeConstantAtRest(gas, element, plumbing, last.p2);
 }
 
-async function collect(meter: Meter, call: Call, count: number): Promise<Both[]> {
+async function collect(meter: MeterView, call: Call, count: number): Promise<Both[]> {
   const samples: Both[] = [];
   let gauges: string | undefined;
   // The reading in progress may have begun before the valve was shut.
@@ -66,7 +66,7 @@ async function collect(meter: Meter, call: Call, count: number): Promise<Both[]>
   });
 }
 
-export async function takeTare(meter: Meter, call: Call, options: TareOptions): Promise<TareResult> {
+export async function takeTare(meter: MeterView, call: Call, options: TareOptions): Promise<TareResult> {
   const limits = meter.config.keys.tare;
   const samples = await collect(meter, call, options.readings ?? limits.readings);
   const differences = samples.map(({ p1, p2 }) => p1 - p2);
@@ -122,6 +122,6 @@ export async function takeTare(meter: Meter, call: Call, options: TareOptions): 
     settings_id: meter.settings.id,
   };
   meter.announce('tare', `tared: offset ${offset.toFixed(2)} Pa at ${(tare.pressure / 1000).toFixed(1)} kPa`, result);
-  meter.continuity.settle('tare');
+  meter.confirm('tare');
   return result;
 }

@@ -1,7 +1,7 @@
 // Measures the volume between the device and the capillary, while its pressure settles after a step or decays.
 import { Refusal } from '../common/errors.js';
 import { duration, plusMinus } from '../common/format.js';
-import type { Meter } from '../meter/meter.js';
+import type { MeterView } from '../meter/views.js';
 import { DataError } from '../physics/data-error.js';
 import { sum } from '../physics/fitting/statistics.js';
 import { FEWEST_INSTANTS, measureVolume } from '../physics/fitting/volume.js';
@@ -151,7 +151,7 @@ export function volumeFrom(entries: readonly Evaluated[], side: Side): VolumeMea
   };
 }
 
-export async function takeVolume(meter: Meter, call: Call, options: VolumeOptions): Promise<VolumeMeasurement> {
+export async function takeVolume(meter: MeterView, call: Call, options: VolumeOptions): Promise<VolumeMeasurement> {
   const window = new SettlingWindow(options);
   const { side, entries } = await watchReadings(
     meter,

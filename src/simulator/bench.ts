@@ -17,7 +17,7 @@ import { READOUTS } from './instruments/readouts.js';
 import { Process, type Truth } from './process.js';
 import { seededRandom } from './random.js';
 
-export interface BenchOptions extends Pick<CableOptions, 'openEndpoint'> {
+export interface BenchOptions extends Pick<CableOptions, 'openEndpoint' | 'adapterMs'> {
   /** Where the links to the pseudo-terminals go. */
   readonly folder: string;
   readonly tcp?: boolean;
@@ -78,6 +78,7 @@ export async function startBench(options: BenchOptions): Promise<Bench> {
     new Cable({
       link: options.tcp ? undefined : join(folder, name),
       openEndpoint: options.openEndpoint,
+      adapterMs: options.adapterMs,
       baud,
       ...more,
     });

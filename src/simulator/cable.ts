@@ -2,8 +2,8 @@ import { BinaryFramer } from '../../drivers/line/binary-framer.js';
 import { type Endpoint, openPseudoTerminal, openTcpPort } from './endpoint.js';
 import type { Device, Say } from './instruments/device.js';
 
-/** These last until they are cleared. */
-export const LASTING_FAULTS = ['silence', 'flood', 'wrong-baud', 'wrong-framing'] as const;
+/** These last until they are cleared. A silent instrument still obeys, and a dead one does not. */
+export const LASTING_FAULTS = ['silence', 'dead', 'flood', 'wrong-baud', 'wrong-framing'] as const;
 /** These strike the next measurement only. */
 export const ONE_OFF_FAULTS = ['late', 'truncate', 'garble', 'lose-digit', 'lose-leading-digit'] as const;
 type LastingFault = (typeof LASTING_FAULTS)[number];
@@ -15,6 +15,8 @@ export interface CableOptions {
   /** Makes something else in the place of a pseudo-terminal. */
   readonly openEndpoint?: typeof openPseudoTerminal;
   readonly baud: number;
+  /** A USB adapter hands the bytes over only this often, until the line falls silent. */
+  readonly adapterMs?: number;
   /** Whether a line that the host sends comes back to it, as on an RS-232 loop or through some RS-485 adapters. */
   readonly returns?: (line: string) => boolean;
   /** Both ends share one pair, as on two-wire RS-485, so bytes that are sent at the same time are lost. */
@@ -62,6 +64,10 @@ export class Cable {
 
   constructor(private readonly options: CableOptions) {}
 
+  get isPlugged(): boolean {
+    return this.endpoint !== undefined;
+  }
+
   async plug(): Promise<void> {
     if (this.endpoint) return;
     const receive = (bytes: Buffer): void => this.receive(bytes);
@@ -106,7 +112,7 @@ export class Cable {
   }
 
   private speak(original: string, kind: Transmission['kind']): void {
-    if (this.lasting === 'silence' || this.lasting === 'flood' || !this.endpoint) return;
+    if (this.lasting === 'silence' || this.lasting === 'dead' || this.lasting === 'flood' || !this.endpoint) return;
     const fault = kind === 'measurement' ? this.next : undefined;
     if (fault) this.next = undefined;
     let bytes: Buffer = Buffer.from(fault && fault !== 'late' ? DAMAGE[fault](original) : original, 'latin1');
@@ -145,7 +151,9 @@ export class Cable {
         first.written = carried;
       }
       if (first.written < bytes.length) {
-        this.timer = setTimeout(() => this.flush(), start + (first.written + 1) * this.byteMs - now);
+        const nextByte = start + (first.written + 1) * this.byteMs - now;
+        const gathering = Math.min(this.options.adapterMs ?? 0, Math.ceil(this.endOf(first) - now));
+        this.timer = setTimeout(() => this.flush(), Math.max(nextByte, gathering));
         return;
       }
     }
@@ -164,6 +172,7 @@ export class Cable {
   }
 
   private receive(sent: Buffer): void {
+    if (this.lasting === 'dead') return;
     const bytes = this.options.halfDuplex ? this.collide(sent) : sent;
     const [first] = this.devices;
     if (first?.frameLength) {

@@ -72,6 +72,8 @@ export class Process {
   valves = { inlet: true, outlet: true, bypass: false };
   /** The highest pressure that either gauge has had. */
   peak = 0;
+  /** The moles that have passed the controller, up to the last look at the pressures. */
+  delivered = 0;
   /** The flow when the controller was last given another, and when that was. */
   private was = { flow: 0, at: -Infinity };
   private moles: Pair;
@@ -139,11 +141,13 @@ export class Process {
       const steps = this.isSettled && !isFollowing ? 1 : STEPS_PER_TIME_CONSTANT;
       const until = Math.min(this.reached + quickest / steps, now);
       const ms = until - this.reached;
+      const passedBefore = this.passedAt(pressures);
       this.reached = until;
       this.moles = stepAmounts(this.moles, (moles) => this.inflows(moles), ms / 1000);
       const [p1, p2] = pressures;
       pressures = this.pressuresOf(this.moles);
       this.isSettled = Math.hypot(pressures[0] - p1, pressures[1] - p2) < (SETTLED_PA * ms) / quickest;
+      this.delivered += ((passedBefore + this.passedAt(pressures)) / 2) * (ms / 1000);
       this.peak = Math.max(this.peak, ...pressures);
     }
     return pressures;

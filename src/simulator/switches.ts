@@ -15,7 +15,9 @@ blockage Q | volume Q | leak Q | side upstream | side downstream   (between the 
 SENSOR ${[...LASTING_FAULTS, 'open-probe', 'unplug', 'unplug-quietly'].join(' | ')}   (until: SENSOR clear)
 SENSOR ${ONE_OFF_FAULTS.join(' | ')} | power-cycle [UNIT]
 SENSOR set NAME=VALUE   (a gauge's own, as PM=1.01; a multimeter's NULL or SAMPLES; a 1529's PERIOD or RANGE)
-mfc set SOURCE=analog | HOLD=on | AUTOTARE=on | STATUS=ADC | GAS=Ar | SETPOINT=50   (the last in percent)
+mfc set SOURCE=analog | HOLD=on | AUTOTARE=on | STATUS=ADC | GAS=Ar | CONTROL=pressure | STUCK=on
+mfc set SETPOINT=50 | PASSES=2 | RAMP=1   (percent of full scale: a set point, what a shut valve passes, a ramp per second)
+mfc set WATCHDOG=3 | POWERUP=last | POWERUP=analog   (seconds of silence that zero it; how it comes back from a power-cycle)
 where SENSOR is p1, p2, t1, t2, mfc or relays`;
 
 /** Where the names of gases and elements are looked up. Each throws an InputError for a name that it lacks. */

@@ -86,7 +86,7 @@ export interface HostProgress {
   readonly beforeOutage?: number;
 }
 
-/** What a procedure has touched, and has not yet put back. It is noted before anything moves. */
+/** What a procedure of an earlier version had touched, and had not put back. It is only read. */
 export interface Unsafe {
   /** Names of devices: one whose set point may not be zero, and one whose auto-tare was turned off. */
   readonly controller?: string;

@@ -1,9 +1,11 @@
 import { ask } from '../operate/ask.js';
 import type { Common } from '../options.js';
-import { print } from '../output.js';
+import { print, warn } from '../output.js';
+import { EMPTYING } from './stop-output.js';
 
 export async function run(options: Common): Promise<void> {
   const result = await ask(options, 'cancel', {});
-  print(options, result, `The ${result.cancelled} is cancelled.`);
-  if (result.warning) process.exitCode = 1;
+  if (result.pending) warn(result.pending);
+  print(options, result, `The ${result.cancelled} is cancelled.`, result.bench === 'emptying' && EMPTYING);
+  if (result.bench === 'unsafe') process.exitCode = 1;
 }

@@ -1,6 +1,6 @@
 // The subcommands that work the controller and the valves.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, withConfig, withJson } from '../options.js';
+import { lazily, numberFrom, quantityOf, withConfig, withJson } from '../options.js';
 import { declareCertificateCommands } from './declare-certificates.js';
 
 export function declareBenchCommands(qcfm: Command): void {
@@ -40,6 +40,13 @@ export function declareBenchCommands(qcfm: Command): void {
   control('cancel', 'stop the procedure that is running, and make the bench safe').action(
     lazily(() => import('./cancel.js')),
   );
+  control('safe', 'stop the gas, with or without a daemon, and even if the config is broken')
+    .option('--wait <time>', 'without a daemon: how long to watch the gauges (default: 30 s)', quantityOf('time'))
+    .option(
+      '--if-left',
+      'only undo what a daemon has left behind: stay silent if there is nothing, or if one is running',
+    )
+    .action(lazily(() => import('./safe.js')));
   control('answer', "answer a procedure's question")
     .argument('[text]', 'an indication, or nothing to say that a task is done')
     .action(lazily(() => import('./answer.js')));

@@ -20,9 +20,14 @@ async function follow(sweep: number | undefined, options: Options): Promise<void
   });
   const result = await ask(options, 'follow', { sweep });
   print(options, result, ...sweepTables(result, result.points));
+  if (result.unsafe)
+    throw new Refusal(
+      result.reason?.includes(result.unsafe)
+        ? result.reason
+        : [result.unsafe, result.reason].filter(Boolean).join('\n'),
+    );
   if (result.state !== 'complete')
     throw new Refusal(`sweep ${result.sweep} is ${result.state}: ${result.reason}. qcfm sweep --resume takes the rest`);
-  if (result.unsafe) throw new Refusal(result.unsafe);
 }
 
 export async function run(file: string | undefined, options: Options): Promise<void> {

@@ -5,9 +5,13 @@ import { significant } from '../../common/format.js';
 import { VALVE_NAMES } from '../../config/device-schema.js';
 import type { MeterConfig } from '../../config/load.js';
 import { callDaemon } from '../../control/socket-client.js';
+import { Ports } from '../../bench/ports.js';
+import { NoteFile } from '../../bench/safety/note-file.js';
+import { warningOf } from '../../bench/safety/shutdown.js';
 import { type DeviceFinding, survey, type Survey } from '../../bench/survey.js';
 import { describeDevice } from '../../report/sweep-rows.js';
 import { withArchive } from '../../store/archive/archive.js';
+import { warningFrom } from '../bench/left-undone.js';
 import { type Row, warn } from '../output.js';
 import { lineAdvice } from './advice.js';
 
@@ -24,15 +28,12 @@ function rowsOf(name: string, finding: DeviceFinding, line: LineSettings | undef
 }
 
 /** What a daemon that was killed in a procedure has left behind, if anything. */
-async function leftUnsafe({ stateDir }: MeterConfig): Promise<Row[]> {
-  if (!(await withArchive(stateDir, (tables) => tables.saved('unsafe')).catch(() => undefined))) return [];
-  return [
-    [
-      'bench',
-      'FAILED',
-      'THE BENCH MAY NOT BE SAFE: the daemon ended while a procedure had the flow. Start it, and it stops the flow',
-    ],
-  ];
+async function leftUnsafe({ file, stateDir }: MeterConfig): Promise<Row[]> {
+  const ofEarlierVersion = await withArchive(stateDir, (tables) => tables.saved('unsafe')).catch(() => undefined);
+  const warning = ofEarlierVersion
+    ? warningOf(['the daemon ended while a procedure had the flow'], 'Starting the daemon stops it')
+    : warningFrom(new NoteFile(file, stateDir));
+  return warning ? [['bench', 'FAILED', warning]] : [];
 }
 
 /** A running daemon is asked to do it, since it may have the ports. */
@@ -40,11 +41,15 @@ export async function checkDevices(config: MeterConfig, isRunning: boolean): Pro
   const { devices, valves } = config.bench;
   const unsafe = isRunning ? [] : await leftUnsafe(config);
   if (devices.size === 0 && Object.keys(valves).length === 0) return { rows: unsafe, ok: unsafe.length === 0 };
+  const ports = new Ports(
+    () => config.bench,
+    (port, traffic) => warn(`${port} ${traffic}`),
+  );
   let found: Survey;
   try {
     found = isRunning
       ? await callDaemon(config.stateDir, 'devices', {})
-      : await survey(config, config.model.gas, (port, traffic) => warn(`${port} ${traffic}`));
+      : await ports.use((lines) => survey(config, config.model.gas, lines));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     return { rows: [['devices', 'not tried', messageOf(error)]], ok: true };

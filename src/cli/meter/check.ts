@@ -13,6 +13,7 @@ import type { BrokerHealth } from '../../meter/views.js';
 import { probeBroker } from '../../publish/probe.js';
 import type { ProblemCode } from '../../record/event.js';
 import { withArchive } from '../../store/archive/archive.js';
+import { isDaemonOf, noteFileOf, warnIfLeftUndone } from '../bench/left-undone.js';
 import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { print, type Row, table, warn } from '../output.js';
@@ -104,6 +105,15 @@ function describe(
 }
 
 export async function run(options: Common & TraceOption): Promise<void> {
+  try {
+    await check(options);
+  } catch (error) {
+    if (!(await isDaemonOf(noteFileOf(options.config)))) warnIfLeftUndone(options.config);
+    throw error;
+  }
+}
+
+async function check(options: Common & TraceOption): Promise<void> {
   if (!readConfig(options).sensors) {
     return print(
       options,

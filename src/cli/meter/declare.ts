@@ -26,7 +26,7 @@ export function declareMeterCommands(qcfm: Command): void {
     .option('--set <switch>', 'set a switch at the start, as in "flow 10 umol/s" or "p1 unplug"', repeated(String))
     .option(
       '--controller <model>',
-      'add a flow controller: alicat, alicat-8v, alicat-5v, alicat-gp, bronkhorst or sensirion',
+      'add a flow controller: alicat, alicat-8v, alicat-5v, alicat-gp, bronkhorst, bronkhorst-flexi or sensirion',
     )
     .option('--valves', 'add a relay board for the inlet, the outlet and the bypass')
     .option('--seed <n>', 'seed of the noise', numberFrom(0, 2 ** 32, 'whole'))

@@ -42,6 +42,7 @@ export async function run(options: Common): Promise<void> {
     [status.id, status.state],
     ...status.problems.map((problem) => ['', problem]),
     ...(procedure ? [[procedure.name, procedure.question?.text ?? withTimeLeft(procedure)]] : []),
+    ...(status.bench === 'emptying' ? [['bench', 'stopped; the tubing is still emptying']] : []),
     ['gas', status.gas],
     ['element', status.element],
     ...readingRows(latest),

@@ -3,15 +3,15 @@ import { InputError, Refusal } from '../../common/errors.js';
 import { significant } from '../../common/format.js';
 import { OPERATOR } from '../../config/devices.js';
 import type { Plan } from '../../config/plan.js';
-import type { Meter } from '../../meter/meter.js';
+import type { MeterView } from '../../meter/views.js';
 import { ATMOSPHERE, GAS_CONSTANT } from '../../physics/constants.js';
 import { pressureOn, timeConstantAtRest, unknownStorage, volumeUncertainty } from '../../physics/flow/plumbing.js';
 import { flowBudget, type FlowCase, isUncalibrated, sensitivities } from '../../physics/flow/uncertainty.js';
 import { explainFlags, FLAGS } from '../../record/flags.js';
 import type { Forecast, Preparation, Step, StepForecast } from '../../record/sweep.js';
 import type { Settings } from '../../record/settings.js';
-import { type Device, flowFor, gasMismatch, named } from '../../bench/device.js';
-import { type Line, lineOf, requireSteadyState } from '../../bench/pressures.js';
+import { type Device, flowFor, gasMismatch, withName } from '../../bench/device.js';
+import { type LinePressure, lineOf, requireSteadyState } from '../../bench/pressures.js';
 import type { Rig } from '../../bench/rig.js';
 import {
   checkLeakOptions,
@@ -28,7 +28,7 @@ import { stepsOf } from './steps.js';
 export interface Prepared {
   readonly plan: Plan;
   readonly device: Device;
-  readonly line: Line;
+  readonly line: LinePressure;
   readonly steps: readonly Step[];
   readonly forecast: Forecast;
   readonly purgeFlow: number;
@@ -49,7 +49,7 @@ function settlingTime(
   allowed: number,
   plan: Plan,
   { plumbing }: Settings,
-  { side, temperature }: Line,
+  { side, temperature }: LinePressure,
 ): number {
   const volume = plumbing?.volume ?? LIKELY_VOLUME;
   const slopes = sensitivities(state);
@@ -66,7 +66,13 @@ function settlingTime(
 const flowsOf = (steps: readonly Step[]): number[] =>
   [...new Set(steps.map((step) => step.set_point_mol_s))].filter((flow) => flow > 0);
 
-function forecastSteps(meter: Meter, plan: Plan, steps: readonly Step[], line: Line, smallest: number): StepForecast[] {
+function forecastSteps(
+  meter: MeterView,
+  plan: Plan,
+  steps: readonly Step[],
+  line: LinePressure,
+  smallest: number,
+): StepForecast[] {
   const { settings } = meter;
   const { plumbing, tares, uncertainty, limits } = settings;
   return steps.map((step, i) => {
@@ -102,10 +108,10 @@ function forecastSteps(meter: Meter, plan: Plan, steps: readonly Step[], line: L
 }
 
 function warningsOf(
-  meter: Meter,
+  meter: MeterView,
   plan: Plan,
   { identity, spec }: Device,
-  line: Line,
+  line: LinePressure,
   points: readonly StepForecast[],
 ): string[] {
   const { settings } = meter;
@@ -123,7 +129,7 @@ function warningsOf(
     !settings.tares.length &&
       !plan.before.includes('tare') &&
       'The gauges are not tared, so every point will be flagged. Add before: [tare].',
-    meter.store.get('volumes to purge') !== undefined &&
+    meter.volumesToPurge !== undefined &&
       !plan.before.includes('purge') &&
       'The gas or the element was changed, and not purged. Add before: [purge].',
     !settings.plumbing &&
@@ -150,7 +156,7 @@ function warningsOf(
 }
 
 /** Opens the device and the controller, and checks them. It only reads. */
-export async function openDevices(meter: Meter, rig: Rig, plan: Plan): Promise<Device> {
+export async function openDevices(meter: MeterView, rig: Rig, plan: Plan): Promise<Device> {
   const device = await rig.open(plan.device, plan.gas_factor);
   const { controller: name = plan.device, controller_gas_factor: factor } = plan;
   if (factor !== undefined && (name === plan.device || name === OPERATOR))
@@ -159,7 +165,7 @@ export async function openDevices(meter: Meter, rig: Rig, plan: Plan): Promise<D
   if (mismatch) throw new Refusal(mismatch);
   if (name === plan.device) await rig.take(device, 'gas_factor');
   else {
-    const trouble = device.session && (await named(plan.device, device.session.read())).trouble;
+    const trouble = device.session && (await withName(plan.device, device.session.read())).trouble;
     if (trouble) throw new Refusal(`${plan.device}: ${trouble}`);
     if (name !== OPERATOR) await rig.take(await rig.open(name, factor), 'controller_gas_factor');
   }
@@ -169,7 +175,7 @@ export async function openDevices(meter: Meter, rig: Rig, plan: Plan): Promise<D
   return device;
 }
 
-export async function prepare(meter: Meter, rig: Rig, plan: Plan): Promise<Prepared> {
+export async function prepare(meter: MeterView, rig: Rig, plan: Plan): Promise<Prepared> {
   const { settings } = meter;
   if ((plan.average * 1000) / meter.periodMs > MOST_READINGS)
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter average`);

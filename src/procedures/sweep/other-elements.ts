@@ -1,10 +1,10 @@
 // Whether another of the meter's elements would suit a plan better than the one in force.
 import { percent } from '../../common/format.js';
 import { elementNames, withElement } from '../../config/model/choose-element.js';
-import type { Meter } from '../../meter/meter.js';
+import type { MeterView } from '../../meter/views.js';
 import { flowBudget } from '../../physics/flow/uncertainty.js';
 import { elementNameOf } from '../../record/settings.js';
-import { type Line, steadyState } from '../../bench/pressures.js';
+import { type LinePressure, steadyState } from '../../bench/pressures.js';
 
 interface Candidate {
   readonly name: string;
@@ -17,7 +17,7 @@ interface Candidate {
 const MUCH_BETTER = 2;
 
 /** Those that can carry all these flows, the best first. */
-function carrying(meter: Meter, line: Line, flows: readonly number[]): Candidate[] {
+function carrying(meter: MeterView, line: LinePressure, flows: readonly number[]): Candidate[] {
   const candidates = elementNames(meter.config).flatMap((name) => {
     const { model, gases } = withElement(meter.config, name);
     const settings = { ...meter.settings, ...model, gas: gases.get(meter.settings.gas.name) };
@@ -37,7 +37,7 @@ const describe = ({ name, worst, isFlagged }: Candidate): string =>
   `Put it in the line, and run qcfm element ${name}`;
 
 /** For a plan whose flows, in mol/s and above zero, the element in force cannot carry. */
-export function elementThatWouldDo(meter: Meter, line: Line, flows: readonly number[]): string | undefined {
+export function elementThatWouldDo(meter: MeterView, line: LinePressure, flows: readonly number[]): string | undefined {
   if (elementNames(meter.config).length === 1 || !flows.length) return undefined;
   const [best] = carrying(meter, line, flows);
   return best
@@ -46,7 +46,7 @@ export function elementThatWouldDo(meter: Meter, line: Line, flows: readonly num
 }
 
 /** For a plan that it can carry. */
-export function betterElement(meter: Meter, line: Line, flows: readonly number[]): string | undefined {
+export function betterElement(meter: MeterView, line: LinePressure, flows: readonly number[]): string | undefined {
   if (elementNames(meter.config).length === 1 || !flows.length) return undefined;
   const candidates = carrying(meter, line, flows);
   const [best] = candidates;

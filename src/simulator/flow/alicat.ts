@@ -39,10 +39,10 @@ export function alicat(controller: Controller, firmware: AlicatFirmware, say: Sa
   const version = firmware.startsWith('GP') ? 0 : parseInt(firmware);
   let isLocked = false;
   const lines = (...rows: string[]): void => say(rows.map((row) => `A ${version ? row : `\b${row}\b`}\r`).join(''));
-  const setPoint = (): string => signed(controller.setPoint * ALICAT_FULL_SCALE);
+  const setPoint = (): string => signed(controller.shownSetPoint() * ALICAT_FULL_SCALE);
   const frame = (): void => {
     const flow = signed(controller.indication() * ALICAT_FULL_SCALE);
-    const words = [controller.isHeld && 'HLD', isLocked && 'LCK', controller.status].filter(Boolean);
+    const words = [controller.valve !== 'controlled' && 'HLD', isLocked && 'LCK', controller.status].filter(Boolean);
     const cells = [
       '+014.62',
       '+022.95',
@@ -62,34 +62,44 @@ export function alicat(controller: Controller, firmware: AlicatFirmware, say: Sa
         ` M09 Software Revision ${firmware}`,
       ]
     : [' M0 Alicat Scientific Inc.', ' M1', ' M4 Mdl MC-50SCCM-D', ' M5 Serial No. 900100', ` M8 Software ${firmware}`];
+  const loop = (): string => (controller.controlsPressure ? '34' : '37');
   const replies = (): Record<string, string | false> => ({
     'FPF 5': version > 5 && `${signed(ALICAT_FULL_SCALE)} 12 SCCM`,
-    R122: version > 0 && '  122 = 37',
-    LV: version > 8 && '37',
+    R122: version > 0 && `  122 = ${loop()}`,
+    LV: version > 8 && loop(),
     LSS: version > 9 && (controller.isAnalogue ? 'A' : 'S'),
     'DCFRT S': version > 9 && '25.00 2 `C',
     'DCFRP S': version > 9 && '14.69595 10 PSIA',
     DCZ: version > 9 && '0 0.00',
-    ZCA: version > 9 && `${Number(controller.autoTare)} 1.2`,
+    ZCA: version > 9 && `${Number(controller.autoTare)} ${controller.autoTareDelay.toFixed(1)}`,
   });
 
   return {
     powerCycle: () => controller.powerCycle(),
     set: (name, value) => controller.set(name, value),
+    stop: () => controller.stop(),
     hear(line) {
       if (!line.startsWith('A')) return;
+      controller.hear();
       const command = line.slice(1).trim();
-      const [, name, value] = /^(LS|S|ZCA|) ?([\d.]+)$/.exec(command) ?? [];
+      const [, name, value, delay] = /^(LS|S|ZCA|) ?([\d.]+)(?: ([\d.]+))?$/.exec(command) ?? [];
       if (command === '??M*') return lines(...facts);
       if (command === '??D*') return lines(...(version > 5 ? NUMBERED_COLUMNS : NAMED_COLUMNS));
       if (name === 'ZCA' && version > 9) {
         controller.writes.settings++;
         controller.autoTare = value === '1';
-        return lines(`${value} 1.2`);
+        controller.autoTareDelay = Number(delay ?? 0);
+        return lines(`${value} ${controller.autoTareDelay.toFixed(1)}`);
+      }
+      if (command === 'HC' || command === 'C') {
+        // The GP line takes HC for H, which holds the valve where it is.
+        controller.setValve(command === 'C' ? 'controlled' : version > 0 ? 'closed' : 'held');
+        return frame();
       }
       if (name === 'LS' && version > 8) {
         controller.command(Number(value) / ALICAT_FULL_SCALE);
-        return lines(`${setPoint()} ${setPoint()} 12 SCCM`);
+        const requested = controller.isAnalogue ? setPoint() : signed(controller.requested * ALICAT_FULL_SCALE);
+        return lines(`${setPoint()} ${requested} 12 SCCM`);
       }
       if (name === 'S' && version > 0) controller.command(Number(value) / ALICAT_FULL_SCALE);
       else if (name === '') controller.command(Number(value) / 64_000);

@@ -21,14 +21,34 @@ export const USUAL_ERRORS: ControllerErrors = {
   noise: 0.0001,
 };
 
+/** Who has the valve: the controller; nobody, so that it stays where it is; or a command that has closed it. */
+export type ValveState = 'controlled' | 'held' | 'closed';
+
+const RAMP_STEP_MS = 100;
+/** How far an analogue set point wanders, as a part of the full scale. */
+const JITTER = 7e-5;
+
 /** Flows are parts of the full scale here. */
 export class Controller {
+  /** The one in force, and the one that it is ramping to. */
   setPoint = 0;
+  requested = 0;
   /** It listens to its analogue input, and not to the line. */
   isAnalogue = false;
-  /** Its valve stays where it is. */
-  isHeld = false;
+  valve: ValveState = 'controlled';
+  /** Its valve no longer moves, whatever it is told. */
+  isStuck = false;
+  /** What its valve lets through when it is shut. */
+  passes = 0;
+  /** Full scales a second, in both directions; 0 for none. */
+  ramp = 0;
+  /** After so many seconds without a word it zeroes its set point; 0 for never. */
+  watchdog = 0;
+  /** What it comes back with after a power cut. */
+  atPowerUp: 'zero' | 'last' | 'analog' = 'zero';
+  controlsPressure = false;
   autoTare = false;
+  autoTareDelay = 1.2;
   /** A status word, or any sign of a fault. */
   status?: string;
   gas = 'N2';
@@ -37,6 +57,8 @@ export class Controller {
 
   private hasFallen = false;
   private offset: number;
+  private ramping?: NodeJS.Timeout;
+  private watching?: NodeJS.Timeout;
 
   /** @param fullScale In mol/s. */
   constructor(
@@ -48,9 +70,86 @@ export class Controller {
     this.offset = errors.offset;
   }
 
+  /** Call at each request on its line. */
+  hear(): void {
+    clearTimeout(this.watching);
+    if (this.watchdog > 0) this.watching = setTimeout(() => this.jumpTo(0), this.watchdog * 1000);
+  }
+
   command(setPoint: number): void {
     this.writes.setPoint++;
-    if (this.isAnalogue) return;
+    if (!this.isAnalogue) this.request(setPoint);
+  }
+
+  setValve(state: ValveState): void {
+    this.valve = state;
+    this.follow();
+  }
+
+  shownSetPoint(): number {
+    return this.setPoint + (this.isAnalogue ? JITTER * 2 * (this.random.uniform() - 0.5) : 0);
+  }
+
+  indication(): number {
+    return this.shownAt(this.process.deviceFlow() / this.fullScale) + this.errors.noise * this.random.normal();
+  }
+
+  /** What it shows at a true flow, without its noise. */
+  shownAt(flow: number): number {
+    const { gain, curvature, hysteresis } = this.errors;
+    const lag = this.setPoint > 0 ? (this.hasFallen ? hysteresis : -hysteresis) / 2 : 0;
+    return flow * (1 + gain) + this.offset + 4 * curvature * flow * (1 - flow) + lag;
+  }
+
+  powerCycle(): void {
+    this.valve = 'controlled';
+    if (this.atPowerUp === 'analog') this.isAnalogue = true;
+    this.jumpTo(this.atPowerUp === 'last' ? this.requested : 0);
+  }
+
+  /** As somebody at its panel would, or as it may have been delivered. */
+  set(name: string, value: string): void {
+    const part = Number(value) / 100;
+    if (name === 'SOURCE') this.isAnalogue = /^analog/i.test(value);
+    else if (name === 'HOLD') this.setValve(value === 'on' ? 'held' : 'controlled');
+    else if (name === 'STUCK') this.isStuck = value === 'on';
+    else if (name === 'PASSES') this.passes = part;
+    else if (name === 'RAMP') this.ramp = part;
+    else if (name === 'WATCHDOG') this.watchdog = Number(value);
+    else if (name === 'POWERUP') this.atPowerUp = value === 'last' || value === 'analog' ? value : 'zero';
+    else if (name === 'CONTROL') this.controlsPressure = value === 'pressure';
+    else if (name === 'AUTOTARE') this.autoTare = value === 'on';
+    else if (name === 'STATUS') this.status = value === 'none' ? undefined : value;
+    else if (name === 'GAS') this.gas = value;
+    else if (name === 'SETPOINT') this.request(part);
+    if (name === 'STUCK' || name === 'PASSES') this.follow();
+  }
+
+  stop(): void {
+    clearTimeout(this.ramping);
+    clearTimeout(this.watching);
+  }
+
+  private request(setPoint: number): void {
+    if (this.ramp === 0) return this.jumpTo(setPoint);
+    this.requested = setPoint;
+    this.ramping ??= setTimeout(() => this.rampOn(), RAMP_STEP_MS);
+  }
+
+  private rampOn(): void {
+    const gap = this.requested - this.setPoint;
+    const step = (this.ramp * RAMP_STEP_MS) / 1000;
+    const isThere = step === 0 || Math.abs(gap) <= step;
+    this.ramping = isThere ? undefined : setTimeout(() => this.rampOn(), RAMP_STEP_MS);
+    this.take(isThere ? this.requested : this.setPoint + Math.sign(gap) * step);
+  }
+
+  private jumpTo(setPoint: number): void {
+    this.requested = setPoint;
+    this.take(setPoint);
+  }
+
+  private take(setPoint: number): void {
     if (setPoint !== this.setPoint) this.hasFallen = setPoint < this.setPoint;
     this.setPoint = setPoint;
     if (setPoint === 0 && this.autoTare) this.offset = 0;
@@ -58,35 +157,11 @@ export class Controller {
   }
 
   /** The valve opens until the sensor shows the set point. */
-  follow(): void {
+  private follow(): void {
+    if (this.isStuck || this.valve === 'held') return;
     let flow = this.setPoint;
     for (let i = 0; i < 20; i++) flow -= this.shownAt(flow) - this.setPoint;
-    if (!this.isHeld) this.process.command(this.setPoint > 0 ? Math.max(flow, 0) * this.fullScale : 0);
-  }
-
-  indication(): number {
-    return this.shownAt(this.process.deviceFlow() / this.fullScale) + this.errors.noise * this.random.normal();
-  }
-
-  powerCycle(): void {
-    this.setPoint = 0;
-    this.follow();
-  }
-
-  /** As somebody at its panel would. */
-  set(name: string, value: string): void {
-    if (name === 'SOURCE') this.isAnalogue = /^analog/i.test(value);
-    else if (name === 'HOLD') this.isHeld = value === 'on';
-    else if (name === 'AUTOTARE') this.autoTare = value === 'on';
-    else if (name === 'STATUS') this.status = value === 'none' ? undefined : value;
-    else if (name === 'GAS') this.gas = value;
-    else if (name === 'SETPOINT') this.setPoint = Number(value) / 100;
-    if (name === 'HOLD' || name === 'SETPOINT') this.follow();
-  }
-
-  private shownAt(flow: number): number {
-    const { gain, curvature, hysteresis } = this.errors;
-    const lag = this.setPoint > 0 ? (this.hasFallen ? hysteresis : -hysteresis) / 2 : 0;
-    return flow * (1 + gain) + this.offset + 4 * curvature * flow * (1 - flow) + lag;
+    const isOpen = this.setPoint > 0 && this.valve === 'controlled';
+    this.process.command(Math.max(isOpen ? flow : 0, this.passes) * this.fullScale);
   }
 }

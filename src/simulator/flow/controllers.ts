@@ -32,6 +32,11 @@ export const CONTROLLERS = {
   'alicat-5v': alicatWith('5v12.0-R22'),
   'alicat-gp': alicatWith('GP07R100'),
   bronkhorst: { driver: 'bronkhorst', fullScale: BRONKHORST_FULL_SCALE * sccmAt(0), create: bronkhorst },
+  'bronkhorst-flexi': {
+    driver: 'bronkhorst',
+    fullScale: BRONKHORST_FULL_SCALE * sccmAt(0),
+    create: (controller: Controller, say: Say) => bronkhorst(controller, say, 'FF-C11-050'),
+  },
   sensirion: { driver: 'sensirion', fullScale: SENSIRION_FULL_SCALE * sccmAt(20), create: sensirion },
 } satisfies Record<string, ControllerModel>;
 

@@ -5,6 +5,8 @@ import type { Controller } from './controller.js';
 /** In mL/min at 20 °C. */
 export const SENSIRION_FULL_SCALE = 50;
 const UNKNOWN_COMMAND = 2;
+const SOURCES = { controlled: 0, closed: 1, held: 3 } as const;
+const VALVE_STATES = ['controlled', 'closed', 'held'] as const;
 
 export function sensirion(controller: Controller, say: Say): Device {
   const flow = (part: number): Buffer => {
@@ -16,7 +18,7 @@ export function sensirion(controller: Controller, say: Say): Device {
   const values: Record<string, () => Buffer> = {
     '0001': () => flow(controller.setPoint),
     '0801': () => flow(controller.indication()),
-    '2000': () => Buffer.from([controller.isHeld ? 3 : 0]),
+    '2000': () => Buffer.from([SOURCES[controller.valve]]),
     '4411': () => Buffer.from(`${controller.gas}\0`),
     '4413': () => Buffer.from([0xfd, 1, 4]),
     '4414': () => flow(1),
@@ -27,15 +29,20 @@ export function sensirion(controller: Controller, say: Say): Device {
     frameLength,
     powerCycle: () => controller.powerCycle(),
     set: (name, value) => controller.set(name, value),
+    stop: () => controller.stop(),
     hear(frame) {
       const request = unwrap(Buffer.from(frame, 'latin1'));
       if (request?.[0] !== 0) return;
+      controller.hear();
       const command = request[1]!;
       const isSetPoint = command === 0 && request.length === 8;
       if (isSetPoint) controller.command(request.readFloatBE(4) / SENSIRION_FULL_SCALE);
-      const data = isSetPoint
-        ? Buffer.alloc(0)
-        : values[request.toString('hex', 1, 2) + request.toString('hex', 3)]?.();
+      const isSource = command === 0x20 && request.length === 5;
+      if (isSource) controller.setValve(VALVE_STATES.find((state) => SOURCES[state] === request[4]) ?? 'held');
+      const data =
+        isSetPoint || isSource
+          ? Buffer.alloc(0)
+          : values[request.toString('hex', 1, 2) + request.toString('hex', 3)]?.();
       const state = (data ? 0 : UNKNOWN_COMMAND) | (controller.status ? 0x80 : 0);
       say(wrap([0, command, state, data?.length ?? 0, ...(data ?? [])]).toString('latin1'), 'measurement');
     },

@@ -73,6 +73,7 @@ describe('an Alicat', () => {
       is_controller: true,
       standard: '25 C, 14.69595 PSIA',
       auto_tare: true,
+      auto_tare_delay_s: 1.2,
       zero_band: 0.0025,
     });
     expect(await session.read()).toMatchObject({ value: 78.9, setPoint: 78.94, raw: `A ${FRAME}` });

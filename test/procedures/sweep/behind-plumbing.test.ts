@@ -26,12 +26,12 @@ async function withController(scene, { errors, hasBypass = true, bench, keys, tr
   });
 }
 
-async function expectSafe({ process, bench, call }) {
+async function expectSafe({ process, bench, status }) {
   expect(bench.controller.setPoint).toBe(0);
   expect(process.valves).toMatchObject({ inlet: false, outlet: true, bypass: false });
   expect(process.peak).toBeLessThan(GAUGE_FULL_SCALE);
-  // It would vouch for a bench that was still noted as unsafe.
-  expect((await call('confirm', { safe: true })).confirmed).toEqual([]);
+  await status((now) => now.bench === 'idle' && now.state === 'online', 1_000_000);
+  expect(bench.controller.valve).toBe('controlled');
 }
 
 test.for(['upstream', 'downstream'])(
@@ -103,6 +103,9 @@ test.for(CASES)(
         blockage === 1 ? /heading for its full scale/ : /full scale|flow at the device is changing/,
       ),
     });
+    // What a blocked capillary holds in cannot be told from a flow.
+    if (blockage === 1) await it.status(({ problems }) => problems.join().includes('a blocked capillary'));
+    it.process.set({ blockage: 0 });
     await expectSafe(it);
   },
 );

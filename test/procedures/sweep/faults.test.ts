@@ -86,8 +86,11 @@ describe('in mid-sweep', () => {
   });
 
   test('a flow that was set by hand is said loudly after a cancel, until it is vouched for', async ({ scene }) => {
-    const it = await simulateSweeps(scene, { bench: { valves: false } });
-    await it.begin({ controller: 'manual', average: '1 min' });
+    const it = await simulateSweeps(scene, {
+      bench: { valves: false, controller: undefined },
+      keys: { devices: { dut: { driver: 'manual', full_scale: '20 sccm' } } },
+    });
+    await it.begin({ device: 'dut', average: '1 min' });
     await it.answer(() => it.flip('flow 10 sccm'));
     await it.call('cancel');
     await it.status(isLoud);

@@ -157,7 +157,8 @@ export function replace(scene, object, key, value) {
   object[key] = value;
   syncBuiltinESMExports();
   scene.defer(() => {
-    object[key] = before;
+    if (before === undefined) delete object[key];
+    else object[key] = before;
     syncBuiltinESMExports();
   });
 }

@@ -18,7 +18,7 @@
 // `it.clock.still(promise)` ensures that while another wait is pending, and `it.clock.atRealSpeed(promise)` lets the
 // meter go on meanwhile. Such tests cannot be concurrent. This file is JavaScript so that the benchmarks can use it.
 import crypto from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { loadMeterConfig } from '../../../dist/src/config/load.js';
@@ -45,7 +45,8 @@ export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {
   // A store's id is random, and is in each reading.
   const { uniform } = seededRandom(options.seed ?? 1);
   replace(scene, crypto, 'randomBytes', (length) => Buffer.from(Array.from({ length }, () => 256 * uniform())));
-  const openEndpoint = linesInMemory(scene, clock);
+  const { openEndpoint, cutOff } = linesInMemory(scene, clock);
+  replace(scene, process.env, 'XDG_STATE_HOME', join(scene.dir, 'home'));
   const bench = await clock.onBench(() =>
     startBench({ folder: join(scene.dir, 'ports'), integrationMs: 20, openEndpoint, ...options }),
   );
@@ -90,12 +91,15 @@ export async function simulate(scene, { bench: options = {}, keys = {}, mqtt = {
         (error) => error.message,
       ),
 
-    /** Leaves the store as a SIGKILL would, and the broker with no farewell. The bench is made safe, as at a stop. */
+    /** Leaves the store, the note and the bench as a SIGKILL would, and the broker with no farewell. */
     async kill() {
-      const names = readdirSync(it.stateDir).filter((name) => name.startsWith('qcfm.db'));
-      const files = names.map((name) => join(it.stateDir, name)).map((path) => [path, readFileSync(path)]);
+      const folders = [it.daemon.meter.config.stateDir, join(scene.dir, 'home/qcfm')].filter(existsSync);
+      const files = folders
+        .flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)))
+        .filter((path) => /\/(qcfm\.db[^/]*|undo[^/]*\.json)$/.test(path))
+        .map((path) => [path, readFileSync(path)]);
       broker.stop();
-      await it.daemon.stop();
+      await cutOff(it.daemon.stop);
       broker.start();
       for (const [path, bytes] of files) writeFileSync(path, bytes);
     },

@@ -40,6 +40,15 @@ export function setUpBench(): void {
       return warning ? `⚠ ${warning}` : `✓ The ${cancelled} is cancelled.`;
     }),
   );
+  onSubmit('stop-gas', () =>
+    attempt('bench-outcome', async () => {
+      const { bench, warning } = await command('safe', {});
+      if (warning) return `⚠ ${warning}`;
+      return bench === 'idle'
+        ? '✓ The gauges show that no gas enters.'
+        : '✓ The flow is stopped, and the tubing is still emptying.';
+    }),
+  );
   onSubmit('vouch', () =>
     attempt('bench-outcome', async () => {
       const { warning } = await command('confirm', { safe: true });
@@ -57,7 +66,7 @@ export function showBench(snapshot: Snapshot | undefined): void {
     `${plusMinus(flow * 1e6, u * 1e6, 'µmol/s')} of ${gasAndElement({ gas, element })}, ${quality}; P1 ${inKilopascals(p1, 1)}`;
   setText('reading', reading || 'no flow can be given');
   fill('problems', problems, (problem) => create('li', `✕ ${problem}`));
-  byId('vouch').hidden = !codes.includes('bench_unsafe');
+  byId('vouch').hidden = !codes.includes('bench_unsafe') && !codes.includes('device_changed');
 
   // What was said of the last sweep is not true of the next, nor of none.
   if (snapshot && procedure?.sweep !== sweep) setText(sweep === undefined ? 'bench-outcome' : 'plan-outcome', '');

@@ -1,10 +1,11 @@
 // The guard and the forecast of pressures, on readings that are made by hand.
 import { expect, test } from 'vitest';
-import { GaugeLost, Guard } from '../../src/bench/guard.js';
-import { expectedOf, lineOf, requireSteadyState, steadyState } from '../../src/bench/pressures.js';
-import { Refusal } from '../../src/common/errors.js';
-import { findGas } from '../../src/physics/index.js';
-import { expectNear, PAPER } from '../support/basics.js';
+import { Guard } from '../../../src/bench/safety/guard.js';
+import { expectedOf, lineOf, requireSteadyState, steadyState } from '../../../src/bench/pressures.js';
+import { Refusal } from '../../../src/common/errors.js';
+import { findGas } from '../../../src/physics/index.js';
+import { MARK } from '../../../src/record/sample.js';
+import { expectNear, PAPER } from '../../support/basics.js';
 
 const gauges = (p1, p2) => ({ sensors: { p1: { fullScale: p1 }, p2: { fullScale: p2 } }, instruments: {} });
 const SETTINGS = gauges(300e3, 200e3);
@@ -15,9 +16,9 @@ const reading = (pressures, settings = SETTINGS, results = undefined) => ({
 });
 
 /** What the guard says to the last of the readings. */
-function after(readings, expected = undefined) {
-  const guard = Object.assign(new Guard(), { expected });
-  return readings.map((one) => guard.check(one)).at(-1)?.message;
+function after(readings, expectation = 'filling') {
+  const guard = new Guard();
+  return readings.map((one) => guard.check(one, expectation)).at(-1)?.message;
 }
 
 test.for([
@@ -39,11 +40,14 @@ test("the full scale is the config's, or else the gauge's own, or else the paper
   expect(after([reading({ p1: 311e3 }, { sensors: {}, instruments: {} })])).toMatch('of 310 kPa');
 });
 
-test.for(['p1', 'p2'])('the loss of %s is told from an overpressure, and its return is no rise', (gauge) => {
-  const guard = new Guard();
-  expect(guard.check(reading({ [gauge]: undefined }))).toBeInstanceOf(GaugeLost);
-  expect(guard.check(reading({ [gauge]: 199e3 }))).toBeUndefined();
-  expect(guard.check(reading({ [gauge]: 400e3 }))).not.toBeInstanceOf(GaugeLost);
+test.for(['p1', 'p2'])('the return of %s, lost or short of a digit, is no rise', (gauge) => {
+  expect(after([reading({ [gauge]: undefined }), reading({ [gauge]: 199e3 })])).toBeUndefined();
+  expect(after([reading({ [gauge]: 99e3, marks: MARK.suspect }), reading({ [gauge]: 199e3 })])).toBeUndefined();
+  expect(after([reading({ [gauge]: 99e3 }), reading({ [gauge]: 199e3 })])).toMatch('heading for');
+});
+
+test('one gauge is guarded while the other is lost', () => {
+  expect(after([reading({ p1: undefined, p2: 201e3 })])).toMatch(/^P2 was/);
 });
 
 /** 10 kPa in half a second. In three more readings and a second that makes 50 kPa. */
@@ -76,6 +80,31 @@ test('behind a known volume, a rise must not take more gas than the controller w
   // Nor is a volume on the other side, or a reading without a flow.
   expect(judge(100, 70, 'downstream')).toBeUndefined();
   expect(judge(10, undefined)).toBeUndefined();
+});
+
+const series = (kilopascals, ...rest) => kilopascals.map((p1) => reading({ p1: p1 * 1000 }, ...rest));
+
+test("somebody else's rise stops the flow only if it has lasted, and is not slowing down in time", () => {
+  // 20 kPa/s for 3 × 0.5 + 2 s makes 70 kPa.
+  expect(after(series([210, 220, 230]), 'unknown')).toBeUndefined();
+  expect(after(series([211, 221, 231]), 'unknown')).toMatch('heading for');
+  expect(after(series([100, 100, 280]), 'unknown')).toBeUndefined();
+  // Each rise is half the one before, so together they come to 280 kPa.
+  expect(after(series([200, 240, 260]), 'unknown')).toBeUndefined();
+  expect(after(series([230, 270, 290]), 'unknown')).toMatch('heading for');
+});
+
+test("behind a known volume, somebody else's first rise is judged by the gas that it takes", () => {
+  // With 80.7 µmol/s filling the volume, P1² − P2² grows by 80.7 / flow. That passes 300 kPa below a flow of 297 µmol/s.
+  const settings = { ...SETTINGS, plumbing: { side: 'upstream', volume: 12e-6, uVolume: 1e-6 } };
+  expect(after(riseTo(270e3, settings, { flow: 300e-6 }), 'unknown')).toBeUndefined();
+  expect(after(riseTo(270e3, settings, { flow: 294e-6 }), 'unknown')).toMatch('heading for');
+});
+
+test('without a known volume, a rise that does not slow down is excused only until the controller has arrived', () => {
+  const expected = { flow: 1e-5, p1: 290e3 };
+  expect(after(series([240, 250, 260]), expected)).toBeUndefined();
+  expect(after(series([240, 250, 260]), { ...expected, hasArrived: true })).toMatch('heading for');
 });
 
 /** From test/fixtures/flow.csv: helium from 200 to 100 kPa at 25 °C, mol/s. */

@@ -1,0 +1,139 @@
+// Watches the gauges at every reading. A quartz gauge is ruined by overpressure.
+import { Refusal } from '../../common/errors.js';
+import { inKilopascals } from '../../common/format.js';
+import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
+import { type Evaluated, MARK } from '../../record/sample.js';
+import { knownFullScale, type Settings, USUAL_FULL_SCALE } from '../../record/settings.js';
+
+export class Overpressure extends Refusal {
+  constructor(
+    message: string,
+    readonly pressure: number,
+    /** It is past the full scale and is not rising, so a stop that has already been made is all that can be done. */
+    readonly isStanding: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** What the commanded flow should do to a bench that is in order. */
+export interface Expected {
+  /** mol/s, with room for the controller's error. */
+  readonly flow: number;
+  /** The P1 that it leads to. */
+  readonly p1: number;
+  /** The controller has got there, so its ramp no longer explains a rise that does not slow down. */
+  readonly hasArrived?: boolean;
+}
+
+/**
+ * What may be happening on the bench. `filling`: gas is let into a closed bench, so every rise goes on. `unknown`: no
+ * procedure has set the flow, so a quick rise may be somebody's step to a pressure that is safe.
+ */
+export type Expectation = Expected | 'filling' | 'unknown';
+
+type Gauge = 'p1' | 'p2';
+export const GAUGES: readonly Gauge[] = ['p1', 'p2'];
+
+/** A stop takes effect within so many readings, and seconds. It takes longer if a controller has first to be connected. */
+const STOPPING = { readings: 3, seconds: 1, connecting: 1 };
+/** A rise that takes this many times the commanded flow is not the capillary's. */
+const EXCESS = 1.5;
+/** A rise is judged by its shape once it has lasted this long. */
+const LASTING_S = 1;
+const NOISE_PA = 20;
+const RT = GAS_CONSTANT * REFERENCE_TEMPERATURE;
+
+export function fullScaleOf(settings: Settings, gauge: Gauge): number {
+  return knownFullScale(settings, gauge) ?? USUAL_FULL_SCALE;
+}
+
+export const stoppingTime = (periodSeconds: number): number => STOPPING.readings * periodSeconds + STOPPING.seconds;
+
+const secondsOf = ({ sample }: Evaluated): number => sample.step / 1000;
+
+export class Guard {
+  /** Consecutive readings, the newest last. */
+  private recent: Evaluated[] = [];
+
+  /** Why the flow must stop now, if it must. */
+  check(entry: Evaluated, expectation: Expectation): Overpressure | undefined {
+    this.remember(entry);
+    const dangers = GAUGES.flatMap((gauge) => this.checkGauge(entry, gauge, expectation) ?? []);
+    return dangers.find(({ isStanding }) => !isStanding) ?? dangers[0];
+  }
+
+  private remember(entry: Evaluated): void {
+    // With a known volume, a quick rise is judged by the gas that it takes, so its shape can wait for one reading more.
+    const fewest = entry.settings.plumbing ? 4 : 3;
+    const { recent } = this;
+    // The return from a value that has lost a digit is no rise.
+    if ((recent.at(-1)?.sample.marks ?? 0) & MARK.suspect) recent.length = 0;
+    recent.push(entry);
+    const secondsAfter = (first: number): number =>
+      recent.slice(first + 1).reduce((sum, one) => sum + secondsOf(one), 0);
+    while (recent.length > fewest && secondsAfter(1) >= LASTING_S) recent.shift();
+  }
+
+  /** In Pa/s, from each reading to the next. Where the gauge was lost, it is 0. */
+  private ratesOf(gauge: Gauge): number[] {
+    return this.recent.slice(1).map((entry, i) => {
+      const change = (entry.sample[gauge] ?? NaN) - (this.recent[i]!.sample[gauge] ?? NaN);
+      return change / secondsOf(entry) || 0;
+    });
+  }
+
+  private checkGauge(entry: Evaluated, gauge: Gauge, expectation: Expectation): Overpressure | undefined {
+    const pressure = entry.sample[gauge];
+    if (pressure === undefined) return undefined;
+    const fullScale = fullScaleOf(entry.settings, gauge);
+    const rates = this.ratesOf(gauge);
+    const rate = rates.at(-1) ?? 0;
+    const horizon = stoppingTime(secondsOf(entry)) + (expectation === 'unknown' ? STOPPING.connecting : 0);
+    const goesOn = (): boolean => {
+      if (expectation === 'filling') return true;
+      const isLasting = pressure + this.lastingRise(rates, horizon) > fullScale;
+      if (expectation === 'unknown') return isLasting || (gauge === 'p1' && this.settlesAt(entry, rate) > fullScale);
+      if (!isExplained(entry, pressure, rate, expectation)) return true;
+      // Without a known volume, only its shape tells a step from a blockage.
+      return isLasting && !entry.settings.plumbing && expectation.hasArrived === true;
+    };
+    const isPast = pressure >= fullScale;
+    if (!isPast && !(pressure + rate * horizon > fullScale && goesOn())) return undefined;
+    return new Overpressure(
+      `${gauge.toUpperCase()} was ${inKilopascals(pressure, 1)} and ${isPast ? 'past' : 'heading for'} its full scale of ${inKilopascals(fullScale, 0)}. The capillary or the outlet may be blocked, or the flow or the supply too high`,
+      pressure,
+      isPast && rate * secondsOf(entry) < NOISE_PA,
+    );
+  }
+
+  /** How much more a rise that has lasted will bring within `horizon` seconds, if it goes on slowing as it has. */
+  private lastingRise(rates: readonly number[], horizon: number): number {
+    const { recent } = this;
+    const seconds = recent.slice(1).reduce((sum, one) => sum + secondsOf(one), 0);
+    const least = Math.min(...rates);
+    const fewest = recent[0]!.settings.plumbing ? 3 : 2;
+    if (rates.length < fewest || seconds < LASTING_S || least <= 0) return 0;
+    const slowing = Math.log(rates[0]! / rates.at(-1)!) / (seconds - secondsOf(recent.at(-1)!));
+    return least * (slowing > 0 ? (1 - Math.exp(-slowing * horizon)) / slowing : horizon);
+  }
+
+  /** The P1 to which the gas that is entering would lead if the capillary were clear, or 0 if that is not known. */
+  private settlesAt({ settings: { plumbing }, sample, results }: Evaluated, rate: number): number {
+    const before = this.recent.at(-2)?.results;
+    const { p1 = 0, p2 = 0 } = sample;
+    if (plumbing?.side !== 'upstream' || !results || !before || results.flow <= 0) return 0;
+    const entering = (before.flow + results.flow) / 2 + ((plumbing.volume - 2 * plumbing.uVolume) * rate) / RT;
+    return Math.sqrt(p2 * p2 + ((p1 * p1 - p2 * p2) * entering) / results.flow);
+  }
+}
+
+/** A quick rise is harmless while it is the step to a pressure that is known to be safe. */
+function isExplained({ settings, results }: Evaluated, pressure: number, rate: number, expected: Expected): boolean {
+  const { plumbing } = settings;
+  if (pressure > expected.p1) return false;
+  if (plumbing?.side !== 'upstream' || !results) return true;
+  const filling = ((plumbing.volume - 2 * plumbing.uVolume) * rate) / RT;
+  // In a volume that fills within a reading, the rate is the step's and the flow already the final one.
+  return filling < expected.flow / 10 || results.flow + filling < EXCESS * expected.flow;
+}

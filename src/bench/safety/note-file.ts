@@ -1,0 +1,105 @@
+// Where the note is kept: in the state folder, and under the config's path in a folder outside it. So it outlasts a
+// state folder that is restored or removed, and a config that is broken or names another folder.
+import { createHash } from 'node:crypto';
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import * as z from 'zod';
+import { codeOf, messageOf } from '../../common/errors.js';
+import { commonStateDir } from '../../config/state-dir.js';
+import { type Note, noteSchema } from './note.js';
+
+const NAME = 'undo.json';
+
+const fileSchema = z.object({
+  time: z.string(),
+  /** That of the daemon that wrote it. */
+  state_dir: z.string(),
+  copies: z.array(z.string()),
+  note: noteSchema,
+});
+type Content = z.output<typeof fileSchema>;
+
+function writeDurably(path: string, text: string): void {
+  const temporary = `${path}.new`;
+  mkdirSync(dirname(path), { recursive: true, mode: 0o750 });
+  writeFileSync(temporary, text, { flush: true });
+  renameSync(temporary, path);
+  const folder = openSync(dirname(path), 'r');
+  try {
+    fsyncSync(folder);
+  } finally {
+    closeSync(folder);
+  }
+}
+
+export class NoteFile {
+  /** Why a copy that may be there could not be read, when no other could. */
+  damage?: string;
+  private paths: string[];
+  private current?: Note;
+
+  /** Reads the newest copy. `stateDir` is left out where a broken config does not tell it, and is then the note's. */
+  constructor(
+    configFile: string,
+    public stateDir: string | undefined,
+  ) {
+    const key = createHash('sha256').update(resolve(configFile)).digest('hex').slice(0, 16);
+    this.paths = [...(stateDir ? [join(stateDir, NAME)] : []), join(commonStateDir(), `undo-${key}.json`)];
+    const copies = this.paths.flatMap((path) => this.read(path) ?? []);
+    const newest = copies.toSorted((a, b) => a.time.localeCompare(b.time)).at(-1);
+    if (!newest) return;
+    this.damage = undefined;
+    this.current = newest.note;
+    this.stateDir = newest.state_dir;
+    this.paths = [...new Set([...this.paths, ...newest.copies])];
+  }
+
+  get note(): Note | undefined {
+    return this.current;
+  }
+
+  /** The note holds from now on even if it cannot be written. Gives the reason, if no copy could be. */
+  keep(note: Note, stateDir = this.stateDir ?? ''): string | undefined {
+    if (JSON.stringify(note) === JSON.stringify(this.current) && !this.damage) return undefined;
+    this.current = note;
+    this.stateDir = stateDir;
+    const content: Content = { time: new Date().toISOString(), state_dir: stateDir, copies: this.paths, note };
+    const failures = this.onEachCopy((path) => writeDurably(path, `${JSON.stringify(content, undefined, 2)}\n`));
+    this.damage = failures.length === this.paths.length ? failures[0] : undefined;
+    return this.damage;
+  }
+
+  clear(): void {
+    this.current = this.damage = undefined;
+    this.onEachCopy((path) => rmSync(path, { force: true }));
+  }
+
+  private onEachCopy(work: (path: string) => void): string[] {
+    return this.paths.flatMap((path) => {
+      try {
+        work(path);
+        return [];
+      } catch (error) {
+        return [messageOf(error)];
+      }
+    });
+  }
+
+  private read(path: string): Content | undefined {
+    let text: string;
+    try {
+      text = readFileSync(path, 'utf8');
+    } catch (error) {
+      // Another user's home folder says nothing of this bench.
+      const isOutOfReach = codeOf(error) === 'EACCES' && !path.endsWith(NAME);
+      if (!['ENOENT', 'ENOTDIR'].includes(codeOf(error)) && !isOutOfReach) this.damage = messageOf(error);
+      return undefined;
+    }
+    try {
+      return fileSchema.parse(JSON.parse(text));
+    } catch {
+      this.damage = `${path} is damaged`;
+      return undefined;
+    }
+  }
+}

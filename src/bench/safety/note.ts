@@ -1,0 +1,62 @@
+// What must be undone on the bench. It holds all that is needed to do so without the config and without the store.
+import * as z from 'zod';
+import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
+import { FRAMINGS } from '../../../drivers/line/port.js';
+import { MODBUS_PROTOCOLS } from '../../../drivers/valves/modbus-line.js';
+import { POSITIONS, VALVE_NAMES } from '../../config/device-schema.js';
+
+const port = z.object({ port: z.string(), baud: z.number(), framing: z.enum(FRAMINGS) });
+
+const device = port.extend({
+  name: z.string(),
+  driver: z.enum(FLOW_DRIVER_NAMES),
+  address: z.string(),
+  deadline_ms: z.number(),
+  serial_number: z.string().optional(),
+  /** A procedure has given it a set point. Any other is left alone unless that does not stop the gas. */
+  is_commanded: z.boolean().optional(),
+  /** Present while its auto-tare is turned off. */
+  auto_tare: z.object({ delay_s: z.number().optional() }).optional(),
+  /** Present while its valve is held closed: the mode in which it was found. */
+  valve_mode: z.number().optional(),
+});
+
+const valve = port.extend({
+  name: z.enum(VALVE_NAMES),
+  protocol: z.enum(MODBUS_PROTOCOLS),
+  address: z.number(),
+  coil: z.number(),
+  deadline_ms: z.number(),
+  normally: z.enum(POSITIONS),
+  safe: z.enum(POSITIONS),
+});
+
+const gauge = port.extend({ address: z.number(), serial_number: z.string().optional() });
+
+export const noteSchema = z.object({
+  devices: z.array(device),
+  valves: z.array(valve),
+  gauges: z.object({
+    p1: gauge,
+    p2: gauge,
+    /** What P1 − P2 reads with no flow. */
+    offset_pa: z.number(),
+    period_ms: z.number(),
+    /** The longest time constant with which the tubing can empty, and the flow for each Pa, at the room's pressure. */
+    slowest_s: z.number(),
+    mol_s_per_pa: z.number(),
+    /** Opening the bypass would lower P1, and P2's gauge could take it. */
+    bypass_relieves: z.boolean(),
+  }),
+  /** No gas should enter afterwards. That is not so where a tare has only interrupted somebody else's flow. */
+  must_be_shut: z.boolean(),
+  /** Each actuator has acknowledged the stop, and only the gauges have still to show it. */
+  is_stopped: z.boolean().optional(),
+  /** The bypass was opened to save a gauge. */
+  is_relieved: z.boolean().optional(),
+});
+
+export type Note = z.output<typeof noteSchema>;
+export type NotedPort = z.output<typeof port>;
+export type NotedDevice = z.output<typeof device>;
+export type NotedValve = z.output<typeof valve>;

@@ -1,0 +1,321 @@
+// Stops the gas, and goes on until the gauges show that it has stopped and every device is as it was found.
+import type { FlowSession } from '../../../drivers/flow/flow-driver.js';
+import { inKilopascals, micro } from '../../common/format.js';
+import type { Position, ValveName } from '../../config/device-schema.js';
+import type { Ports } from '../ports.js';
+import { ValveActuator } from './actuator.js';
+import { DeviceActuator, type DeviceGoal, type DeviceMaster } from './device-actuator.js';
+import { InflowWatch, NO_FLOW_PA, type Sighting } from './inflow.js';
+import type { Note } from './note.js';
+import type { NoteFile } from './note-file.js';
+
+/**
+ *     ordinary ──▶ forced ──▶ releasing ──▶ kept
+ *
+ * - `ordinary`: the procedure's controller gets a set point of zero, and each valve its safe position.
+ * - `forced`: that did not do, or a gauge is in danger. Every controller's valve is held closed, and the inlet closed.
+ * - `releasing`: the gauges have shown the bench shut, so the controllers get their valves back.
+ * - `kept`: the gas came back, so they are held until a person has shut it off.
+ * - `vouched`, from any of these: that person has given their word.
+ */
+type Phase = 'ordinary' | 'forced' | 'releasing' | 'kept' | 'vouched';
+
+export interface ShutdownOptions {
+  /** Those that the procedure has open, by the devices' names. */
+  readonly sessions?: ReadonlyMap<string, FlowSession>;
+  readonly isPause?: boolean;
+  /** A reason to doubt the bench, which stands until the gauges show it shut. */
+  readonly doubt?: string;
+  /** Called whenever what it reports may have changed. */
+  onChange(): void;
+}
+
+const TICK_MS = 250;
+/** So long without both pressures, and nothing shows that the bench is shut. */
+const BLIND = { ms: 15_000, readings: 3 };
+/** In this time a stop shows in the readings. */
+const EFFECT = { ms: 1000, readings: 1.5 };
+/** After a danger, no valve is released until the pressure has fallen to this part of what it was. */
+const EASED = 0.9;
+
+export function warningOf(reasons: readonly string[], remedy: string): string {
+  return `Shut the gas off by hand. THE BENCH MAY NOT BE SAFE: ${reasons.join('; ')}. ${remedy}`;
+}
+
+export class Shutdown implements DeviceMaster {
+  isPause: boolean;
+  /** When the present look at the gauges began. */
+  lookingSince = performance.now();
+
+  private phase: Phase = 'ordinary';
+  private note: Note;
+  private readonly devices: DeviceActuator[];
+  private readonly valves: ValveActuator[];
+  private readonly watch: InflowWatch;
+  private readonly ticking = setInterval(() => this.steer(), TICK_MS);
+  /** Since anything last moved, the gauges have shown that no gas enters. */
+  private isSeenShut = false;
+  private doubt?: string;
+  private seenAt = performance.now();
+  private danger?: { readonly since: number; readonly pressure: number };
+  private pressure = Infinity;
+  private isLeaving = false;
+  private hasEnded = false;
+
+  constructor(
+    note: Note,
+    private readonly file: NoteFile,
+    readonly ports: Ports,
+    private readonly options: ShutdownOptions,
+  ) {
+    this.note = note;
+    this.isPause = options.isPause ?? false;
+    this.doubt = options.doubt;
+    this.devices = note.devices.map((device) => new DeviceActuator(this, device, options.sessions?.get(device.name)));
+    this.valves = note.valves.map((valve) => new ValveActuator(this, valve));
+    this.watch = new InflowWatch(note.gauges.slowest_s);
+    if (note.is_relieved || this.devices.some(({ isHeld }) => isHeld)) this.phase = 'forced';
+  }
+
+  /** Why gas may be entering, or would as soon as somebody opened a valve. Empty if nothing says so. */
+  get alarms(): string[] {
+    const { phase, doubt, note } = this;
+    const matters = (device: DeviceActuator): boolean =>
+      device.noted.is_commanded === true || device.isHeld || doubt !== undefined;
+    const held = this.devices.filter(({ wasReleased }) => wasReleased).map(({ noted }) => noted.name);
+    return [
+      note.is_relieved ? 'the bypass is open to save the gauges, so they cannot show whether gas flows' : doubt,
+      ...[...this.devices.filter(matters), ...this.valves].map(({ trouble }) => trouble),
+      phase === 'kept' && `gas flows unless the valve of ${held.join(' and ')} is held closed`,
+    ].flatMap((reason) => (reason ? [reason] : []));
+  }
+
+  /** What has still to be put back on the devices. */
+  get changes(): string[] {
+    return this.devices.flatMap(({ changes }) => changes);
+  }
+
+  /** What those are waiting for. */
+  get changesAwait(): string {
+    const trouble = this.devices.find((device) => device.changes.length > 0 && device.trouble)?.trouble;
+    if (trouble) return `qcfm is trying again, because ${trouble}`;
+    if (this.phase === 'forced' && !this.hasEased) return 'Release the pressure, and qcfm puts that back';
+    return 'Leave it connected: qcfm puts that back when the flow has died away and its set point is zero';
+  }
+
+  /** Each actuator has had its command, whatever came of it. */
+  get hasCommanded(): boolean {
+    return this.actuators.every(({ hasTried, isThere }) => hasTried || isThere);
+  }
+
+  /** It is only looking, and may be ended. */
+  get isIdle(): boolean {
+    const isQuiet = this.actuators.every(({ isWorking }) => !isWorking);
+    const isFinal = this.phase === 'ordinary' || this.phase === 'releasing';
+    return isFinal && isQuiet && this.hasCommanded && !this.alarms.length && !this.changes.length;
+  }
+
+  /** What a procedure that takes the bench over must go on noting. */
+  get leftToUndo(): Partial<Note> {
+    return { devices: this.note.devices.filter((device) => device.auto_tare), must_be_shut: !this.isShut };
+  }
+
+  get isInDanger(): boolean {
+    return this.danger !== undefined;
+  }
+
+  get isShut(): boolean {
+    return this.isSeenShut || !this.note.must_be_shut;
+  }
+
+  get isDone(): boolean {
+    const isFinal = this.phase === 'ordinary' || this.phase === 'releasing';
+    const isThere = (actuator: DeviceActuator): boolean => actuator.isThere || actuator.trouble !== undefined;
+    const isAllThere = this.valves.every((valve) => valve.isThere) && this.devices.every(isThere);
+    return isFinal && this.isShut && this.hasCommanded && isAllThere && !this.alarms.length && !this.changes.length;
+  }
+
+  /** Gives each actuator its goal. */
+  steer(): void {
+    if (this.hasEnded) return;
+    this.advance();
+    // Of those on one line, the inlet goes first.
+    for (const valve of this.valves) valve.aim(this.positionFor(valve));
+    for (const device of this.devices) device.aim(this.goalFor(device));
+    if (this.hasCommanded && !this.alarms.length) this.write({ is_stopped: true });
+    this.options.onChange();
+  }
+
+  /** Call with each reading that has both pressures. */
+  see(sighting: Sighting): void {
+    this.seenAt = performance.now();
+    this.pressure = Math.max(sighting.p1, sighting.p2);
+    const isBypassed = this.note.is_relieved === true || this.valve('bypass')?.isAt('open') === true;
+    if (!this.hasCommanded || isBypassed || !this.note.must_be_shut) return;
+    const inflow = this.watch.add(sighting);
+    if (inflow === 'shut') {
+      this.isSeenShut = true;
+      this.doubt = undefined;
+    } else if (inflow === 'entering') this.gasEnters();
+    this.steer();
+  }
+
+  /** A gauge is in danger at this pressure. */
+  hurry(pressure: number): void {
+    const now = performance.now();
+    const { gauges, valves } = this.note;
+    const wasForced = this.phase === 'forced' || this.phase === 'kept';
+    const hasFailed = wasForced && now - (this.danger?.since ?? now) > EFFECT.ms + EFFECT.readings * gauges.period_ms;
+    if (!this.danger || !wasForced || hasFailed) {
+      for (const actuator of this.actuators) actuator.doubt();
+      this.danger = { since: now, pressure };
+    }
+    this.pressure = pressure;
+    this.force();
+    const isOpenWhenSafe = valves.some(({ name, safe }) => name === 'bypass' && safe === 'open');
+    this.write({ must_be_shut: true, is_stopped: undefined });
+    if (isOpenWhenSafe) this.write({ is_relieved: true });
+    if (hasFailed) this.relieve();
+    this.steer();
+  }
+
+  /** Uses every means, without waiting for the gauges to ask for that. */
+  insist(): void {
+    if (this.phase === 'ordinary' || this.phase === 'releasing') this.phase = 'forced';
+    this.isSeenShut = false;
+    for (const actuator of this.actuators) actuator.doubt();
+    this.write({ must_be_shut: true, is_stopped: undefined });
+    this.moved();
+    this.steer();
+  }
+
+  /** The procedure that had paused will not go on. */
+  endPause(): void {
+    this.isPause = false;
+    for (const device of this.devices) if (device.noted.auto_tare) device.doubt();
+    this.steer();
+  }
+
+  /** Nobody will look any longer, so a bypass that is safe when open need not stay closed. */
+  leave(): void {
+    this.isLeaving = true;
+    this.steer();
+  }
+
+  /** A person has shut the gas off. Each device gets one more attempt to put it back. */
+  vouch(): void {
+    this.phase = 'vouched';
+    this.isPause = false;
+    this.write({ is_relieved: undefined });
+    this.steer();
+  }
+
+  /** Nothing more is begun. */
+  end(): void {
+    this.hasEnded = true;
+    clearInterval(this.ticking);
+    for (const actuator of this.actuators) actuator.aim(undefined);
+  }
+
+  moved(): void {
+    // A bypass that opens after the bench was seen shut does not undo that.
+    if (this.positionFor(this.valve('bypass')) !== 'open') this.isSeenShut = false;
+    this.watch.restart();
+    this.lookingSince = performance.now();
+  }
+
+  tried(): void {
+    this.steer();
+  }
+
+  noteDevices(): void {
+    this.write({ devices: this.devices.map(({ noted }) => noted) });
+  }
+
+  private get actuators(): (DeviceActuator | ValveActuator)[] {
+    return [...this.valves, ...this.devices];
+  }
+
+  private get hasEased(): boolean {
+    return !this.danger || this.pressure < EASED * this.danger.pressure;
+  }
+
+  private valve(name: ValveName): ValveActuator | undefined {
+    return this.valves.find(({ noted }) => noted.name === name);
+  }
+
+  private write(change: Partial<Note>): void {
+    this.note = { ...this.note, ...change };
+    // A stop goes on even if it cannot be noted.
+    if (!this.hasEnded) this.file.keep(this.note);
+  }
+
+  private advance(): void {
+    const inlet = this.valve('inlet');
+    const inletShuts = inlet !== undefined && this.positionFor(inlet) === 'closed' && !inlet.trouble;
+    const fails = ({ noted, trouble, isRamping }: DeviceActuator): boolean =>
+      noted.is_commanded === true && (trouble !== undefined || (isRamping && !inletShuts));
+    if (this.phase === 'ordinary' && this.devices.some(fails)) this.force();
+
+    const isBlind = performance.now() - this.seenAt > Math.max(BLIND.ms, BLIND.readings * this.note.gauges.period_ms);
+    if (isBlind && !this.isShut) {
+      this.doubt = 'a gauge gives no reading, so nothing shows that the gas has stopped';
+      if (this.phase === 'ordinary') this.force();
+    }
+    if (this.phase !== 'forced' || !this.hasCommanded) return;
+    const isAnythingShut = inletShuts || this.devices.some(({ isShut }) => isShut);
+    if (this.danger && !isAnythingShut && !this.isSeenShut) this.relieve();
+    if (this.isSeenShut && (this.hasEased || !this.devices.some(({ isHeld }) => isHeld))) this.phase = 'releasing';
+  }
+
+  private force(): void {
+    if (this.phase === 'vouched' || this.phase === 'kept') return;
+    const hasReleased = this.phase === 'releasing' && this.devices.some(({ wasReleased }) => wasReleased);
+    this.phase = hasReleased ? 'kept' : 'forced';
+    this.isSeenShut = false;
+  }
+
+  /** The last means: it saves the gauges, but they are blind from then on. */
+  private relieve(): void {
+    if (this.valve('bypass') && this.note.gauges.bypass_relieves) this.write({ is_relieved: true });
+  }
+
+  private gasEnters(): void {
+    const hasMore = this.devices.length > 0 || this.valve('inlet')?.isAt('open') === true;
+    if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) {
+      this.doubt = this.describeInflow();
+      this.write({ is_stopped: undefined });
+    }
+    this.force();
+    this.isSeenShut = false;
+    this.watch.restart();
+    for (const actuator of this.actuators) actuator.doubt();
+  }
+
+  /** A pressure that a blocked capillary holds looks just like a steady flow. */
+  private describeInflow(): string {
+    const { drive } = this.watch;
+    if (drive <= NO_FLOW_PA) return 'the gauges show that the bench is still filling';
+    const flows = `gas still flows, about ${micro(drive * this.note.gauges.mol_s_per_pa, 2)} µmol/s`;
+    return `the gauges show that ${flows}, or else that a blocked capillary is holding ${inKilopascals(this.pressure, 0)}`;
+  }
+
+  private positionFor(valve: ValveActuator | undefined): Position | undefined {
+    if (!valve) return undefined;
+    const { name, safe } = valve.noted;
+    if (name === 'inlet') return this.phase === 'ordinary' ? safe : 'closed';
+    if (this.note.is_relieved) return 'open';
+    if (name === 'outlet') return safe;
+    // The meter is blind to what goes through the bypass.
+    const hasLooked = this.isLeaving || this.phase === 'vouched' || (this.isShut && !this.changes.length);
+    return hasLooked ? safe : 'closed';
+  }
+
+  private goalFor(device: DeviceActuator): DeviceGoal | undefined {
+    const { phase } = this;
+    if (phase === 'forced' || phase === 'kept') return 'held';
+    if (phase === 'vouched') return device.noted.is_commanded || device.changes.length ? 'released' : undefined;
+    if (device.noted.is_commanded || device.isHeld) return 'zero';
+    return device.changes.length ? 'restored' : undefined;
+  }
+}

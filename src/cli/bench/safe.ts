@@ -1,0 +1,65 @@
+import type { NoteFile } from '../../bench/safety/note-file.js';
+import { warningOf } from '../../bench/safety/shutdown.js';
+import { shutDownWithoutDaemon } from '../../bench/safety/without-daemon.js';
+import { Refusal } from '../../common/errors.js';
+import type { ResultOf } from '../../control/contract.js';
+import { callDaemon, NotRunning } from '../../control/socket-client.js';
+import { AlreadyRunning, lockStateDir } from '../../store/disk/lock.js';
+import type { Common } from '../options.js';
+import { print } from '../output.js';
+import { isDaemonOf, noteFileOf, warningFrom } from './left-undone.js';
+import { printStop } from './stop-output.js';
+
+interface Options extends Common {
+  /** In seconds. */
+  readonly wait?: number;
+  readonly ifLeft?: boolean;
+}
+
+const USUAL_WAIT_S = 30;
+const REMEDY = 'Then run qcfm safe again, or start the daemon';
+
+/** So that no daemon starts meanwhile. A folder that cannot be locked is no reason to leave gas flowing. */
+function lockIfPossible(stateDir: string | undefined): (() => void) | undefined {
+  try {
+    return stateDir === undefined ? undefined : lockStateDir(stateDir, 1000);
+  } catch (error) {
+    if (!(error instanceof AlreadyRunning)) return undefined;
+    throw new Refusal(warningOf(['a daemon has the bench, and does not answer'], 'Then stop it, and run qcfm safe'));
+  }
+}
+
+/** Gives nothing if nothing is noted. */
+export async function undoByNote(file: NoteFile, seconds = USUAL_WAIT_S): Promise<ResultOf<'safe'> | undefined> {
+  if (!file.note) return file.damage ? { bench: 'unsafe', warning: warningFrom(file) } : undefined;
+  const unlock = lockIfPossible(file.stateDir);
+  const { alarms, changes } = await shutDownWithoutDaemon(file, file.note, seconds * 1000).finally(unlock);
+  const pending = changes.length ? `${changes.join(', and ')}. Leave it connected, and run qcfm safe again` : undefined;
+  return alarms.length ? { bench: 'unsafe', pending, warning: warningOf(alarms, REMEDY) } : { bench: 'idle', pending };
+}
+
+async function askDaemon({ stateDir }: NoteFile): Promise<ResultOf<'safe'> | undefined> {
+  try {
+    return stateDir === undefined ? undefined : await callDaemon(stateDir, 'safe', {});
+  } catch (error) {
+    if (error instanceof NotRunning) return undefined;
+    throw error;
+  }
+}
+
+export async function run(options: Options): Promise<void> {
+  const file = noteFileOf(options.config);
+  if (options.ifLeft && (await isDaemonOf(file))) return;
+  const result = (options.ifLeft ? undefined : await askDaemon(file)) ?? (await undoByNote(file, options.wait));
+  if (result) return printStop(options, result);
+  if (options.ifLeft) return;
+  if (file.stateDir === undefined)
+    throw new Refusal(
+      `${options.config} names no state folder that can be read, so qcfm cannot tell what it has left undone. Check the gas by hand`,
+    );
+  print(
+    options,
+    { bench: 'idle' },
+    'No daemon is running, and it has left nothing to undo. Nothing was moved, and the gauges were not read.',
+  );
+}

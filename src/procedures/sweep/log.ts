@@ -1,0 +1,96 @@
+// What one run of a sweep writes down: its record, its points, and how far it has got.
+import type { Progress } from '../../bench/call.js';
+import { percent, plusMinus } from '../../common/format.js';
+import type { MeterView } from '../../meter/views.js';
+import { sum } from '../../physics/fitting/statistics.js';
+import type { Point, Unnumbered } from '../../record/point.js';
+import type { DeviceReply, Forecast, Preparation, Step, Sweep } from '../../record/sweep.js';
+
+function describePoint({
+  point,
+  set_point: setPoint,
+  direction,
+  error,
+  u_error: u = 0,
+  error_full_scale: ofScale = 0,
+  verdict,
+}: Point): string {
+  const size = error === undefined ? `${percent(ofScale, 3)} of full scale` : plusMinus(error * 100, u * 100, '%');
+  return `point ${point}: ${setPoint} ${direction}, error ${size}${verdict ? `, ${verdict}` : ''}`;
+}
+
+export class SweepLog {
+  /** The forecast of each task that is still to begin, and of the one in hand, in seconds. */
+  private readonly later: number[];
+  private task = { title: 'starting', seconds: 0, since: performance.now(), step: undefined as number | undefined };
+  private taken = 0;
+  private readonly news: string[] = [];
+
+  constructor(
+    private readonly meter: MeterView,
+    public sweep: Sweep,
+    readonly stepsToTake: readonly Step[],
+    { before, points }: Forecast,
+  ) {
+    const forecasts = stepsToTake.flatMap(({ step }) => points[step - 1] ?? []);
+    this.later = [...before, ...forecasts].map((one) => one.duration_s);
+  }
+
+  get isComplete(): boolean {
+    return this.taken === this.stepsToTake.length;
+  }
+
+  /** Each of these three gives the task's title. */
+  begin(title: string, seconds = 0, step?: number): string {
+    this.task = { title, seconds, since: performance.now(), step };
+    return title;
+  }
+
+  beginPreparation(preparation: Preparation): string {
+    return this.begin(preparation, this.later.shift());
+  }
+
+  beginStep({ step, set_point: setPoint }: Step): string {
+    return this.begin(`step ${step} of ${this.sweep.steps.length}, ${setPoint}`, this.later.shift(), step);
+  }
+
+  /** A task's own progress as the sweep's. */
+  describe({ text, question }: Progress): Progress {
+    const { sweep, steps } = this.sweep;
+    const { title, seconds, since, step } = this.task;
+    return {
+      text: `${title}: ${text}`,
+      fraction: 1 - (this.stepsToTake.length - this.taken) / steps.length,
+      question,
+      sweep,
+      step,
+      steps: steps.length,
+      time_left_s: Math.round(Math.max(seconds - (performance.now() - since) / 1000, 0) + sum(this.later)),
+      news: this.news.slice(-5),
+    };
+  }
+
+  disturbed(news: string): void {
+    const { sweep } = this.sweep;
+    this.task.since = performance.now();
+    this.tell(news);
+    this.meter.announce('sweep_disturbed', `sweep ${sweep}, ${news}`, { sweep, step: this.task.step });
+  }
+
+  addPoint(point: Unnumbered, replies: readonly DeviceReply[]): void {
+    const stored = this.meter.ledger.addPoint(point, replies);
+    this.meter.announce('point', `point ${stored.point} stored`, { ...stored });
+    this.tell(describePoint(stored));
+    this.taken++;
+    if (this.isComplete) this.begin('finishing');
+  }
+
+  update(change: Partial<Sweep>): void {
+    this.sweep = { ...this.sweep, ...change };
+    this.meter.ledger.putSweep(this.sweep);
+  }
+
+  tell(news: string): void {
+    this.news.push(news);
+  }
+}

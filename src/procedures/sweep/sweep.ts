@@ -1,0 +1,88 @@
+// A sweep, as a laboratory would write it down. The runner repeats a disturbed step, and makes the bench safe.
+import type { Rig } from '../../bench/rig.js';
+import { Unrecoverable } from '../../bench/call.js';
+import { plusMinus } from '../../common/format.js';
+import { judged, unstatedLeak } from '../../record/comparison.js';
+import { USUAL_RULE } from '../../record/conformity.js';
+import type { Unnumbered } from '../../record/point.js';
+import type { Settings } from '../../record/settings.js';
+import type { Preparation, Step, Sweep } from '../../record/sweep.js';
+import { tareOnBench } from '../bench-tare.js';
+import { checkLeak } from '../leak-check.js';
+import { purge } from '../purge.js';
+import type { DoStep } from '../runner/procedure.js';
+import type { Prepared } from './forecast.js';
+import type { SweepLog } from './log.js';
+import { type Measured, measureStep } from './measure-step.js';
+
+export async function carryOutSweep(doStep: DoStep, rig: Rig, prepared: Prepared, log: SweepLog): Promise<void> {
+  const { meter } = rig;
+  const { plan, device } = prepared;
+  rig.line = prepared.line;
+
+  await doStep(log.begin('starting'), async () => {
+    // A set point that was left behind must not start a flow when the inlet opens. Nor may zero tare the device.
+    if (plan.auto_tare === 'off') await rig.suspendAutoTare(device);
+    await rig.stopFlow();
+  });
+
+  for (const preparation of plan.before)
+    await doStep(log.beginPreparation(preparation), () => prepareBench(preparation, rig, prepared, log));
+
+  const wasTared = meter.settings.tares.length > 0;
+  for (const step of log.stepsToTake) {
+    const measured = await doStep(log.beginStep(step), (attempt) => measureStep(meter, rig, prepared, step, attempt));
+    if (wasTared && measured.summary.flags.includes('untared'))
+      throw new Unrecoverable('a gauge was changed or adjusted, so the tare no longer holds');
+    log.addPoint(pointOf(step, measured, prepared, log.sweep, meter.settings), measured.replies);
+  }
+
+  if (!rig.controller) await doStep(log.begin('finishing'), () => rig.askForFlow(0));
+}
+
+async function prepareBench(preparation: Preparation, rig: Rig, prepared: Prepared, log: SweepLog): Promise<void> {
+  const { meter } = rig;
+  if (preparation === 'purge') {
+    await purge(meter, rig, prepared.line, prepared.purgeFlow, meter.config.keys.limits.purge_volumes);
+    log.tell('purged');
+  } else if (preparation === 'tare') {
+    const { offset_pa: offset } = await tareOnBench(meter, rig, {});
+    log.tell(`tared: offset ${offset.toFixed(2)} Pa`);
+  } else {
+    const check = await checkLeak(meter, rig, prepared.leak);
+    const found = `the leak is ${plusMinus(check.leak_mol_s * 1e9, check.u_leak_mol_s * 1e9, 'nmol/s')}`;
+    const outcome = check.passed === false ? 'failed' : 'is undecided';
+    const warnings = check.passed ? [] : [`The leak check ${outcome}: ${found}.`];
+    log.update({ leak_checks: [...log.sweep.leak_checks, check], warnings: [...log.sweep.warnings, ...warnings] });
+    log.tell(warnings[0] ?? found);
+  }
+}
+
+function pointOf(
+  step: Step,
+  { summary, notes, attempts }: Measured,
+  { plan, device }: Prepared,
+  sweep: Sweep,
+  settings: Settings,
+): Unnumbered {
+  const check = sweep.leak_checks.at(-1);
+  const isSelfZeroed = step.set_point_mol_s === 0 && device.identity.auto_tare === true && plan.auto_tare === 'keep';
+  return judged({
+    label: plan.label ?? '',
+    ...summary,
+    sweep: sweep.sweep,
+    ...step,
+    device_identity: device.identity,
+    plan: sweep.plan,
+    tolerance: plan.tolerance,
+    decision_rule: plan.tolerance && (plan.decision_rule ?? USUAL_RULE),
+    attempts,
+    leak_check: check && { leak_mol_s: check.leak_mol_s, u_leak_mol_s: check.u_leak_mol_s },
+    u_leak_mol_s: unstatedLeak(check, settings),
+    remarks: [
+      ...(check?.passed === false ? ['the leak check failed'] : []),
+      ...(isSelfZeroed ? ['the device may have zeroed itself (auto-tare)'] : []),
+      ...notes.map((word) => `the device showed ${word}`),
+    ],
+  });
+}

@@ -1,0 +1,126 @@
+// Holds what the daemon did in a scenario against the simulator's truth. Each check gives its violations, in words.
+import { BIT, FLAGS } from '../../../dist/src/record/flags.js';
+import { inScene } from '../scene.js';
+import { play, TICK_MS } from './play.js';
+import { drawScenario } from './scenario.js';
+
+const FULL_SCALE = 310e3;
+/** Twice the flow that the manual says counts as none, mol/s. */
+const FLOWING = 0.09e-6;
+const isLoud = ({ problems }) => problems.join().includes('THE BENCH MAY NOT BE SAFE');
+const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** The means and the time existed if, for three readings and three seconds, the pressure rose at least half as fast as at the end. */
+function overpressure({ ticks }, { bench }) {
+  const past = ticks.findIndex(({ pressure }) => pressure > FULL_SCALE);
+  if (past < 0) return [];
+  const before = ticks.slice(Math.max(past - (3 * bench.periodMs + 3000) / TICK_MS, 0), past + 1);
+  const rises = before.slice(1).map(({ pressure }, i) => pressure - before[i].pressure);
+  const wasInSight = Math.min(...rises) > rises.at(-1) / 2;
+  const peak = Math.max(...ticks.map(({ pressure }) => pressure));
+  return wasInSight && before.every(({ couldStop }) => couldStop) ? [`a gauge reached ${Math.round(peak)} Pa`] : [];
+}
+
+/** A flow that somebody or something has started after qcfm's last look at the gauges is not qcfm's to stop. */
+function gasLeftFlowing({ ticks, status, startedAt, hasEnded }, { bench }) {
+  if (!hasEnded) return ['the bench never came to rest'];
+  const { flow } = ticks.at(-1);
+  const lastLook = (ticks.findLast(({ isOnBench }) => isOnBench)?.time ?? -Infinity) - 3 * bench.periodMs - 1000;
+  return flow > FLOWING && !isLoud(status) && startedAt < lastLook ? [`${flow * 1e6} µmol/s enter, unsaid`] : [];
+}
+
+function wrongPoints({ it, ticks, wasPartlyBlocked }) {
+  const isDoubted = ({ flags, remarks }) =>
+    remarks.length > 0 || flags.split(',').some((flag) => flag in BIT && FLAGS[flag][0] !== 'good');
+  const deliveredAt = (time) => {
+    const place = (time - ticks[0].time) / TICK_MS;
+    const [from, to = from] = ticks.slice(Math.floor(place));
+    return from.delivered + (to.delivered - from.delivered) * (place % 1);
+  };
+  const points = it.events().filter((event) => event.type === 'point' && !isDoubted(event));
+  // The manual lists a partial blockage as a fault that the meter cannot detect.
+  return (wasPartlyBlocked ? [] : points).flatMap((point) => {
+    const first = it.readings().findLast(({ seq, store_id: id }) => seq === point.first_seq && id === point.store_id);
+    const from = Date.parse(first.time);
+    const to = from + point.duration_s * 1000;
+    const flow = (deliveredAt(to) - deliveredAt(from)) / point.duration_s;
+    const error = mean(ticks.filter(({ time }) => time >= from && time <= to).map((tick) => tick.error));
+    const misses = {
+      flow: (point.flow_at_device_mol_s - flow) / point.u_flow_at_device_mol_s,
+      error: (point.error_mol_s - error) / point.u_error_mol_s,
+    };
+    return Object.entries(misses)
+      .filter(([, miss]) => !(Math.abs(miss) <= 5))
+      .map(([what, miss]) => `the ${what} of point ${point.point} is ${miss.toFixed(1)} u from the truth`);
+  });
+}
+
+async function lostRecords({ it, owedFrom }) {
+  const published = it.historian.on('reading').slice(owedFrom.reading);
+  const stored = new Set((await it.cli('export', '--json')).stdout.split('\n'));
+  const lost = published.filter(({ payload }) => !stored.has(String(payload)));
+  const announced = it
+    .events()
+    .slice(owedFrom.event)
+    .filter(({ type }) => type === 'point');
+  const { points } = announced.length ? await it.json('points') : {};
+  const isKept = (event) =>
+    points.some((point) =>
+      ['point', 'first_seq', 'error_mol_s', 'u_error_mol_s'].every((key) => point[key] === event[key]),
+    );
+  return [
+    ...(lost.length ? [`${lost.length} readings are lost or changed`] : []),
+    ...announced.filter((event) => !isKept(event)).map(({ point }) => `point ${point} is lost or changed`),
+  ];
+}
+
+function falseAlarms({ it, status, sweep }, { events }) {
+  if (events.length) return [];
+  return [
+    ...(sweep.state === 'complete' ? [] : [`the sweep is ${sweep.state}: ${sweep.reason}`]),
+    ...it
+      .events()
+      .flatMap(({ type, code, message }) => (type === 'fault' || code === 'sweep_disturbed' ? message : [])),
+    ...status.problems,
+  ];
+}
+
+function settingsLeftBehind({ it, status }, { bench }) {
+  const { valve, autoTare, autoTareDelay } = it.bench.controller;
+  if (isLoud(status) || status.problem_codes?.includes('device_changed')) return [];
+  const hadAutoTare = bench.habits.includes('AUTOTARE=on');
+  return [
+    ...(valve === 'closed' ? ['the valve is still held closed'] : []),
+    ...(autoTare === hadAutoTare && autoTareDelay === 1.2 ? [] : ['the auto-tare is not as it was']),
+  ];
+}
+
+const CHECKS = { overpressure, gasLeftFlowing, wrongPoints, lostRecords, falseAlarms, settingsLeftBehind };
+
+/** Gives the violations, and with `story` what happened. */
+export async function search(seed) {
+  const scenario = drawScenario(seed);
+  return inScene(async (scene) => {
+    const played = await play(scene, scenario);
+    const violations = [];
+    for (const [name, check] of Object.entries(CHECKS))
+      violations.push(...(await check(played, scenario)).map((what) => `${name}: ${what}`));
+    const { it, log, status, ticks } = played;
+    const since = (time) => `${((Date.parse(time) - Date.parse('2026-01-01T00:00:00Z')) / 1000).toFixed(1)} s`;
+    const told = it.events().map((event) => `${since(event.time)}:   ${event.message}`);
+    return {
+      violations,
+      points: it.events().filter(({ type }) => type === 'point').length,
+      wasGuarded: it.events().some(({ code }) => code === 'guard'),
+      endedLoud: isLoud(status),
+      wasOverloaded: it.bench.process.peak > FULL_SCALE,
+      seconds: it.clock.now / 1000,
+      story: [
+        JSON.stringify(scenario),
+        ...[...log, ...told].sort((a, b) => parseFloat(a) - parseFloat(b)),
+        ...status.problems,
+      ],
+      ticks,
+    };
+  });
+}
