@@ -7,6 +7,7 @@ import type { BenchHost, BenchState } from '../meter/views.js';
 import { type Evaluated, MARK } from '../record/sample.js';
 import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
 import { Ports } from './ports.js';
+import type { OpenSession } from './safety/device-actuator.js';
 import { type Expectation, GAUGES, Guard, type Overpressure } from './safety/guard.js';
 import type { Note, NotedDevice } from './safety/note.js';
 import { NoteFile } from './safety/note-file.js';
@@ -40,7 +41,7 @@ export class Bench {
 
   private readonly file: NoteFile;
   private readonly guard = new Guard();
-  private readonly sessions = new Map<string, FlowSession>();
+  private readonly sessions = new Map<string, OpenSession>();
   private readonly changes = new Subject<void>();
   private shutdown?: Shutdown;
   private watching?: Subscription;
@@ -92,7 +93,8 @@ export class Bench {
     const { file, meter, shutdown } = this;
     this.refuseUnlessIdle();
     const before = shutdown ? shutdown.leftToUndo : file.note;
-    const note = noteOf(meter, { ...before, must_be_shut: startsFlow === true || before?.must_be_shut });
+    const mustBeShut = startsFlow === true || device?.is_commanded === true || before?.must_be_shut;
+    const note = noteOf(meter, { ...before, must_be_shut: mustBeShut });
     const devices = note.devices.map((one) => (device && isSamePlace(one, device) ? { ...one, ...device } : one));
     const failure = file.keep({ ...note, devices }, meter.config.stateDir);
     if (failure) {
@@ -103,7 +105,7 @@ export class Bench {
     }
     shutdown?.end();
     this.shutdown = undefined;
-    if (device && session) this.sessions.set(device.name, session);
+    if (device && session) this.sessions.set(device.name, { session, mayBeFlowing: startsFlow === true });
     this.expectReadings();
     meter.benchState = this.state;
   }

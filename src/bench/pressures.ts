@@ -90,5 +90,5 @@ export function expectedOf(
   if (side === 'downstream') return { flow, p1: Infinity };
   const solved = solveInletPressure(gas, element, { flow, p2: pressure, temperature });
   const asAsked = solved.ok ? solved : solveInletPressure(gas, element, { flow: asked, p2: pressure, temperature });
-  return { flow, p1: asAsked.ok ? asAsked.p1 : 0 };
+  return { flow, p1: asAsked.ok ? asAsked.p1 : 0, p2: pressure };
 }

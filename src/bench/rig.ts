@@ -85,8 +85,9 @@ export class Rig {
     const { controller } = this;
     if (!controller?.session || this.commanded?.flow === flow) return;
     const { session, identity, perUnit } = controller;
+    const intent = { ...this.changing(controller, { is_commanded: true }), startsFlow: flow > 0 };
     this.commanded = undefined;
-    const setPoint = await this.move({ ...this.changing(controller, { is_commanded: true }), startsFlow: true }, () => {
+    const setPoint = await this.move(intent, () => {
       this.expect(flow, identity.full_scale_mol_s);
       return withName(identity.name, session.setFlow(flow / perUnit));
     });
@@ -123,7 +124,8 @@ export class Rig {
   /** The controller shows the flow that it was asked for. */
   arrived(): void {
     const { bench } = this;
-    if (typeof bench.expectation === 'object') bench.expectation = { ...bench.expectation, hasArrived: true };
+    const arrivedAt = this.meter.live?.entry.sample.seq;
+    if (typeof bench.expectation === 'object') bench.expectation = { ...bench.expectation, arrivedAt };
   }
 
   /** Gas is being let into a closed bench, so the guard must excuse no rise. */

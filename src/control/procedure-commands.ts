@@ -109,7 +109,7 @@ export function procedureCommands(
           async carryOut(step, rig, { line, flow }) {
             const volumes = args.volumes ?? meter.config.keys.limits.purge_volumes;
             const result = await step('the purge', () => purge(meter, rig, line, flow, volumes));
-            if (!rig.controller) await step('shutting the flow off', () => rig.askForFlow(0));
+            await step('shutting the flow off', () => rig.askForFlow(0));
             return result;
           },
         },

@@ -20,6 +20,13 @@ export interface DeviceMaster extends Master {
   noteDevices(): void;
 }
 
+/** A procedure's own, which saves the time of connecting. */
+export interface OpenSession {
+  readonly session: FlowSession;
+  /** Its last set point was not zero. */
+  readonly mayBeFlowing: boolean;
+}
+
 export class DeviceActuator extends Actuator<DeviceGoal> {
   /** It has taken a set point of zero, and is still on its way there. */
   isRamping = false;
@@ -28,20 +35,21 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
   /** Its valve was held, and has been given back. */
   wasReleased = false;
 
+  private session?: FlowSession;
   private zeroedAt?: number;
   private lastSetPoint = NaN;
   private hasHeld = false;
   /** It gets its zero without being asked first: a ramp upward starts at zero, and a device that cannot answer may still obey. */
   private mayBeFlowing: boolean;
 
-  /** @param session The procedure's own, which saves the time of connecting. */
   constructor(
     protected override readonly master: DeviceMaster,
     public noted: NotedDevice,
-    private session?: FlowSession,
+    open?: OpenSession,
   ) {
     super(master);
-    this.mayBeFlowing = session !== undefined;
+    this.session = open?.session;
+    this.mayBeFlowing = open?.mayBeFlowing ?? false;
   }
 
   get isHeld(): boolean {

@@ -22,8 +22,10 @@ export interface Expected {
   readonly flow: number;
   /** The P1 that it leads to. */
   readonly p1: number;
-  /** The controller has got there, so its ramp no longer explains a rise that does not slow down. */
-  readonly hasArrived?: boolean;
+  /** The P2 that this rests on. */
+  readonly p2?: number;
+  /** After the reading with this `seq` the controller had got there, so its ramp explains no later rise. */
+  readonly arrivedAt?: number;
 }
 
 /**
@@ -42,6 +44,9 @@ const EXCESS = 1.5;
 /** A rise is judged by its shape once it has lasted this long. */
 const LASTING_S = 1;
 const NOISE_PA = 20;
+/** Pressures that differ by less than this are level. An outlet that raises P2 by more than the next is not open. */
+const LEVEL_PA = 1000;
+const BACK_PRESSURE_PA = 15e3;
 const RT = GAS_CONSTANT * REFERENCE_TEMPERATURE;
 
 export function fullScaleOf(settings: Settings, gauge: Gauge): number {
@@ -91,12 +96,14 @@ export class Guard {
     const rate = rates.at(-1) ?? 0;
     const horizon = stoppingTime(secondsOf(entry)) + (expectation === 'unknown' ? STOPPING.connecting : 0);
     const goesOn = (): boolean => {
+      if (gauge === 'p2' && this.mostFromUpstream(entry, horizon) < fullScale) return false;
       if (expectation === 'filling') return true;
       const isLasting = pressure + this.lastingRise(rates, horizon) > fullScale;
       if (expectation === 'unknown') return isLasting || (gauge === 'p1' && this.settlesAt(entry, rate) > fullScale);
       if (!isExplained(entry, pressure, rate, expectation)) return true;
       // Without a known volume, only its shape tells a step from a blockage.
-      return isLasting && !entry.settings.plumbing && expectation.hasArrived === true;
+      const hasArrived = this.recent[0]!.sample.seq > (expectation.arrivedAt ?? Infinity);
+      return isLasting && hasArrived && !entry.settings.plumbing;
     };
     const isPast = pressure >= fullScale;
     if (!isPast && !(pressure + rate * horizon > fullScale && goesOn())) return undefined;
@@ -105,6 +112,12 @@ export class Guard {
       pressure,
       isPast && rate * secondsOf(entry) < NOISE_PA,
     );
+  }
+
+  /** Gas from upstream cannot raise P2 above P1, as when the outlet closes or the bypass opens. */
+  private mostFromUpstream({ sample: { p1, p2 = 0 } }: Evaluated, horizon: number): number {
+    if (p1 === undefined || p2 > p1 + LEVEL_PA) return Infinity;
+    return p1 + Math.max(this.ratesOf('p1').at(-1) ?? 0, 0) * horizon;
   }
 
   /** How much more a rise that has lasted will bring within `horizon` seconds, if it goes on slowing as it has. */
@@ -129,9 +142,14 @@ export class Guard {
 }
 
 /** A quick rise is harmless while it is the step to a pressure that is known to be safe. */
-function isExplained({ settings, results }: Evaluated, pressure: number, rate: number, expected: Expected): boolean {
+function isExplained(
+  { settings, results, sample }: Evaluated,
+  pressure: number,
+  rate: number,
+  expected: Expected,
+): boolean {
   const { plumbing } = settings;
-  if (pressure > expected.p1) return false;
+  if (pressure > expected.p1 || (sample.p2 ?? 0) > (expected.p2 ?? Infinity) + BACK_PRESSURE_PA) return false;
   if (plumbing?.side !== 'upstream' || !results) return true;
   const filling = ((plumbing.volume - 2 * plumbing.uVolume) * rate) / RT;
   // In a volume that fills within a reading, the rate is the step's and the flow already the final one.

@@ -1,10 +1,9 @@
 // Stops the gas, and goes on until the gauges show that it has stopped and every device is as it was found.
-import type { FlowSession } from '../../../drivers/flow/flow-driver.js';
 import { inKilopascals, micro } from '../../common/format.js';
 import type { Position, ValveName } from '../../config/device-schema.js';
 import type { Ports } from '../ports.js';
 import { ValveActuator } from './actuator.js';
-import { DeviceActuator, type DeviceGoal, type DeviceMaster } from './device-actuator.js';
+import { DeviceActuator, type DeviceGoal, type DeviceMaster, type OpenSession } from './device-actuator.js';
 import { InflowWatch, NO_FLOW_PA, type Sighting } from './inflow.js';
 import type { Note } from './note.js';
 import type { NoteFile } from './note-file.js';
@@ -22,7 +21,7 @@ type Phase = 'ordinary' | 'forced' | 'releasing' | 'kept' | 'vouched';
 
 export interface ShutdownOptions {
   /** Those that the procedure has open, by the devices' names. */
-  readonly sessions?: ReadonlyMap<string, FlowSession>;
+  readonly sessions?: ReadonlyMap<string, OpenSession>;
   readonly isPause?: boolean;
   /** A reason to doubt the bench, which stands until the gauges show it shut. */
   readonly doubt?: string;

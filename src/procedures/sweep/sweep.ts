@@ -4,6 +4,7 @@ import { Unrecoverable } from '../../bench/call.js';
 import { plusMinus } from '../../common/format.js';
 import { judged, unstatedLeak } from '../../record/comparison.js';
 import { USUAL_RULE } from '../../record/conformity.js';
+import { flowAtDevice } from '../../record/derived.js';
 import type { Unnumbered } from '../../record/point.js';
 import type { Settings } from '../../record/settings.js';
 import type { Preparation, Step, Sweep } from '../../record/sweep.js';
@@ -14,6 +15,11 @@ import type { DoStep } from '../runner/procedure.js';
 import type { Prepared } from './forecast.js';
 import type { SweepLog } from './log.js';
 import { type Measured, measureStep } from './measure-step.js';
+
+/** An error beyond these parts of the flow and the full scale may as well be the bench's, which the meter cannot see. */
+const FAR_OFF = { reading: 0.2, fullScale: 0.02 };
+const FAR_OFF_REMARK =
+  'the device and the meter are far apart, so the capillary may be blocked or bypassed, or the gas wrong';
 
 export async function carryOutSweep(doStep: DoStep, rig: Rig, prepared: Prepared, log: SweepLog): Promise<void> {
   const { meter } = rig;
@@ -37,7 +43,7 @@ export async function carryOutSweep(doStep: DoStep, rig: Rig, prepared: Prepared
     log.addPoint(pointOf(step, measured, prepared, log.sweep, meter.settings), measured.replies);
   }
 
-  if (!rig.controller) await doStep(log.begin('finishing'), () => rig.askForFlow(0));
+  await doStep(log.begin('finishing'), () => rig.askForFlow(0));
 }
 
 async function prepareBench(preparation: Preparation, rig: Rig, prepared: Prepared, log: SweepLog): Promise<void> {
@@ -67,6 +73,9 @@ function pointOf(
 ): Unnumbered {
   const check = sweep.leak_checks.at(-1);
   const isSelfZeroed = step.set_point_mol_s === 0 && device.identity.auto_tare === true && plan.auto_tare === 'keep';
+  const { flow } = flowAtDevice(summary);
+  const allowed = FAR_OFF.reading * Math.abs(flow) + FAR_OFF.fullScale * device.identity.full_scale_mol_s;
+  const isFarOff = Math.abs((summary.device_flow_mol_s ?? flow) - flow) > allowed;
   return judged({
     label: plan.label ?? '',
     ...summary,
@@ -82,6 +91,7 @@ function pointOf(
     remarks: [
       ...(check?.passed === false ? ['the leak check failed'] : []),
       ...(isSelfZeroed ? ['the device may have zeroed itself (auto-tare)'] : []),
+      ...(isFarOff ? [FAR_OFF_REMARK] : []),
       ...notes.map((word) => `the device showed ${word}`),
     ],
   });

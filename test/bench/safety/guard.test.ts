@@ -82,7 +82,7 @@ test('behind a known volume, a rise must not take more gas than the controller w
   expect(judge(10, undefined)).toBeUndefined();
 });
 
-const series = (kilopascals, ...rest) => kilopascals.map((p1) => reading({ p1: p1 * 1000 }, ...rest));
+const series = (kilopascals, ...rest) => kilopascals.map((p1, seq) => reading({ seq, p1: p1 * 1000 }, ...rest));
 
 test("somebody else's rise stops the flow only if it has lasted, and is not slowing down in time", () => {
   // 20 kPa/s for 3 × 0.5 + 2 s makes 70 kPa.
@@ -101,10 +101,19 @@ test("behind a known volume, somebody else's first rise is judged by the gas tha
   expect(after(riseTo(270e3, settings, { flow: 294e-6 }), 'unknown')).toMatch('heading for');
 });
 
+test('P2 may leap up to P1, but a closed outlet explains no rise', () => {
+  const leap = (p1) => [reading({ p1 }), reading({ p1, p2: 190e3 })];
+  expect(after(leap(195e3))).toBeUndefined();
+  for (const p1 of [201e3, 180e3]) expect(after(leap(p1))).toMatch(/^P2 was/);
+  expect(after(riseTo(280e3), { flow: 1e-5, p1: 290e3, p2: 86e3 })).toBeUndefined();
+  expect(after(riseTo(280e3), { flow: 1e-5, p1: 290e3, p2: 84e3 })).toMatch('heading for');
+});
+
 test('without a known volume, a rise that does not slow down is excused only until the controller has arrived', () => {
   const expected = { flow: 1e-5, p1: 290e3 };
   expect(after(series([240, 250, 260]), expected)).toBeUndefined();
-  expect(after(series([240, 250, 260]), { ...expected, hasArrived: true })).toMatch('heading for');
+  expect(after(series([240, 250, 260]), { ...expected, arrivedAt: 0 })).toBeUndefined();
+  expect(after(series([240, 250, 260]), { ...expected, arrivedAt: -1 })).toMatch('heading for');
 });
 
 /** From test/fixtures/flow.csv: helium from 200 to 100 kPa at 25 °C, mol/s. */

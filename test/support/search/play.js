@@ -227,7 +227,7 @@ export async function play(scene, scenario) {
     const { pressure } = played.ticks.at(-1);
     const isMoving = state.isUp && Math.abs(pressure - last) > (benchState === 'unsafe' ? 20 : 300) && pressure < 310e3;
     const isPending =
-      state.isUp && benchState !== 'unsafe' && it.daemon.meter.problems.has('device_changed') && pressure < 200e3;
+      state.isUp && benchState !== 'unsafe' && it.daemon.meter.problems.has('device_changed') && process.valves.outlet;
     if (!isPlayed || procedure || benchState === 'emptying' || isMoving || isPending) busyAt = clock.now;
     last = pressure;
   }
