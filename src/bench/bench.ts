@@ -3,6 +3,8 @@ import { defaultIfEmpty, filter, firstValueFrom, startWith, Subject, type Subscr
 import type { FlowSession } from '../../drivers/flow/flow-driver.js';
 import { Refusal } from '../common/errors.js';
 import { tracerOn } from '../common/log.js';
+import type { Position, ValveName } from '../config/device-schema.js';
+import type { BenchSpecs } from '../config/devices.js';
 import type { BenchHost, BenchState } from '../meter/views.js';
 import { type Evaluated, MARK } from '../record/sample.js';
 import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
@@ -31,6 +33,10 @@ const READY_MS = 600_000;
 /** What a damaged note may have said. */
 const ANYTHING = { byHand: true };
 const REMEDY = 'If this stays when the gas is off, run qcfm confirm --safe';
+
+function hasActuators({ devices, valves }: BenchSpecs): boolean {
+  return Object.keys(valves).length > 0 || [...devices.values()].some(({ remote }) => remote !== undefined);
+}
 
 export class Bench {
   readonly ports: Ports;
@@ -122,6 +128,11 @@ export class Bench {
     this.shutDownAll().insist();
   }
 
+  /** A shutdown leaves this valve where the operator has put it. */
+  overrule(name: ValveName, position: Position): void {
+    this.shutdown?.overrule(name, position);
+  }
+
   /** Resolves when the gauges have given their verdict on a stop, or have had their time to. */
   verdict(): Promise<void> {
     const isJudged = ({ hasCommanded, alarms, lookingSince }: Shutdown): boolean =>
@@ -172,6 +183,8 @@ export class Bench {
   }
 
   private see(entry: Evaluated): void {
+    // A meter that has nothing to move can only report an overload.
+    if (!this.file.note && !hasActuators(this.meter.config.bench)) return;
     const { p1, p2 } = entry.corrected;
     const lost = GAUGES.find((gauge) => entry.sample[gauge] === undefined);
     const danger = this.guard.check(entry, this.isDriven ? this.expectation : 'unknown');
@@ -187,9 +200,6 @@ export class Bench {
 
   private rescue(danger: Overpressure): void {
     const { meter } = this;
-    const { devices, valves } = this.file.note ?? noteOf(meter);
-    // A meter that has nothing to move can only report an overload.
-    if (!this.file.note && devices.length + valves.length === 0) return;
     const isFirst = !this.shutdown?.isInDanger;
     this.shutDownAll().hurry(danger.pressure);
     this.dangers.next(danger);

@@ -14,10 +14,20 @@ export function safetyCommands(
 ): Pick<Handlers, 'cancel' | 'safe' | 'valve'> {
   const outcome = (): ResultOf<'safe'> => ({ bench: bench.state, pending: bench.pending, warning: bench.problem });
 
+  function isTowardSafety({ name, position }: ArgsOf<'valve'>): boolean {
+    const spec = meter.config.bench.valves[name];
+    if (!spec) return false;
+    if (name === 'inlet') return position === 'closed';
+    // The bypass lets out the gas that a blocked capillary is holding.
+    const releasesPressure = name === 'outlet' || (bench.problem ?? bench.pending) !== undefined;
+    return position === spec.safe || (position === 'open' && releasesPressure);
+  }
+
   /** It does not wait its turn. A procedure would move the valve back, so that is cancelled. */
   async function moveTowardSafety({ name, position }: ArgsOf<'valve'>): Promise<void> {
     const moving = bench.ports.use((lines) => new Valves(meter.config.bench.valves, lines).move(name, position));
     if (runner.isDriving) void runner.cancel(`the operator has set the ${name} valve ${position}`);
+    bench.overrule(name, position);
     await moving;
   }
 
@@ -52,10 +62,7 @@ export function safetyCommands(
     },
     async valve(args, call) {
       const { name, position } = args;
-      const isSafe = position === meter.config.bench.valves[name]?.safe && !(name === 'inlet' && position === 'open');
-      const stopsPressure = (name === 'inlet' && position === 'closed') || (name === 'outlet' && position === 'open');
-      const isTowardSafety = meter.config.bench.valves[name] !== undefined && (isSafe || stopsPressure);
-      await (isTowardSafety ? moveTowardSafety(args) : move(args, call));
+      await (isTowardSafety(args) ? moveTowardSafety(args) : move(args, call));
       meter.announce('valve', `the operator has set the ${name} valve ${position}`, { name, position });
       return { name, position };
     },

@@ -15,10 +15,10 @@ chmod 755 /usr/local/bin/*
 mkdir -p /etc/udev/rules.d /dev/serial/by-id
 echo 'user root' > /run/mosquitto.conf
 systemd-run --quiet --unit=broker mosquitto -c /run/mosquitto.conf
-systemd-run --quiet --unit=bench qcfm simulate --dir /run/bench --integration 200ms
+systemd-run --quiet --unit=bench qcfm simulate --dir /run/bench --integration 200ms --controller alicat
 until [ -f /run/bench/qcfm.yaml ]; do sleep 0.1; done
-cd /run/bench/ports; chgrp dialout p1 p2 t1 t2; chmod 660 p1 p2 t1 t2
-for link in p1:FIRST p2:SECOND t1:first-thermometer t2:second-thermometer; do
+cd /run/bench/ports; chgrp dialout *; chmod 660 *
+for link in p1:FIRST p2:SECOND t1:first-thermometer t2:second-thermometer mfc:mfc; do
   ln -s $(readlink \${link%:*}) /dev/serial/by-id/\${link#*:}
 done`;
 
@@ -79,6 +79,17 @@ test('the install page leads to a service that works in its sandbox', async ({ s
   expect(await journal()).toMatch(/^\{"level":"info".*config reloaded/m);
   expect(await journal()).not.toContain('systemd-notify');
   expect(await journal('-p warning')).toMatch(/^(\{"level":"warn".*\n)+$/);
+
+  // However the daemon ends, the unit stops the gas.
+  await sh(
+    `echo 'devices: { mfc: { driver: alicat, port: /dev/serial/by-id/mfc } }' >> ${CONFIG}; systemctl start qcfm@bench-1`,
+  );
+  await status(({ latest }) => latest?.flow_mol_s !== undefined);
+  await sh(`systemd-run --quiet --unit=purge qcfm purge -c ${CONFIG}`);
+  await status(({ latest }) => latest.flow_mol_s > 5e-6);
+  await sh('kill -KILL $(systemctl show -P MainPID qcfm@bench-1); systemctl stop qcfm@bench-1');
+  expect(await journal()).toContain('The gauges show that no gas enters.');
+  expect(await sh('find /var/lib/qcfm -name "undo*"')).toBe('');
 
   // No driver is loaded for these devices. The last is of a kind that the unit does not allow.
   await sh(`cd /dev; mknod -m 666 usb c 188 250; mknod -m 666 acm c 166 250; mknod -m 666 other c 60 250

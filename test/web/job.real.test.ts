@@ -116,6 +116,11 @@ describe.concurrent('on the page', () => {
     await page.click('button:text("Cancel")');
     await shows(page, '#procedure-outcome', /✕ cancelled/);
     it.expectSafe();
+
+    await it.flip('mfc set SETPOINT=20');
+    await page.click('button:text("Stop the gas")');
+    await shows(page, '#bench-outcome', /✓ The gauges show that no gas enters/);
+    it.expectSafe();
     expect(problems).toEqual([]);
   });
 });

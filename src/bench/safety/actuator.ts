@@ -86,7 +86,7 @@ export const twice = <T>(work: () => Promise<T>): Promise<T> => work().catch(wor
 export class ValveActuator extends Actuator<Position> {
   constructor(
     master: Master,
-    readonly noted: NotedValve,
+    public noted: NotedValve,
   ) {
     super(master);
   }

@@ -42,7 +42,7 @@ const STOPPING = { readings: 3, seconds: 1, connecting: 1 };
 /** A rise that takes this many times the commanded flow is not the capillary's. */
 const EXCESS = 1.5;
 /** A rise is judged by its shape once it has lasted this long. */
-const LASTING_S = 1;
+const LASTING_MS = 1000;
 const NOISE_PA = 20;
 /** Pressures that differ by less than this are level. An outlet that raises P2 by more than the next is not open. */
 const LEVEL_PA = 1000;
@@ -57,9 +57,13 @@ export const stoppingTime = (periodSeconds: number): number => STOPPING.readings
 
 const secondsOf = ({ sample }: Evaluated): number => sample.step / 1000;
 
+/** With a known volume, a quick rise is judged by the gas that it takes, so its shape can wait for one reading more. */
+const fewestRises = ({ settings }: Evaluated): number => (settings.plumbing ? 3 : 2);
+
 export class Guard {
   /** Consecutive readings, the newest last. */
-  private recent: Evaluated[] = [];
+  private readonly recent: Evaluated[] = [];
+  private spanMs = 0;
 
   /** Why the flow must stop now, if it must. */
   check(entry: Evaluated, expectation: Expectation): Overpressure | undefined {
@@ -69,37 +73,35 @@ export class Guard {
   }
 
   private remember(entry: Evaluated): void {
-    // With a known volume, a quick rise is judged by the gas that it takes, so its shape can wait for one reading more.
-    const fewest = entry.settings.plumbing ? 4 : 3;
     const { recent } = this;
     // The return from a value that has lost a digit is no rise.
     if ((recent.at(-1)?.sample.marks ?? 0) & MARK.suspect) recent.length = 0;
+    this.spanMs = recent.length ? this.spanMs + entry.sample.step : 0;
     recent.push(entry);
-    const secondsAfter = (first: number): number =>
-      recent.slice(first + 1).reduce((sum, one) => sum + secondsOf(one), 0);
-    while (recent.length > fewest && secondsAfter(1) >= LASTING_S) recent.shift();
+    while (recent.length > fewestRises(entry) + 1 && this.spanMs - recent[1]!.sample.step >= LASTING_MS) {
+      recent.shift();
+      this.spanMs -= recent[0]!.sample.step;
+    }
   }
 
-  /** In Pa/s, from each reading to the next. Where the gauge was lost, it is 0. */
-  private ratesOf(gauge: Gauge): number[] {
-    return this.recent.slice(1).map((entry, i) => {
-      const change = (entry.sample[gauge] ?? NaN) - (this.recent[i]!.sample[gauge] ?? NaN);
-      return change / secondsOf(entry) || 0;
-    });
+  /** In Pa/s, up to one of the recent readings. It is 0 for the first, and where the gauge was lost. */
+  private rateOf(gauge: Gauge, index = this.recent.length - 1): number {
+    const entry = this.recent[index]!;
+    return ((entry.sample[gauge] ?? NaN) - (this.recent[index - 1]?.sample[gauge] ?? NaN)) / secondsOf(entry) || 0;
   }
 
   private checkGauge(entry: Evaluated, gauge: Gauge, expectation: Expectation): Overpressure | undefined {
     const pressure = entry.sample[gauge];
     if (pressure === undefined) return undefined;
     const fullScale = fullScaleOf(entry.settings, gauge);
-    const rates = this.ratesOf(gauge);
-    const rate = rates.at(-1) ?? 0;
+    const rate = this.rateOf(gauge);
     const horizon = stoppingTime(secondsOf(entry)) + (expectation === 'unknown' ? STOPPING.connecting : 0);
     const goesOn = (): boolean => {
       if (gauge === 'p2' && this.mostFromUpstream(entry, horizon) < fullScale) return false;
       if (expectation === 'filling') return true;
-      const isLasting = pressure + this.lastingRise(rates, horizon) > fullScale;
-      if (expectation === 'unknown') return isLasting || (gauge === 'p1' && this.settlesAt(entry, rate) > fullScale);
+      const isLasting = pressure + this.lastingRise(gauge, horizon) > fullScale;
+      if (gauge === 'p1' && this.settlesAt(entry, rate) > fullScale) return true;
+      if (expectation === 'unknown') return isLasting;
       if (!isExplained(entry, pressure, rate, expectation)) return true;
       // Without a known volume, only its shape tells a step from a blockage.
       const hasArrived = this.recent[0]!.sample.seq > (expectation.arrivedAt ?? Infinity);
@@ -117,17 +119,16 @@ export class Guard {
   /** Gas from upstream cannot raise P2 above P1, as when the outlet closes or the bypass opens. */
   private mostFromUpstream({ sample: { p1, p2 = 0 } }: Evaluated, horizon: number): number {
     if (p1 === undefined || p2 > p1 + LEVEL_PA) return Infinity;
-    return p1 + Math.max(this.ratesOf('p1').at(-1) ?? 0, 0) * horizon;
+    return p1 + Math.max(this.rateOf('p1'), 0) * horizon;
   }
 
   /** How much more a rise that has lasted will bring within `horizon` seconds, if it goes on slowing as it has. */
-  private lastingRise(rates: readonly number[], horizon: number): number {
-    const { recent } = this;
-    const seconds = recent.slice(1).reduce((sum, one) => sum + secondsOf(one), 0);
+  private lastingRise(gauge: Gauge, horizon: number): number {
+    const { recent, spanMs } = this;
+    const rates = recent.slice(1).map((_, i) => this.rateOf(gauge, i + 1));
     const least = Math.min(...rates);
-    const fewest = recent[0]!.settings.plumbing ? 3 : 2;
-    if (rates.length < fewest || seconds < LASTING_S || least <= 0) return 0;
-    const slowing = Math.log(rates[0]! / rates.at(-1)!) / (seconds - secondsOf(recent.at(-1)!));
+    if (rates.length < fewestRises(recent[0]!) || spanMs < LASTING_MS || least <= 0) return 0;
+    const slowing = Math.log(rates[0]! / rates.at(-1)!) / (spanMs / 1000 - secondsOf(recent.at(-1)!));
     return least * (slowing > 0 ? (1 - Math.exp(-slowing * horizon)) / slowing : horizon);
   }
 

@@ -35,7 +35,9 @@ function writeDurably(path: string, text: string): void {
 export class NoteFile {
   /** Why a copy that may be there could not be read, when no other could. */
   damage?: string;
-  private paths: string[];
+  private readonly ownPaths: readonly string[];
+  /** With any others that the note was found to have. */
+  private paths: readonly string[];
   private current?: Note;
 
   /** Reads the newest copy. `stateDir` is left out where a broken config does not tell it, and is then the note's. */
@@ -44,7 +46,10 @@ export class NoteFile {
     public stateDir: string | undefined,
   ) {
     const key = createHash('sha256').update(resolve(configFile)).digest('hex').slice(0, 16);
-    this.paths = [...(stateDir ? [join(stateDir, NAME)] : []), join(commonStateDir(), `undo-${key}.json`)];
+    this.paths = this.ownPaths = [
+      ...(stateDir ? [join(stateDir, NAME)] : []),
+      join(commonStateDir(), `undo-${key}.json`),
+    ];
     const copies = this.paths.flatMap((path) => this.read(path) ?? []);
     const newest = copies.toSorted((a, b) => a.time.localeCompare(b.time)).at(-1);
     if (!newest) return;
@@ -63,7 +68,7 @@ export class NoteFile {
     if (JSON.stringify(note) === JSON.stringify(this.current) && !this.damage) return undefined;
     this.current = note;
     this.stateDir = stateDir;
-    const content: Content = { time: new Date().toISOString(), state_dir: stateDir, copies: this.paths, note };
+    const content: Content = { time: new Date().toISOString(), state_dir: stateDir, copies: [...this.paths], note };
     const failures = this.onEachCopy((path) => writeDurably(path, `${JSON.stringify(content, undefined, 2)}\n`));
     this.damage = failures.length === this.paths.length ? failures[0] : undefined;
     return this.damage;
@@ -72,6 +77,7 @@ export class NoteFile {
   clear(): void {
     this.current = this.damage = undefined;
     this.onEachCopy((path) => rmSync(path, { force: true }));
+    this.paths = this.ownPaths;
   }
 
   private onEachCopy(work: (path: string) => void): string[] {

@@ -52,7 +52,7 @@ export const noteSchema = z.object({
   must_be_shut: z.boolean(),
   /** Each actuator has acknowledged the stop, and only the gauges have still to show it. */
   is_stopped: z.boolean().optional(),
-  /** The bypass was opened to save a gauge. */
+  /** The bypass was opened to release the pressure. */
   is_relieved: z.boolean().optional(),
 });
 

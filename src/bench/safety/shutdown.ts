@@ -83,7 +83,9 @@ export class Shutdown implements DeviceMaster {
       device.noted.is_commanded === true || device.isHeld || doubt !== undefined;
     const held = this.devices.filter(({ wasReleased }) => wasReleased).map(({ noted }) => noted.name);
     return [
-      note.is_relieved ? 'the bypass is open to save the gauges, so they cannot show whether gas flows' : doubt,
+      note.is_relieved
+        ? 'the bypass is open to release the pressure, so the gauges cannot show whether gas flows'
+        : doubt,
       ...[...this.devices.filter(matters), ...this.valves].map(({ trouble }) => trouble),
       phase === 'kept' && `gas flows unless the valve of ${held.join(' and ')} is held closed`,
     ].flatMap((reason) => (reason ? [reason] : []));
@@ -141,7 +143,7 @@ export class Shutdown implements DeviceMaster {
     // Of those on one line, the inlet goes first.
     for (const valve of this.valves) valve.aim(this.positionFor(valve));
     for (const device of this.devices) device.aim(this.goalFor(device));
-    if (this.hasCommanded && !this.alarms.length) this.write({ is_stopped: true });
+    this.write({ is_stopped: this.hasCommanded && !this.alarms.length });
     this.options.onChange();
   }
 
@@ -172,7 +174,7 @@ export class Shutdown implements DeviceMaster {
     this.pressure = pressure;
     this.force();
     const isOpenWhenSafe = valves.some(({ name, safe }) => name === 'bypass' && safe === 'open');
-    this.write({ must_be_shut: true, is_stopped: undefined });
+    this.write({ must_be_shut: true });
     if (isOpenWhenSafe) this.write({ is_relieved: true });
     if (hasFailed) this.relieve();
     this.steer();
@@ -183,8 +185,17 @@ export class Shutdown implements DeviceMaster {
     if (this.phase === 'ordinary' || this.phase === 'releasing') this.phase = 'forced';
     this.isSeenShut = false;
     for (const actuator of this.actuators) actuator.doubt();
-    this.write({ must_be_shut: true, is_stopped: undefined });
+    this.write({ must_be_shut: true });
     this.moved();
+    this.steer();
+  }
+
+  /** The operator has moved a valve toward safety, and it is to stay there. */
+  overrule(name: ValveName, position: Position): void {
+    const valve = this.valve(name);
+    if (valve && name !== 'bypass') valve.noted = { ...valve.noted, safe: position };
+    this.write({ valves: this.valves.map(({ noted }) => noted) });
+    if (name === 'bypass') this.write({ is_relieved: position === 'open' && this.note.must_be_shut });
     this.steer();
   }
 
@@ -283,7 +294,6 @@ export class Shutdown implements DeviceMaster {
     const hasMore = this.devices.length > 0 || this.valve('inlet')?.isAt('open') === true;
     if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) {
       this.doubt = this.describeInflow();
-      this.write({ is_stopped: undefined });
     }
     this.force();
     this.isSeenShut = false;

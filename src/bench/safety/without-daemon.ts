@@ -43,5 +43,5 @@ export async function shutDownWithoutDaemon(file: NoteFile, note: Note, mostMs: 
   await lines.close();
   if (isDone) file.clear();
   const isUnseen = !isShut && !alarms.length;
-  return { alarms: isUnseen ? ['the flow has been stopped, but the gauges have not yet shown that'] : alarms, changes };
+  return { alarms: isUnseen ? ['the gauges have not yet shown that the gas has stopped'] : alarms, changes };
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
+import { NoteFile } from '../../bench/safety/note-file.js';
 import { Refusal } from '../../common/errors.js';
 import { inCelsius, inKilopascals, micro, roundTogether } from '../../common/format.js';
 import { createLogger } from '../../common/log.js';
@@ -122,6 +123,8 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
     await Promise.race([stopped, timeUp, performing, daemon.failed]);
   } finally {
     await daemon?.stop();
+    // The bench ends with the demo.
+    if (daemon) new NoteFile(daemon.meter.config.file, undefined).clear();
     bench.close();
     rmSync(folder, { recursive: true, force: true });
   }

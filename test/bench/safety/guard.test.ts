@@ -68,8 +68,12 @@ test('a quick rise is allowed up to the pressure that the set point leads to', (
 test('behind a known volume, a rise must not take more gas than the controller was asked for', () => {
   // At its least the volume is 12 − 2 × 1 = 10 cm³. Filling it at 20 kPa/s takes 0.2 / (8.3145 × 298.15) = 80.7 µmol/s.
   const judge = (asked, passing, side = 'upstream') => {
-    const settings = { ...SETTINGS, plumbing: { side, volume: 12e-6, uVolume: 1e-6 } };
-    return after(riseTo(270e3, settings, passing && { flow: passing * 1e-6 }), { flow: asked * 1e-6, p1: 280e3 });
+    const settings = { ...gauges(300e3, 300e3), plumbing: { side, volume: 12e-6, uVolume: 1e-6 } };
+    // With P2 so near, the rise is on its way to a P1 that is safe.
+    const readings = [260e3, 270e3].map((p1) =>
+      reading({ p1, p2: 259e3 }, settings, passing && { flow: passing * 1e-6 }),
+    );
+    return after(readings, { flow: asked * 1e-6, p1: 280e3 });
   };
   // Half as much again as 100 leaves 69.3 for the capillary.
   expect(judge(100, 69)).toBeUndefined();

@@ -135,8 +135,24 @@ describe('a stop', () => {
     expect((await cancelling).warning).toContain('the inlet valve could not be closed');
   });
 
+  test('lets the operator vent a blocked capillary through the bypass, which ends the warning', async ({ scene }) => {
+    const it = await bench(scene, { valves: true });
+    await it.flowing('12 sccm');
+    await it.flip('blockage 100 %');
+    await it.status(isLoud);
+    await it.call('valve', { name: 'bypass', position: 'open' });
+    await sleep(30_000);
+    await it.status((status) => isLoud(status) && status.latest.p1_pa < 101e3);
+    await it.call('valve', { name: 'bypass', position: 'closed' });
+    await it.status(isAtRest);
+    expect(it.controller.valve).toBe('controlled');
+  });
+
   test('by closing the inlet ends a sweep, which does not open it again', async ({ scene }) => {
     const it = await bench(scene, { valves: true });
+    const { valves } = it.bench.actuators;
+    it.configure({ valves: { ...valves, inlet: { ...valves.inlet, safe: 'open' } } });
+    await it.call('reload');
     await it.flowing('20 sccm');
     scene.write('qcfm.yaml', 'state_dir: state\ngas: [');
     expect((await it.cli('valve', 'inlet', 'closed')).code).toBe(0);

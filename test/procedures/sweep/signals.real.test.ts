@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { MAIN, start, test, until } from '../../support/basics.js';
+import { MAIN, spawnQcfm, start, test, until } from '../../support/basics.js';
 import { expectAllArrive } from '../../support/rig.js';
 import { expectUsualError, PLAN, sweepRig } from '../../support/sweeps.js';
 
@@ -28,6 +28,21 @@ describe.concurrent('in mid-sweep', () => {
       await expectAllArrive(it);
     },
   );
+
+  test.for([
+    ['safe', 0],
+    ['run', 2],
+  ])('after SIGKILL, qcfm %s stops the gas although the config is broken', async ([command, code], { scene }) => {
+    const it = await sweepRig(scene);
+    await it.begin(TWO);
+    await it.averaging(1);
+    await it.daemon.stop('SIGKILL');
+    it.configure({ pol_interval: '1 s' });
+    const ended = await spawnQcfm(command, '--config', it.config);
+    expect(ended.stdout + ended.stderr).toMatch(/the gauges show that no gas enters/i);
+    expect(ended.code).toBe(code);
+    it.expectSafe();
+  });
 
   test('closing the terminal changes nothing, and the total goes on', async ({ scene }) => {
     const it = await sweepRig(scene);

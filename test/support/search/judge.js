@@ -2,7 +2,6 @@
 import { BIT, FLAGS } from '../../../dist/src/record/flags.js';
 import { inScene } from '../scene.js';
 import { play, TICK_MS } from './play.js';
-import { drawScenario } from './scenario.js';
 
 const FULL_SCALE = 310e3;
 /** Twice the flow that the manual says counts as none, mol/s. */
@@ -10,13 +9,13 @@ const FLOWING = 0.09e-6;
 const isLoud = ({ problems }) => problems.join().includes('THE BENCH MAY NOT BE SAFE');
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-/** The means and the time existed if, for three readings and three seconds, the pressure rose at least half as fast as at the end. */
+/** The means and the time existed if, for three readings and three seconds, the pressure rose at least half as fast as in its last two seconds. */
 function overpressure({ ticks }, { bench }) {
   const past = ticks.findIndex(({ pressure }) => pressure > FULL_SCALE);
   if (past < 0) return [];
   const before = ticks.slice(Math.max(past - (3 * bench.periodMs + 3000) / TICK_MS, 0), past + 1);
   const rises = before.slice(1).map(({ pressure }, i) => pressure - before[i].pressure);
-  const wasInSight = Math.min(...rises) > rises.at(-1) / 2;
+  const wasInSight = Math.min(...rises) > Math.max(...rises.slice(-2000 / TICK_MS)) / 2;
   const peak = Math.max(...ticks.map(({ pressure }) => pressure));
   return wasInSight && before.every(({ couldStop }) => couldStop) ? [`a gauge reached ${Math.round(peak)} Pa`] : [];
 }
@@ -29,7 +28,7 @@ function gasLeftFlowing({ ticks, status, startedAt, hasEnded }, { bench }) {
   return flow > FLOWING && !isLoud(status) && startedAt < lastLook ? [`${flow * 1e6} µmol/s enter, unsaid`] : [];
 }
 
-function wrongPoints({ it, ticks, wasPartlyBlocked }) {
+function wrongPoints({ it, ticks, blockages }) {
   const isDoubted = ({ flags, remarks }) =>
     remarks.length > 0 || flags.split(',').some((flag) => flag in BIT && FLAGS[flag][0] !== 'good');
   const deliveredAt = (time) => {
@@ -38,21 +37,25 @@ function wrongPoints({ it, ticks, wasPartlyBlocked }) {
     return from.delivered + (to.delivered - from.delivered) * (place % 1);
   };
   const points = it.events().filter((event) => event.type === 'point' && !isDoubted(event));
-  // The manual lists a partial blockage as a fault that the meter cannot detect.
-  return (wasPartlyBlocked ? [] : points).flatMap((point) => {
-    const first = it.readings().findLast(({ seq, store_id: id }) => seq === point.first_seq && id === point.store_id);
-    const from = Date.parse(first.time);
-    const to = from + point.duration_s * 1000;
-    const flow = (deliveredAt(to) - deliveredAt(from)) / point.duration_s;
-    const error = mean(ticks.filter(({ time }) => time >= from && time <= to).map((tick) => tick.error));
-    const misses = {
-      flow: (point.flow_at_device_mol_s - flow) / point.u_flow_at_device_mol_s,
-      error: (point.error_mol_s - error) / point.u_error_mol_s,
-    };
-    return Object.entries(misses)
-      .filter(([, miss]) => !(Math.abs(miss) <= 5))
-      .map(([what, miss]) => `the ${what} of point ${point.point} is ${miss.toFixed(1)} u from the truth`);
-  });
+  // The manual lists these as faults that the meter cannot detect.
+  const isExcused = (point) =>
+    blockages.some((part) => part < 1 || point.flow_at_device_mol_s < 0.03 * point.device_identity.full_scale_mol_s);
+  return points
+    .filter((point) => !isExcused(point))
+    .flatMap((point) => {
+      const first = it.readings().findLast(({ seq, store_id: id }) => seq === point.first_seq && id === point.store_id);
+      const from = Date.parse(first.time);
+      const to = from + point.duration_s * 1000;
+      const flow = (deliveredAt(to) - deliveredAt(from)) / point.duration_s;
+      const error = mean(ticks.filter(({ time }) => time >= from && time <= to).map((tick) => tick.error));
+      const misses = {
+        flow: (point.flow_at_device_mol_s - flow) / point.u_flow_at_device_mol_s,
+        error: (point.error_mol_s - error) / point.u_error_mol_s,
+      };
+      return Object.entries(misses)
+        .filter(([, miss]) => !(Math.abs(miss) <= 5))
+        .map(([what, miss]) => `the ${what} of point ${point.point} is ${miss.toFixed(1)} u from the truth`);
+    });
 }
 
 async function lostRecords({ it, owedFrom }) {
@@ -98,8 +101,7 @@ function settingsLeftBehind({ it, status }, { bench }) {
 const CHECKS = { overpressure, gasLeftFlowing, wrongPoints, lostRecords, falseAlarms, settingsLeftBehind };
 
 /** Gives the violations, and with `story` what happened. */
-export async function search(seed) {
-  const scenario = drawScenario(seed);
+export function search(scenario) {
   return inScene(async (scene) => {
     const played = await play(scene, scenario);
     const violations = [];

@@ -81,7 +81,7 @@ export async function play(scene, scenario) {
     startedAt: -Infinity,
     /** The historian's readings and events before these are no longer owed by the store. */
     owedFrom: { reading: 0, event: 0 },
-    wasPartlyBlocked: false,
+    blockages: [],
     log: [],
   };
   const state = { isUp: true, upSince: -Infinity, blindUntil: 0, edits: {}, isOperated: false };
@@ -125,7 +125,7 @@ export async function play(scene, scenario) {
       // The simulator's own switch would refuse a flow that the capillary cannot carry.
       process.pressures();
       process.truth = { ...process.truth, blockage: parseFloat(line.slice(9)) / 100 };
-      played.wasPartlyBlocked ||= line !== 'blockage 100 %';
+      played.blockages.push(process.truth.blockage);
     } else await it.flip(line.replace('as before', `${supply} Pa`));
     if (line === 'relays power-cycle') process.moveValves(handValves);
     if (/^p1 (late|lose|silence)/.test(line)) state.blindUntil = clock.now + 6000 + 2 * scenario.bench.periodMs;

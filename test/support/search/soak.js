@@ -13,8 +13,12 @@ if (!Number.isSafeInteger(count) || !Number.isSafeInteger(first) || count < 0)
 
 async function searchBatch() {
   const { search } = await import('./judge.js');
+  const { drawScenario } = await import('./scenario.js');
   for (let seed = first; seed < first + count; seed++) {
-    const result = await search(seed).catch((error) => ({ violations: [`crash: ${error.stack}`], story: [] }));
+    const result = await search(drawScenario(seed)).catch((error) => ({
+      violations: [`crash: ${error.stack}`],
+      story: [],
+    }));
     await new Promise((sent) => process.send({ ...result, ticks: undefined, seed }, sent));
   }
   process.exit();
