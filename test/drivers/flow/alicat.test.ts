@@ -91,6 +91,28 @@ describe('an Alicat', () => {
     expect(heard.filter((command) => /^A(L|D|F|Z)/.test(command))).toEqual([]);
   });
 
+  test('holds its valve closed and releases it, but not where the command would hold it open', async ({ scene }) => {
+    const time = simulateTime(scene);
+    const script = { ...NEW, AHC: lines(`${FRAME} HLD`), AC: lines(FRAME) };
+    const { session } = await open(scene, script, time);
+    await session.valve.write(session.valve.closed);
+    script.A = script.AHC;
+    expect(await session.hindrance(0)).toBeUndefined();
+    await session.valve.write(0);
+    script.AC = script.AHC;
+    await expect(session.valve.write(0)).rejects.toThrow('does not release');
+    expect((await open(scene, { ...OLD, 'A??M*': facts('4v25') }, time)).session.valve).toBeUndefined();
+  });
+
+  test('does not take an analogue set point that wanders for a ramp', async ({ scene }) => {
+    const at = (setPoint) => lines(FRAME.replace('+078.94', setPoint));
+    const script = { ...NEW, 'A??M*': facts('8v17'), AR122: OLD.AR122, 'AS 0.000': at('+078.94'), A: at('+078.87') };
+    const { session } = await open(scene, script);
+    await expect(session.setFlow(0)).rejects.toThrow('ignores its set point');
+    script.A = at('+078.44');
+    expect(await session.setFlow(0)).toBe(0);
+  });
+
   test('of the GP line gets its set point as a count', async ({ scene }) => {
     const gp = lines('M0 Alicat', 'M4 \bMdl MC-500SCCM-D', 'M5 Serial No. 56\b', 'M8 Software GP07R100');
     const half = lines('+014.52 +021.50 +0000.1 +0000.2 0250.0      N2');

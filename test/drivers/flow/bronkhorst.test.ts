@@ -47,6 +47,14 @@ describe('a Bronkhorst', () => {
     expect((await (await open(scene, change)).read()).value).toBeCloseTo(value, 4);
   });
 
+  test('closes its valve by its control mode, and then still takes a set point', async ({ scene }) => {
+    const session = await open(scene, { ':058001010403': ':0403000004', ':06800401040104': ':050302010403' });
+    await session.valve.write(session.valve.closed);
+    expect(await session.setFlow(0.5)).toBe(0.5);
+    expect(await session.hindrance()).toContain('valve closed');
+    expect(await session.hindrance(18)).toBeUndefined();
+  });
+
   test('in sccm cannot tell its conditions by the name', async ({ scene }) => {
     const { identity } = await open(scene, { ':078004017F017F00': ':0C0302017F077363636D202020' });
     expect(identity).toMatchObject({ unit: 'sccm', standard: undefined });
