@@ -110,7 +110,7 @@ export class Bench {
       );
     }
     shutdown?.end();
-    this.shutdown = undefined;
+    this.shutdown = meter.guardStop = undefined;
     if (device && session) this.sessions.set(device.name, { session, mayBeFlowing: startsFlow === true });
     this.expectReadings();
     meter.benchState = this.state;
@@ -162,10 +162,10 @@ export class Bench {
     const { shutdown, meter } = this;
     if (!shutdown || !(this.problem ?? this.pending)) return undefined;
     this.isVouched = true;
-    meter.announce('confirm', 'the operator has confirmed that the bench is safe');
     shutdown.vouch();
     await this.until(() => shutdown.hasCommanded, LOOK_MS);
     const { changes } = shutdown;
+    meter.announce('confirm', ['the operator has confirmed that the bench is safe', ...changes].join('; '));
     if (this.shutdown === shutdown) this.finish();
     return changes;
   }
@@ -203,7 +203,9 @@ export class Bench {
     const isFirst = !this.shutdown?.isInDanger;
     this.shutDownAll().hurry(danger.pressure);
     this.dangers.next(danger);
-    if (isFirst) meter.announce('guard', `the guard is stopping the gas: ${danger.message}`, { source: 'bench' });
+    if (!isFirst) return;
+    meter.guardStop = { time: new Date().toISOString(), reason: danger.message };
+    meter.announce('guard', `the guard is stopping the gas: ${danger.message}`, { source: 'bench' });
   }
 
   private expectReadings(): void {

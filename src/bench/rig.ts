@@ -121,6 +121,12 @@ export class Rig {
     else this.expect(flow, flow);
   }
 
+  /** A controller that is ramping up will pass no more than this, in mol/s, until it is read again. */
+  expectAtMost(flow: number): void {
+    const { controller, commanded } = this;
+    if (controller && commanded) this.expect(Math.min(flow, commanded.flow), controller.identity.full_scale_mol_s);
+  }
+
   /** The controller shows the flow that it was asked for. */
   arrived(): void {
     const { bench } = this;

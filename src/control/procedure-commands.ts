@@ -134,8 +134,8 @@ export function procedureCommands(
     sweep({ plan, dry_run: isDry, resume }, call) {
       if ((plan === undefined) === (resume === undefined) || (isDry && resume))
         throw new InputError('give a plan, or else resume');
-      if (resume) return sweeps.resume(resume === true ? undefined : resume);
-      return isDry ? sweeps.dryRun(plan, call) : sweeps.start(plan);
+      if (resume) return sweeps.resume(resume === true ? undefined : resume, call);
+      return isDry ? sweeps.dryRun(plan, call) : sweeps.start(plan, call);
     },
     plan: ({ text, name }) => ({ plan: parsePlan(text, name) }),
     follow: ({ sweep }, call) => sweeps.follow(sweep, call),

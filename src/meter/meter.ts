@@ -22,6 +22,7 @@ import type {
   BenchHost,
   BenchState,
   FlowInputs,
+  GuardStop,
   PageView,
   PublisherView,
   Recorded,
@@ -57,6 +58,7 @@ export class Meter implements PublisherView, PageView, BenchHost {
   inputs: FlowInputs = {};
   procedure?: RunningProcedure;
   benchState: BenchState = 'idle';
+  guardStop?: GuardStop;
   /** Lasting trouble outside the instruments, store and broker. */
   readonly problems = new Map<ProblemCode, string>();
 

@@ -7,7 +7,7 @@ import { elementNameOf } from '../record/settings.js';
 import type { StoreHealth } from '../store/store.js';
 import { DOUBTABLE } from './continuity.js';
 import type { Meter } from './meter.js';
-import type { BenchState, BrokerHealth, Outlets, RunningProcedure } from './views.js';
+import type { BenchState, BrokerHealth, GuardStop, Outlets, RunningProcedure } from './views.js';
 
 export interface TareStatus {
   readonly offset_pa: number;
@@ -38,6 +38,7 @@ export interface Status {
   readonly config_differs: boolean;
   readonly procedure?: RunningProcedure;
   readonly bench: BenchState;
+  readonly guard_stop?: GuardStop;
   readonly sensors: Readonly<Record<SensorName, Health>>;
   readonly tares: readonly TareStatus[];
   readonly backlog: number;
@@ -108,6 +109,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     config_differs: meter.configFile.difference !== undefined,
     procedure: meter.procedure,
     bench: meter.benchState,
+    guard_stop: meter.guardStop,
     sensors,
     tares: settings.tares.map((tare) => ({
       offset_pa: tareOffset(settings, tare),

@@ -78,12 +78,19 @@ export interface MeterView extends Watchable {
 /** `driven`: a procedure has moved something. `emptying`: it is stopped, and the gauges have still to show that. */
 export type BenchState = 'idle' | 'driven' | 'emptying' | 'unsafe';
 
+/** The last time that the guard stopped the gas, until a procedure moves something again. */
+export interface GuardStop {
+  readonly time: string;
+  readonly reason: string;
+}
+
 /** The meter as the bench and the runner see it: they also write into its status. */
 export interface BenchHost extends MeterView {
   readonly problems: Map<ProblemCode, string>;
   readonly store: StateKeeper;
   readonly log: Logger;
   benchState: BenchState;
+  guardStop?: GuardStop;
   procedure?: RunningProcedure;
 }
 

@@ -4,7 +4,7 @@ import type { Lines } from '../../../drivers/line/lines.js';
 import { Refusal } from '../../common/errors.js';
 import { identify } from '../device.js';
 import { Actuator, type Master, twice } from './actuator.js';
-import type { NotedDevice } from './note.js';
+import { changesTo, type NotedDevice } from './note.js';
 import { remoteOf } from './noting.js';
 
 /**
@@ -32,8 +32,8 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
   isRamping = false;
   /** Its valve has been seen to be held closed, or its set point to be zero. */
   isShut = false;
-  /** Its valve was held, and has been given back. */
-  wasReleased = false;
+  /** How often its valve has been held and given back. */
+  releases = 0;
 
   private session?: FlowSession;
   private zeroedAt?: number;
@@ -58,15 +58,10 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
 
   /** What of it is not as it was found. */
   get changes(): string[] {
-    const { name, auto_tare: autoTare } = this.noted;
-    return [
-      ...(this.isHeld ? [`the valve of ${name} is held closed`] : []),
-      ...(autoTare && !this.master.isPause ? [`the auto-tare of ${name} is turned off`] : []),
-    ];
+    return changesTo(this.master.isPause ? { ...this.noted, auto_tare: undefined } : this.noted);
   }
 
   protected async reach(goal: DeviceGoal, lines: Lines): Promise<boolean> {
-    this.isShut = false;
     try {
       const session = (this.session ??= await twice(() =>
         identify(remoteOf(this.noted), this.noted.serial_number, lines),
@@ -75,6 +70,7 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
     } catch (error) {
       // Another device may be there by the next attempt.
       this.session = undefined;
+      this.isShut = this.hasHeld;
       throw error;
     }
   }
@@ -102,7 +98,7 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
 
     const hindrance = await twice(() => session.hindrance(this.noted.valve_mode));
     if (hindrance) throw new Refusal(hindrance);
-    this.isShut ||= !this.isRamping;
+    this.isShut = this.hasHeld || !this.isRamping;
     if (goal === 'held' || !this.isHeld) return true;
     if (!this.isRamping) await this.release(session);
     return !this.isRamping;
@@ -133,7 +129,7 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
     if (mode === undefined || !valve) return;
     await twice(() => valve.write(mode));
     this.hasHeld = false;
-    this.wasReleased = true;
+    this.releases++;
     this.master.moved();
     this.note({ valve_mode: undefined });
   }

@@ -1,8 +1,19 @@
 // Where the note is kept: in the state folder, and under the config's path in a folder outside it. So it outlasts a
 // state folder that is restored or removed, and a config that is broken or names another folder.
 import { createHash } from 'node:crypto';
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { pid } from 'node:process';
 import * as z from 'zod';
 import { codeOf, messageOf } from '../../common/errors.js';
 import { commonStateDir } from '../../config/state-dir.js';
@@ -12,8 +23,9 @@ const NAME = 'undo.json';
 
 const fileSchema = z.object({
   time: z.string(),
-  /** That of the daemon that wrote it. */
+  /** Those of the daemon that wrote it. */
   state_dir: z.string(),
+  pid: z.number(),
   copies: z.array(z.string()),
   note: noteSchema,
 });
@@ -39,6 +51,7 @@ export class NoteFile {
   /** With any others that the note was found to have. */
   private paths: readonly string[];
   private current?: Note;
+  private writer?: number;
 
   /** Reads the newest copy. `stateDir` is left out where a broken config does not tell it, and is then the note's. */
   constructor(
@@ -55,6 +68,7 @@ export class NoteFile {
     if (!newest) return;
     this.damage = undefined;
     this.current = newest.note;
+    this.writer = newest.pid;
     this.stateDir = newest.state_dir;
     this.paths = [...new Set([...this.paths, ...newest.copies])];
   }
@@ -63,12 +77,23 @@ export class NoteFile {
     return this.current;
   }
 
+  /** Another process has the number of the one that wrote the note, and is most likely that one. */
+  get mayBeInUse(): boolean {
+    return this.writer !== undefined && this.writer !== pid && existsSync(`/proc/${this.writer}`);
+  }
+
   /** The note holds from now on even if it cannot be written. Gives the reason, if no copy could be. */
   keep(note: Note, stateDir = this.stateDir ?? ''): string | undefined {
     if (JSON.stringify(note) === JSON.stringify(this.current) && !this.damage) return undefined;
     this.current = note;
     this.stateDir = stateDir;
-    const content: Content = { time: new Date().toISOString(), state_dir: stateDir, copies: [...this.paths], note };
+    const content: Content = {
+      time: new Date().toISOString(),
+      state_dir: stateDir,
+      pid,
+      copies: [...this.paths],
+      note,
+    };
     const failures = this.onEachCopy((path) => writeDurably(path, `${JSON.stringify(content, undefined, 2)}\n`));
     this.damage = failures.length === this.paths.length ? failures[0] : undefined;
     return this.damage;

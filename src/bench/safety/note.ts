@@ -52,6 +52,8 @@ export const noteSchema = z.object({
   must_be_shut: z.boolean(),
   /** Each actuator has acknowledged the stop, and only the gauges have still to show it. */
   is_stopped: z.boolean().optional(),
+  /** They have shown it, and only a device has still to be given back. */
+  is_shut: z.boolean().optional(),
   /** The bypass was opened to release the pressure. */
   is_relieved: z.boolean().optional(),
 });
@@ -60,3 +62,11 @@ export type Note = z.output<typeof noteSchema>;
 export type NotedPort = z.output<typeof port>;
 export type NotedDevice = z.output<typeof device>;
 export type NotedValve = z.output<typeof valve>;
+
+/** What of a device is not as it was found. */
+export function changesTo({ name, valve_mode: mode, auto_tare: autoTare }: NotedDevice): string[] {
+  return [
+    ...(mode === undefined ? [] : [`the valve of ${name} is held closed`]),
+    ...(autoTare ? [`the auto-tare of ${name} is turned off`] : []),
+  ];
+}

@@ -14,7 +14,7 @@ import type { NoteFile } from './note-file.js';
  * - `ordinary`: the procedure's controller gets a set point of zero, and each valve its safe position.
  * - `forced`: that did not do, or a gauge is in danger. Every controller's valve is held closed, and the inlet closed.
  * - `releasing`: the gauges have shown the bench shut, so the controllers get their valves back.
- * - `kept`: the gas came back, so they are held until a person has shut it off.
+ * - `kept`: the gas came back, and did so again at the next release, so they are held until a person has shut it off.
  * - `vouched`, from any of these: that person has given their word.
  */
 type Phase = 'ordinary' | 'forced' | 'releasing' | 'kept' | 'vouched';
@@ -36,6 +36,8 @@ const BLIND = { ms: 15_000, readings: 3 };
 const EFFECT = { ms: 1000, readings: 1.5 };
 /** After a danger, no valve is released until the pressure has fallen to this part of what it was. */
 const EASED = 0.9;
+const MOST_RELEASES = 2;
+const DYING_AWAY = 'gas was still flowing after the stop, and the gauges have not yet shown that it has died away';
 
 export function warningOf(reasons: readonly string[], remedy: string): string {
   return `Shut the gas off by hand. THE BENCH MAY NOT BE SAFE: ${reasons.join('; ')}. ${remedy}`;
@@ -55,6 +57,8 @@ export class Shutdown implements DeviceMaster {
   /** Since anything last moved, the gauges have shown that no gas enters. */
   private isSeenShut = false;
   private doubt?: string;
+  /** P1 − P2 now, and when `doubt` last put a figure on the flow. */
+  private drop: { now: number; described?: number } = { now: 0 };
   private seenAt = performance.now();
   private danger?: { readonly since: number; readonly pressure: number };
   private pressure = Infinity;
@@ -81,13 +85,13 @@ export class Shutdown implements DeviceMaster {
     const { phase, doubt, note } = this;
     const matters = (device: DeviceActuator): boolean =>
       device.noted.is_commanded === true || device.isHeld || doubt !== undefined;
-    const held = this.devices.filter(({ wasReleased }) => wasReleased).map(({ noted }) => noted.name);
+    const bypass = this.valve('bypass')?.isAt('open') ? 'the bypass is open' : 'qcfm is opening the bypass';
+    const held = this.devices.filter(({ releases }) => releases > 0).map(({ noted }) => noted.name);
     return [
-      note.is_relieved
-        ? 'the bypass is open to release the pressure, so the gauges cannot show whether gas flows'
-        : doubt,
+      note.is_relieved ? `${bypass} to release the pressure, so the gauges cannot show whether gas flows` : doubt,
       ...[...this.devices.filter(matters), ...this.valves].map(({ trouble }) => trouble),
-      phase === 'kept' && `gas flows unless the valve of ${held.join(' and ')} is held closed`,
+      phase === 'kept' &&
+        `gas has come back each time that qcfm released the valve of ${held.join(' and ')}, so it is holding that closed`,
     ].flatMap((reason) => (reason ? [reason] : []));
   }
 
@@ -143,7 +147,8 @@ export class Shutdown implements DeviceMaster {
     // Of those on one line, the inlet goes first.
     for (const valve of this.valves) valve.aim(this.positionFor(valve));
     for (const device of this.devices) device.aim(this.goalFor(device));
-    this.write({ is_stopped: this.hasCommanded && !this.alarms.length });
+    const isStopped = this.hasCommanded && !this.alarms.length;
+    this.write({ is_stopped: isStopped, is_shut: isStopped && this.isShut });
     this.options.onChange();
   }
 
@@ -151,12 +156,14 @@ export class Shutdown implements DeviceMaster {
   see(sighting: Sighting): void {
     this.seenAt = performance.now();
     this.pressure = Math.max(sighting.p1, sighting.p2);
+    this.drop.now = sighting.p1 - sighting.p2;
+    if (this.doubt && this.drop.now < EASED * (this.drop.described ?? -Infinity)) this.doubt = DYING_AWAY;
     const isBypassed = this.note.is_relieved === true || this.valve('bypass')?.isAt('open') === true;
     if (!this.hasCommanded || isBypassed || !this.note.must_be_shut) return;
     const inflow = this.watch.add(sighting);
     if (inflow === 'shut') {
       this.isSeenShut = true;
-      this.doubt = undefined;
+      this.doubt = this.drop.described = undefined;
     } else if (inflow === 'entering') this.gasEnters();
     this.steer();
   }
@@ -280,8 +287,8 @@ export class Shutdown implements DeviceMaster {
 
   private force(): void {
     if (this.phase === 'vouched' || this.phase === 'kept') return;
-    const hasReleased = this.phase === 'releasing' && this.devices.some(({ wasReleased }) => wasReleased);
-    this.phase = hasReleased ? 'kept' : 'forced';
+    const hasFailed = this.phase === 'releasing' && this.devices.some(({ releases }) => releases >= MOST_RELEASES);
+    this.phase = hasFailed ? 'kept' : 'forced';
     this.isSeenShut = false;
   }
 
@@ -294,6 +301,7 @@ export class Shutdown implements DeviceMaster {
     const hasMore = this.devices.length > 0 || this.valve('inlet')?.isAt('open') === true;
     if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) {
       this.doubt = this.describeInflow();
+      this.drop.described = this.drop.now;
     }
     this.force();
     this.isSeenShut = false;

@@ -1,13 +1,13 @@
 import type { NoteFile } from '../../bench/safety/note-file.js';
 import { warningOf } from '../../bench/safety/shutdown.js';
 import { shutDownWithoutDaemon } from '../../bench/safety/without-daemon.js';
-import { Refusal } from '../../common/errors.js';
+import { messageOf, Refusal } from '../../common/errors.js';
 import type { ResultOf } from '../../control/contract.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
 import { AlreadyRunning, lockStateDir } from '../../store/disk/lock.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
-import { isDaemonOf, noteFileOf, warningFrom } from './left-undone.js';
+import { awaitSocket, isDaemonOf, noteFileOf, pendingOf, warningFrom } from './left-undone.js';
 import { printStop } from './stop-output.js';
 
 interface Options extends Common {
@@ -17,7 +17,10 @@ interface Options extends Common {
 }
 
 const USUAL_WAIT_S = 30;
-const REMEDY = 'Then run qcfm safe again, or start the daemon';
+const REMEDY = 'When the gas is off, run qcfm safe again or start the daemon';
+
+const outOfReach = (reason: string): Refusal =>
+  new Refusal(warningOf([reason], 'If the daemon is hanging, stop it and run qcfm safe again'));
 
 /** So that no daemon starts meanwhile. A folder that cannot be locked is no reason to leave gas flowing. */
 function lockIfPossible(stateDir: string | undefined): (() => void) | undefined {
@@ -25,7 +28,7 @@ function lockIfPossible(stateDir: string | undefined): (() => void) | undefined 
     return stateDir === undefined ? undefined : lockStateDir(stateDir, 1000);
   } catch (error) {
     if (!(error instanceof AlreadyRunning)) return undefined;
-    throw new Refusal(warningOf(['a daemon has the bench, and does not answer'], 'Then stop it, and run qcfm safe'));
+    throw outOfReach('another qcfm has the bench, and does not answer');
   }
 }
 
@@ -34,16 +37,21 @@ export async function undoByNote(file: NoteFile, seconds = USUAL_WAIT_S): Promis
   if (!file.note) return file.damage ? { bench: 'unsafe', warning: warningFrom(file) } : undefined;
   const unlock = lockIfPossible(file.stateDir);
   const { alarms, changes } = await shutDownWithoutDaemon(file, file.note, seconds * 1000).finally(unlock);
-  const pending = changes.length ? `${changes.join(', and ')}. Leave it connected, and run qcfm safe again` : undefined;
+  const pending = pendingOf(changes);
   return alarms.length ? { bench: 'unsafe', pending, warning: warningOf(alarms, REMEDY) } : { bench: 'idle', pending };
 }
 
-async function askDaemon({ stateDir }: NoteFile): Promise<ResultOf<'safe'> | undefined> {
+async function askDaemon(file: NoteFile): Promise<ResultOf<'safe'> | undefined> {
+  const { stateDir } = file;
+  if (stateDir === undefined) return undefined;
+  await awaitSocket(file);
   try {
-    return stateDir === undefined ? undefined : await callDaemon(stateDir, 'safe', {});
+    // This one has a deadline, which a daemon that hangs would miss.
+    await callDaemon(stateDir, 'status', {});
+    return await callDaemon(stateDir, 'safe', {});
   } catch (error) {
     if (error instanceof NotRunning) return undefined;
-    throw error;
+    throw outOfReach(messageOf(error));
   }
 }
 

@@ -54,9 +54,13 @@ export async function checkDevices(config: MeterConfig, isRunning: boolean): Pro
     if (!(error instanceof Refusal)) throw error;
     return { rows: [['devices', 'not tried', messageOf(error)]], ok: true };
   }
+  const noted = new NoteFile(config.file, config.stateDir).note?.devices ?? [];
+  const held = noted.filter((device) => device.valve_mode !== undefined).map(({ name }) => name);
   const rows = [
     ...unsafe,
     ...Object.entries(found.devices).flatMap(([name, finding]) => {
+      if (held.includes(name))
+        return [[name, 'FAILED', 'qcfm is holding its valve closed, and will release it. Leave it so']];
       const reads = finding.flow === undefined ? '' : `; it reads ${significant(finding.flow)}`;
       return rowsOf(name, finding, devices.get(name)?.remote?.line, describeDevice(finding) + reads);
     }),

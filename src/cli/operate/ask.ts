@@ -4,7 +4,7 @@ import { duration } from '../../common/format.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
 import type { CommandName, InputOf, ResultOf } from '../../control/contract.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
-import { isDaemonOf, noteFileOf, warnIfLeftUndone } from '../bench/left-undone.js';
+import { awaitSocket, isDaemonOf, noteFileOf, warnIfLeftUndone } from '../bench/left-undone.js';
 import type { Common } from '../options.js';
 import { progressLine, warn } from '../output.js';
 import { Dialogue } from './dialogue.js';
@@ -18,7 +18,10 @@ const FOR_SAFETY: readonly CommandName[] = ['status', 'cancel', 'valve', 'confir
 async function stateDirFor({ config }: Common, command: CommandName): Promise<string> {
   try {
     const stateDir = stateDirOf(loadConfig(config));
-    return (FOR_SAFETY.includes(command) && new NoteFile(config, stateDir).stateDir) || stateDir;
+    if (!FOR_SAFETY.includes(command)) return stateDir;
+    const file = new NoteFile(config, stateDir);
+    await awaitSocket(file);
+    return file.stateDir ?? stateDir;
   } catch (error) {
     const file = noteFileOf(config);
     const isRunning = await isDaemonOf(file);

@@ -43,6 +43,9 @@ export async function run(options: Common): Promise<void> {
     ...status.problems.map((problem) => ['', problem]),
     ...(procedure ? [[procedure.name, procedure.question?.text ?? withTimeLeft(procedure)]] : []),
     ...(status.bench === 'emptying' ? [['bench', 'stopped; the tubing is still emptying']] : []),
+    ...(status.guard_stop
+      ? [['guard', `stopped the gas at ${status.guard_stop.time}: ${status.guard_stop.reason}`]]
+      : []),
     ['gas', status.gas],
     ['element', status.element],
     ...readingRows(latest),

@@ -38,6 +38,7 @@ interface Watched {
 
 /** A controller has arrived within these parts of its set point and its full scale. One that does not come nearer in so many seconds, by a part of the gap or by that of its full scale, never will. */
 const ARRIVAL = { reading: 0.02, fullScale: 0.005, seconds: 15, nearer: 0.1 };
+const RAMP_AHEAD = { readings: 2, fullScale: 0.05 };
 const DETOUR_S = 5;
 const FEWEST_REPLIES = 2;
 /** A few replies may agree by chance, and hide the device's scatter. So a short point gets about this many, if the line has the time. */
@@ -73,11 +74,18 @@ async function arrive(meter: MeterView, rig: Rig, controller: Device, flow: numb
   const { name, full_scale: fullScale, unit } = controller.identity;
   const target = flow / controller.perUnit;
   const near = ARRIVAL.reading * target + ARRIVAL.fullScale * fullScale;
+  let before: number | undefined;
   for (let waited = 0, gapBefore = Infinity; ;) {
     waited += await letPass(meter, rig.call, 0, `waiting for ${name} to reach its set point`, 1);
     const shown = await indicationOf(meter, controller);
     const gap = Math.abs(shown.value - target);
     const stray = strayFrom(rig, shown);
+    // The guard need not allow for more than the ramp can bring by the next reading.
+    const reached = controller.session?.identity.ramp_s ? shown.value : (shown.setPoint ?? target);
+    const isRampingUp = before !== undefined && reached > before && gap > near;
+    const ahead = reached + RAMP_AHEAD.readings * (reached - (before ?? 0)) + RAMP_AHEAD.fullScale * fullScale;
+    rig.expectAtMost(isRampingUp ? ahead * controller.perUnit : flow);
+    before = reached;
     if (!stray && gap <= near) return rig.arrived();
     if (waited < ARRIVAL.seconds) continue;
     if (gapBefore - gap < Math.min(ARRIVAL.nearer * gapBefore, ARRIVAL.fullScale * fullScale)) {

@@ -25,8 +25,6 @@ export interface Started extends Forecast {
   readonly sweep: number;
 }
 
-const NEVER = new AbortController().signal;
-
 function stateAfter(failure: Error | undefined): Sweep['state'] {
   const cause = failure instanceof NotSafe ? failure.cause : failure;
   if (cause instanceof Cancelled) return 'cancelled';
@@ -74,8 +72,8 @@ export class Sweeps {
   }
 
   /** Gives its forecast as soon as the plan has been accepted. */
-  start(written: unknown): Promise<Started> {
-    return this.launch(parseKeys(planSchema, written, 'plan'), ({ forecast, steps, plan }) => {
+  start(written: unknown, caller: Call): Promise<Started> {
+    return this.launch(caller, parseKeys(planSchema, written, 'plan'), ({ forecast, steps, plan }) => {
       const { gas, element, device_identity: device, controller_identity: controller, warnings } = forecast;
       return {
         sweep: this.meter.ledger.nextSweep(),
@@ -95,12 +93,13 @@ export class Sweeps {
   }
 
   /** Takes the steps that have no valid point yet, after the plan's preparations. By default it is the newest sweep. */
-  resume(number: number | undefined): Promise<Started> {
+  resume(number: number | undefined, caller: Call): Promise<Started> {
     const { points, unsafe, ...old } = this.resultOf(number);
     if (unsafe) throw new NotSafe(unsafe);
     const left = stepsLeft(old, points);
     if (!left.length) throw new Refusal(`sweep ${old.sweep} has all its points`);
     return this.launch(
+      caller,
       parseKeys(planSchema, old.plan, 'plan'),
       (prepared) => {
         checkSame(this.meter, old, prepared);
@@ -133,7 +132,12 @@ export class Sweeps {
   }
 
   /** `begin` gives the sweep's record once the plan has been accepted. `only` are the steps of one that is resumed. */
-  private launch(plan: Plan, begin: (prepared: Prepared) => Sweep, only?: readonly Step[]): Promise<Started> {
+  private launch(
+    caller: Call,
+    plan: Plan,
+    begin: (prepared: Prepared) => Sweep,
+    only?: readonly Step[],
+  ): Promise<Started> {
     const { meter } = this;
     let log: SweepLog | undefined;
     return new Promise((accepted, refused) => {
@@ -159,8 +163,20 @@ export class Sweeps {
           if (log) this.end(log.sweep, log.isComplete ? 'complete' : stateAfter(failure), failure?.message);
         },
       };
-      const call: Call = { signal: NEVER, progress: (progress) => this.progress.next(progress) };
-      const done: Promise<unknown> = this.runner.run(procedure, call).catch(refused);
+      // Until it has begun, it is its caller's: it may have to wait, and must not start once they have left.
+      const left = new AbortController();
+      caller.signal.addEventListener('abort', leave);
+      function leave(): void {
+        if (!log) left.abort();
+      }
+      const call: Call = {
+        signal: left.signal,
+        progress: (progress) => (log ? this.progress.next(progress) : caller.progress(progress)),
+      };
+      const done: Promise<unknown> = this.runner
+        .run(procedure, call)
+        .catch(refused)
+        .finally(() => caller.signal.removeEventListener('abort', leave));
     });
   }
 

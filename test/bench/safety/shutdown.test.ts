@@ -135,6 +135,38 @@ describe('a stop', () => {
     expect((await cancelling).warning).toContain('the inlet valve could not be closed');
   });
 
+  test('leaves the bypass alone while a hold is stopping the gas, and stops quoting a flow that has fallen', async ({
+    scene,
+  }) => {
+    const it = await bench(scene, { valves: true, controller: 'alicat-8v' });
+    await it.flowing('12 sccm');
+    for (const fault of ['mfc set SOURCE=analog', 'relays dead', 'blockage 100 %']) await it.flip(fault);
+    await sleep(60_000);
+    const [warning] = (await it.status(isLoud)).problems;
+    expect(warning).toMatch(/about \d+ µmol.*inlet valve could not be closed \(it does not answer\)/);
+    expect(warning).not.toContain('release the pressure');
+    expect((await it.cli('check')).stdout).toContain('qcfm is holding its valve closed');
+    await it.flip('blockage 0 %');
+    await sleep(4000);
+    expect((await it.call('status')).problems[0]).not.toContain('µmol');
+  });
+
+  test('makes the next sweep wait for a held controller, which it says, and which ends if its caller leaves', async ({
+    scene,
+  }) => {
+    const it = await bench(scene, { habits: ['RAMP=1'] });
+    await it.flowing('40 sccm');
+    await it.call('cancel');
+    const caller = new AbortController();
+    const progress = ({ text }) => text.includes('held closed') && caller.abort();
+    const reply = await it.clock.during(
+      it.daemon.execute('sweep', { resume: true }, { signal: caller.signal, progress }),
+    );
+    expect(reply.error).toContain('cancelled');
+    await it.status(isAtRest);
+    it.expectStopped();
+  });
+
   test('lets the operator vent a blocked capillary through the bypass, which ends the warning', async ({ scene }) => {
     const it = await bench(scene, { valves: true });
     await it.flowing('12 sccm');
@@ -183,6 +215,7 @@ describe('with no procedure running', () => {
     await it.status(isAtRest);
     expect(it.process.peak).toBeLessThan(FULL_SCALE);
     expect(it.codes()).toContain('guard');
+    expect((await it.cli('status')).stdout).toMatch(/^guard +stopped the gas/m);
   });
 
   test('the guard opens the bypass when nothing else stops the gas, and says that the meter is blind', async ({
@@ -220,9 +253,9 @@ describe('with no procedure running', () => {
 });
 
 describe('after a kill in a sweep', () => {
-  async function killed(scene, options) {
+  async function killed(scene, options, plan = { auto_tare: 'off' }) {
     const it = await bench(scene, { habits: ['AUTOTARE=on'], ...options });
-    await it.flowing('16 sccm', { auto_tare: 'off' });
+    await it.flowing('16 sccm', plan);
     await it.kill();
     expect(it.process.deviceFlow()).toBeGreaterThan(10e-6);
     return it;
@@ -266,6 +299,22 @@ describe('after a kill in a sweep', () => {
     await it.flip('mfc set STUCK=on');
     expect(await it.cli('safe')).toMatchObject({ code: 1, stderr: expect.stringContaining('gas still flows') });
     expect((await it.cli('check')).stdout).toContain('MAY NOT BE SAFE');
+  });
+
+  test('qcfm safe and status agree that only a held valve is left', async ({ scene }) => {
+    const it = await killed(scene, { controller: 'bronkhorst', habits: ['RAMP=1'] }, {});
+    for (const [command, code] of [
+      ['safe', 0],
+      ['status', 1],
+    ]) {
+      const ended = await it.cli(command);
+      expect([ended.code, ended.stderr]).toEqual([
+        code,
+        expect.stringMatching(/^qcfm: the valve of mfc is held closed/),
+      ]);
+    }
+    await it.cli('safe', '--wait', '3 min');
+    expect(it.controller).toMatchObject({ valve: 'controlled', setPoint: 0 });
   });
 
   test('another device on the same port is not written to', async ({ scene }) => {

@@ -1,3 +1,5 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { MAIN, spawnQcfm, start, test, until } from '../../support/basics.js';
 import { expectAllArrive } from '../../support/rig.js';
@@ -41,6 +43,15 @@ describe.concurrent('in mid-sweep', () => {
     const ended = await spawnQcfm(command, '--config', it.config);
     expect(ended.stdout + ended.stderr).toMatch(/the gauges show that no gas enters/i);
     expect(ended.code).toBe(code);
+    it.expectSafe();
+  });
+
+  test('qcfm safe reaches a daemon whose state folder has just been removed', async ({ scene }) => {
+    const it = await sweepRig(scene);
+    await it.begin({ ...TWO, average: '5 min' });
+    await it.averaging(1);
+    rmSync(join(scene.dir, 'state'), { recursive: true });
+    expect((await spawnQcfm('safe', '--config', it.config)).code).toBe(0);
     it.expectSafe();
   });
 

@@ -21,9 +21,10 @@ function overpressure({ ticks }, { bench }) {
 }
 
 /** A flow that somebody or something has started after qcfm's last look at the gauges is not qcfm's to stop. */
-function gasLeftFlowing({ ticks, status, startedAt, hasEnded }, { bench }) {
+function gasLeftFlowing({ it, ticks, status, startedAt, hasEnded }, { bench }) {
   if (!hasEnded) return ['the bench never came to rest'];
-  const { flow } = ticks.at(-1);
+  // Behind a closed inlet, a controller downstream only draws out what is left.
+  const flow = it.bench.process.valves.inlet ? ticks.at(-1).flow : 0;
   const lastLook = (ticks.findLast(({ isOnBench }) => isOnBench)?.time ?? -Infinity) - 3 * bench.periodMs - 1000;
   return flow > FLOWING && !isLoud(status) && startedAt < lastLook ? [`${flow * 1e6} µmol/s enter, unsaid`] : [];
 }
@@ -31,10 +32,11 @@ function gasLeftFlowing({ ticks, status, startedAt, hasEnded }, { bench }) {
 function wrongPoints({ it, ticks, blockages }) {
   const isDoubted = ({ flags, remarks }) =>
     remarks.length > 0 || flags.split(',').some((flag) => flag in BIT && FLAGS[flag][0] !== 'good');
+  /** The least and the most, since the flow may have changed at any moment between two ticks. */
   const deliveredAt = (time) => {
-    const place = (time - ticks[0].time) / TICK_MS;
-    const [from, to = from] = ticks.slice(Math.floor(place));
-    return from.delivered + (to.delivered - from.delivered) * (place % 1);
+    const [from, to = from] = ticks.slice(Math.floor((time - ticks[0].time) / TICK_MS));
+    const bounds = [from, to].map((tick) => tick.delivered + (tick.flow * (time - tick.time)) / 1000);
+    return { least: Math.min(...bounds), most: Math.max(...bounds) };
   };
   const points = it.events().filter((event) => event.type === 'point' && !isDoubted(event));
   // The manual lists these as faults that the meter cannot detect.
@@ -46,7 +48,9 @@ function wrongPoints({ it, ticks, blockages }) {
       const first = it.readings().findLast(({ seq, store_id: id }) => seq === point.first_seq && id === point.store_id);
       const from = Date.parse(first.time);
       const to = from + point.duration_s * 1000;
-      const flow = (deliveredAt(to) - deliveredAt(from)) / point.duration_s;
+      const least = (deliveredAt(to).least - deliveredAt(from).most) / point.duration_s;
+      const most = (deliveredAt(to).most - deliveredAt(from).least) / point.duration_s;
+      const flow = Math.min(Math.max(point.flow_at_device_mol_s, least), most);
       const error = mean(ticks.filter(({ time }) => time >= from && time <= to).map((tick) => tick.error));
       const misses = {
         flow: (point.flow_at_device_mol_s - flow) / point.u_flow_at_device_mol_s,
