@@ -11,6 +11,7 @@ import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.j
 import { Ports } from './ports.js';
 import type { OpenSession } from './safety/device-actuator.js';
 import { type Expectation, GAUGES, Guard, type Overpressure } from './safety/guard.js';
+import { reportHeldPressure } from './safety/held-pressure.js';
 import type { Note, NotedDevice } from './safety/note.js';
 import { NoteFile } from './safety/note-file.js';
 import { isSamePlace, noteOf, noteOfStore } from './safety/noting.js';
@@ -135,8 +136,8 @@ export class Bench {
 
   /** Resolves when the gauges have given their verdict on a stop, or have had their time to. */
   verdict(): Promise<void> {
-    const isJudged = ({ hasCommanded, alarms, lookingSince }: Shutdown): boolean =>
-      hasCommanded && (alarms.length > 0 || performance.now() - lookingSince > LOOK_MS);
+    const isJudged = ({ hasCommanded, alarms, look }: Shutdown): boolean =>
+      hasCommanded && (alarms.length > 0 || performance.now() - look.since > LOOK_MS);
     return this.until(isJudged, 3 * LOOK_MS);
   }
 
@@ -167,6 +168,7 @@ export class Bench {
     const { changes } = shutdown;
     meter.announce('confirm', ['the operator has confirmed that the bench is safe', ...changes].join('; '));
     if (this.shutdown === shutdown) this.finish();
+    if (shutdown.isInDanger) reportHeldPressure(meter);
     return changes;
   }
 

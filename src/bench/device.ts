@@ -52,6 +52,13 @@ export class DeviceFault extends Refusal {
   }
 }
 
+/** In a few words, without the bytes on the line. */
+export function causeOf(error: unknown): string {
+  const fault = error instanceof DeviceFault ? error.fault : error;
+  if (fault instanceof Fault && fault.kind === 'timeout') return 'it does not answer';
+  return fault instanceof Fault && fault.kind === 'garbled' ? 'its reply cannot be read' : messageOf(fault);
+}
+
 export function specOf({ bench }: Config, name: string): DeviceSpec {
   const spec = bench.devices.get(name.toLowerCase());
   if (spec) return spec;

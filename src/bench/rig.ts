@@ -2,14 +2,15 @@
 import { isSameSetPoint } from '../../drivers/flow/flow-driver.js';
 import type { Lines } from '../../drivers/line/lines.js';
 import { Refusal } from '../common/errors.js';
-import { micro, significant } from '../common/format.js';
+import { inKilopascals, micro, significant } from '../common/format.js';
 import { type Position, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
 import type { MeterView } from '../meter/views.js';
 import type { Bench, Intent } from './bench.js';
-import { type Call, reasonOf } from './call.js';
+import { type Call, reasonOf, Unrecoverable } from './call.js';
 import { connect, describe, type Device, gasMismatch, withName, specOf } from './device.js';
 import type { Operator } from './operator.js';
 import { expectedOf, type LinePressure } from './pressures.js';
+import { fullScaleOf } from './safety/guard.js';
 import type { NotedDevice } from './safety/note.js';
 import { notedDevice } from './safety/noting.js';
 import { Valves } from './valves.js';
@@ -23,6 +24,9 @@ export const FLOWING: Positions = { bypass: 'closed', outlet: 'open', inlet: 'op
 const KEEP_AWAKE = { quietMs: 1500, everyMs: 500 };
 /** A ramp has to show its progress within this many seconds. One that is not shown has ended at this part of the full scale. */
 const RAMP = { seconds: 5, ended: 0.02 };
+
+/** A part of P1's full scale. */
+const HIGH = 0.7;
 
 export class Rig {
   readonly valves: Valves;
@@ -84,6 +88,7 @@ export class Rig {
   async setFlow(flow: number): Promise<void> {
     const { controller } = this;
     if (!controller?.session || this.commanded?.flow === flow) return;
+    if (flow > 0 && this.commanded?.flow === 0) await this.refuseIfBlocked();
     const { session, identity, perUnit } = controller;
     const intent = { ...this.changing(controller, { is_commanded: true }), startsFlow: flow > 0 };
     this.commanded = undefined;
@@ -186,6 +191,17 @@ export class Rig {
     bench.intend(intent);
     this.hasMoved = true;
     return work();
+  }
+
+  /** From so high a pressure, the guard would have no time to act. */
+  private async refuseIfBlocked(): Promise<void> {
+    const { live, settings } = this.meter;
+    const p1 = live?.entry.sample.p1 ?? 0;
+    const isHigh = p1 > HIGH * fullScaleOf(settings, 'p1') && settings.plumbing?.side !== 'downstream';
+    if (isHigh && (await lastingFlow(this.meter, this.call)))
+      throw new Unrecoverable(
+        `P1 stays at ${inKilopascals(p1, 0)} with the flow off, so the capillary may be blocked. Release the pressure first`,
+      );
   }
 
   private changing({ spec, session }: Device, change: Partial<NotedDevice>): Intent {

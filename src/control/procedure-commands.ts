@@ -9,7 +9,7 @@ import { ifKnown } from '../common/known.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { OPERATOR } from '../config/devices.js';
 import { parsePlan } from '../config/plan.js';
-import type { MeterView, ProcedureName } from '../meter/views.js';
+import type { BenchHost, MeterView, ProcedureName } from '../meter/views.js';
 import { tareOnBench } from '../procedures/bench-tare.js';
 import { checkLeak, checkLeakOptions, highestLeakPressure, USUAL_LEAK_CHECK } from '../procedures/leak-check.js';
 import { takePoint } from '../procedures/point.js';
@@ -61,7 +61,7 @@ async function setUpPurge(
 }
 
 export function procedureCommands(
-  meter: MeterView,
+  meter: BenchHost,
   runner: Runner,
   sweeps: Sweeps,
 ): Pick<Handlers, OnBench | Steering> {
@@ -94,7 +94,11 @@ export function procedureCommands(
         call,
       );
     },
-    point: (args, call) => watching('point', call, (rig) => takePoint(meter, rig.call, args)),
+    point(args, call) {
+      const held = meter.problems.get('pressure_held');
+      if (held) throw new Refusal(held);
+      return watching('point', call, (rig) => takePoint(meter, rig.call, args));
+    },
     volume: (args, call) =>
       // Its fit needs a library that the daemon has no other use for.
       watching('measurement of the volume', call, async (rig) =>

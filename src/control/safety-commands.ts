@@ -1,6 +1,7 @@
 // The commands that stop the gas, and the one that moves a valve. A move toward safety is never refused.
 import type { Bench } from '../bench/bench.js';
 import type { Call } from '../bench/call.js';
+import { causeOf, DeviceFault } from '../bench/device.js';
 import { Valves } from '../bench/valves.js';
 import { Refusal } from '../common/errors.js';
 import type { MeterView } from '../meter/views.js';
@@ -62,7 +63,10 @@ export function safetyCommands(
     },
     async valve(args, call) {
       const { name, position } = args;
-      await (isTowardSafety(args) ? moveTowardSafety(args) : move(args, call));
+      await (isTowardSafety(args) ? moveTowardSafety(args) : move(args, call)).catch((error: unknown) => {
+        if (!(error instanceof DeviceFault)) throw error;
+        throw new Refusal(`the ${name} valve could not be set ${position} (${causeOf(error)})`);
+      });
       meter.announce('valve', `the operator has set the ${name} valve ${position}`, { name, position });
       return { name, position };
     },

@@ -74,6 +74,7 @@ export const PROBLEM_CODES = [
   'overload',
   'bench_unsafe',
   'device_changed',
+  'pressure_held',
   'broker',
   'sparkplug',
   'store',

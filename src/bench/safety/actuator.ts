@@ -1,22 +1,13 @@
 // Brings one actuator to its goal, and tries again until it is there. Each has its own, so none waits for another.
-import { Fault } from '../../../drivers/line/fault.js';
 import type { Lines } from '../../../drivers/line/lines.js';
-import { messageOf } from '../../common/errors.js';
 import type { Position } from '../../config/device-schema.js';
-import { DeviceFault } from '../device.js';
+import { causeOf } from '../device.js';
 import type { Ports } from '../ports.js';
 import { Valves } from '../valves.js';
 import type { NotedValve } from './note.js';
 import { valveSpecOf } from './noting.js';
 
 const RETRY_MS = 3000;
-
-/** A warning has no room for the bytes on the line. */
-function causeOf(error: unknown): string {
-  const fault = error instanceof DeviceFault ? error.fault : error;
-  if (fault instanceof Fault && fault.kind === 'timeout') return 'it does not answer';
-  return fault instanceof Fault && fault.kind === 'garbled' ? 'its reply cannot be read' : messageOf(fault);
-}
 
 /** Whom an actuator works for. */
 export interface Master {

@@ -38,7 +38,7 @@ type Gauge = 'p1' | 'p2';
 export const GAUGES: readonly Gauge[] = ['p1', 'p2'];
 
 /** A stop takes effect within so many readings, and seconds. It takes longer if a controller has first to be connected. */
-const STOPPING = { readings: 3, seconds: 1, connecting: 1 };
+const STOPPING = { readings: 3, seconds: 1, connecting: 1.5 };
 /** A rise that takes this many times the commanded flow is not the capillary's. */
 const EXCESS = 1.5;
 /** A rise is judged by its shape once it has lasted this long. */

@@ -48,7 +48,7 @@ export class NoteFile {
   /** Why a copy that may be there could not be read, when no other could. */
   damage?: string;
   private readonly ownPaths: readonly string[];
-  /** With any others that the note was found to have. */
+  /** Where the copies of the present note are. */
   private paths: readonly string[];
   private current?: Note;
   private writer?: number;
@@ -70,7 +70,8 @@ export class NoteFile {
     this.current = newest.note;
     this.writer = newest.pid;
     this.stateDir = newest.state_dir;
-    this.paths = [...new Set([...this.paths, ...newest.copies])];
+    // A copy in this user's own folder could not be removed by the daemon's user, so none is added.
+    this.paths = [...new Set([...this.paths.filter(existsSync), ...newest.copies])];
   }
 
   get note(): Note | undefined {
@@ -82,14 +83,16 @@ export class NoteFile {
     return this.writer !== undefined && this.writer !== pid && existsSync(`/proc/${this.writer}`);
   }
 
-  /** The note holds from now on even if it cannot be written. Gives the reason, if no copy could be. */
-  keep(note: Note, stateDir = this.stateDir ?? ''): string | undefined {
-    if (JSON.stringify(note) === JSON.stringify(this.current) && !this.damage) return undefined;
+  /** The note holds from now on even if it cannot be written. Gives the reason, if no copy could be. A daemon names its folder. */
+  keep(note: Note, stateDir?: string): string | undefined {
+    if (stateDir !== undefined) this.paths = [...new Set([...this.ownPaths, ...this.paths])];
+    const isMoved = stateDir !== undefined && stateDir !== this.stateDir;
+    if (!isMoved && JSON.stringify(note) === JSON.stringify(this.current) && !this.damage) return undefined;
     this.current = note;
-    this.stateDir = stateDir;
+    this.stateDir = stateDir ?? this.stateDir;
     const content: Content = {
       time: new Date().toISOString(),
-      state_dir: stateDir,
+      state_dir: this.stateDir ?? '',
       pid,
       copies: [...this.paths],
       note,

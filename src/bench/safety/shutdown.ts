@@ -1,10 +1,10 @@
 // Stops the gas, and goes on until the gauges show that it has stopped and every device is as it was found.
-import { inKilopascals, micro } from '../../common/format.js';
 import type { Position, ValveName } from '../../config/device-schema.js';
 import type { Ports } from '../ports.js';
 import { ValveActuator } from './actuator.js';
 import { DeviceActuator, type DeviceGoal, type DeviceMaster, type OpenSession } from './device-actuator.js';
-import { InflowWatch, NO_FLOW_PA, type Sighting } from './inflow.js';
+import type { Sighting } from './inflow.js';
+import { Look } from './look.js';
 import type { Note } from './note.js';
 import type { NoteFile } from './note-file.js';
 
@@ -30,14 +30,11 @@ export interface ShutdownOptions {
 }
 
 const TICK_MS = 250;
-/** So long without both pressures, and nothing shows that the bench is shut. */
-const BLIND = { ms: 15_000, readings: 3 };
 /** In this time a stop shows in the readings. */
 const EFFECT = { ms: 1000, readings: 1.5 };
 /** After a danger, no valve is released until the pressure has fallen to this part of what it was. */
 const EASED = 0.9;
 const MOST_RELEASES = 2;
-const DYING_AWAY = 'gas was still flowing after the stop, and the gauges have not yet shown that it has died away';
 
 export function warningOf(reasons: readonly string[], remedy: string): string {
   return `Shut the gas off by hand. THE BENCH MAY NOT BE SAFE: ${reasons.join('; ')}. ${remedy}`;
@@ -45,23 +42,14 @@ export function warningOf(reasons: readonly string[], remedy: string): string {
 
 export class Shutdown implements DeviceMaster {
   isPause: boolean;
-  /** When the present look at the gauges began. */
-  lookingSince = performance.now();
+  readonly look: Look;
 
   private phase: Phase = 'ordinary';
   private note: Note;
   private readonly devices: DeviceActuator[];
   private readonly valves: ValveActuator[];
-  private readonly watch: InflowWatch;
   private readonly ticking = setInterval(() => this.steer(), TICK_MS);
-  /** Since anything last moved, the gauges have shown that no gas enters. */
-  private isSeenShut = false;
-  private doubt?: string;
-  /** P1 − P2 now, and when `doubt` last put a figure on the flow. */
-  private drop: { now: number; described?: number } = { now: 0 };
-  private seenAt = performance.now();
   private danger?: { readonly since: number; readonly pressure: number };
-  private pressure = Infinity;
   private isLeaving = false;
   private hasEnded = false;
 
@@ -73,16 +61,16 @@ export class Shutdown implements DeviceMaster {
   ) {
     this.note = note;
     this.isPause = options.isPause ?? false;
-    this.doubt = options.doubt;
     this.devices = note.devices.map((device) => new DeviceActuator(this, device, options.sessions?.get(device.name)));
     this.valves = note.valves.map((valve) => new ValveActuator(this, valve));
-    this.watch = new InflowWatch(note.gauges.slowest_s);
+    this.look = new Look(note.gauges, options.doubt);
     if (note.is_relieved || this.devices.some(({ isHeld }) => isHeld)) this.phase = 'forced';
   }
 
   /** Why gas may be entering, or would as soon as somebody opened a valve. Empty if nothing says so. */
   get alarms(): string[] {
-    const { phase, doubt, note } = this;
+    const { phase, note } = this;
+    const { doubt } = this.look;
     const matters = (device: DeviceActuator): boolean =>
       device.noted.is_commanded === true || device.isHeld || doubt !== undefined;
     const bypass = this.valve('bypass')?.isAt('open') ? 'the bypass is open' : 'qcfm is opening the bypass';
@@ -130,7 +118,7 @@ export class Shutdown implements DeviceMaster {
   }
 
   get isShut(): boolean {
-    return this.isSeenShut || !this.note.must_be_shut;
+    return this.look.isShut || !this.note.must_be_shut;
   }
 
   get isDone(): boolean {
@@ -154,17 +142,10 @@ export class Shutdown implements DeviceMaster {
 
   /** Call with each reading that has both pressures. */
   see(sighting: Sighting): void {
-    this.seenAt = performance.now();
-    this.pressure = Math.max(sighting.p1, sighting.p2);
-    this.drop.now = sighting.p1 - sighting.p2;
-    if (this.doubt && this.drop.now < EASED * (this.drop.described ?? -Infinity)) this.doubt = DYING_AWAY;
+    this.look.follow(sighting);
     const isBypassed = this.note.is_relieved === true || this.valve('bypass')?.isAt('open') === true;
     if (!this.hasCommanded || isBypassed || !this.note.must_be_shut) return;
-    const inflow = this.watch.add(sighting);
-    if (inflow === 'shut') {
-      this.isSeenShut = true;
-      this.doubt = this.drop.described = undefined;
-    } else if (inflow === 'entering') this.gasEnters();
+    if (this.look.judge(sighting) === 'entering') this.gasEnters();
     this.steer();
   }
 
@@ -178,7 +159,7 @@ export class Shutdown implements DeviceMaster {
       for (const actuator of this.actuators) actuator.doubt();
       this.danger = { since: now, pressure };
     }
-    this.pressure = pressure;
+    this.look.pressure = pressure;
     this.force();
     const isOpenWhenSafe = valves.some(({ name, safe }) => name === 'bypass' && safe === 'open');
     this.write({ must_be_shut: true });
@@ -190,7 +171,7 @@ export class Shutdown implements DeviceMaster {
   /** Uses every means, without waiting for the gauges to ask for that. */
   insist(): void {
     if (this.phase === 'ordinary' || this.phase === 'releasing') this.phase = 'forced';
-    this.isSeenShut = false;
+    this.look.isShut = false;
     for (const actuator of this.actuators) actuator.doubt();
     this.write({ must_be_shut: true });
     this.moved();
@@ -236,9 +217,8 @@ export class Shutdown implements DeviceMaster {
 
   moved(): void {
     // A bypass that opens after the bench was seen shut does not undo that.
-    if (this.positionFor(this.valve('bypass')) !== 'open') this.isSeenShut = false;
-    this.watch.restart();
-    this.lookingSince = performance.now();
+    if (this.positionFor(this.valve('bypass')) !== 'open') this.look.isShut = false;
+    this.look.restart();
   }
 
   tried(): void {
@@ -254,7 +234,7 @@ export class Shutdown implements DeviceMaster {
   }
 
   private get hasEased(): boolean {
-    return !this.danger || this.pressure < EASED * this.danger.pressure;
+    return !this.danger || this.look.pressure < EASED * this.danger.pressure;
   }
 
   private valve(name: ValveName): ValveActuator | undefined {
@@ -274,22 +254,21 @@ export class Shutdown implements DeviceMaster {
       noted.is_commanded === true && (trouble !== undefined || (isRamping && !inletShuts));
     if (this.phase === 'ordinary' && this.devices.some(fails)) this.force();
 
-    const isBlind = performance.now() - this.seenAt > Math.max(BLIND.ms, BLIND.readings * this.note.gauges.period_ms);
-    if (isBlind && !this.isShut) {
-      this.doubt = 'a gauge gives no reading, so nothing shows that the gas has stopped';
+    if (this.look.isBlind && !this.isShut) {
+      this.look.complainOfBlindness();
       if (this.phase === 'ordinary') this.force();
     }
     if (this.phase !== 'forced' || !this.hasCommanded) return;
     const isAnythingShut = inletShuts || this.devices.some(({ isShut }) => isShut);
-    if (this.danger && !isAnythingShut && !this.isSeenShut) this.relieve();
-    if (this.isSeenShut && (this.hasEased || !this.devices.some(({ isHeld }) => isHeld))) this.phase = 'releasing';
+    if (this.danger && !isAnythingShut && !this.look.isShut) this.relieve();
+    if (this.look.isShut && (this.hasEased || !this.devices.some(({ isHeld }) => isHeld))) this.phase = 'releasing';
   }
 
   private force(): void {
     if (this.phase === 'vouched' || this.phase === 'kept') return;
     const hasFailed = this.phase === 'releasing' && this.devices.some(({ releases }) => releases >= MOST_RELEASES);
     this.phase = hasFailed ? 'kept' : 'forced';
-    this.isSeenShut = false;
+    this.look.isShut = false;
   }
 
   /** The last means: it saves the gauges, but they are blind from then on. */
@@ -299,22 +278,9 @@ export class Shutdown implements DeviceMaster {
 
   private gasEnters(): void {
     const hasMore = this.devices.length > 0 || this.valve('inlet')?.isAt('open') === true;
-    if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) {
-      this.doubt = this.describeInflow();
-      this.drop.described = this.drop.now;
-    }
+    if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) this.look.complainOfInflow();
     this.force();
-    this.isSeenShut = false;
-    this.watch.restart();
     for (const actuator of this.actuators) actuator.doubt();
-  }
-
-  /** A pressure that a blocked capillary holds looks just like a steady flow. */
-  private describeInflow(): string {
-    const { drive } = this.watch;
-    if (drive <= NO_FLOW_PA) return 'the gauges show that the bench is still filling';
-    const flows = `gas still flows, about ${micro(drive * this.note.gauges.mol_s_per_pa, 2)} µmol/s`;
-    return `the gauges show that ${flows}, or else that a blocked capillary is holding ${inKilopascals(this.pressure, 0)}`;
   }
 
   private positionFor(valve: ValveActuator | undefined): Position | undefined {

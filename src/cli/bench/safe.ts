@@ -1,10 +1,11 @@
+import { existsSync } from 'node:fs';
 import type { NoteFile } from '../../bench/safety/note-file.js';
 import { warningOf } from '../../bench/safety/shutdown.js';
 import { shutDownWithoutDaemon } from '../../bench/safety/without-daemon.js';
 import { messageOf, Refusal } from '../../common/errors.js';
 import type { ResultOf } from '../../control/contract.js';
 import { callDaemon, NotRunning } from '../../control/socket-client.js';
-import { AlreadyRunning, lockStateDir } from '../../store/disk/lock.js';
+import { AlreadyRunning, lockPath, lockStateDir } from '../../store/disk/lock.js';
 import type { Common } from '../options.js';
 import { print } from '../output.js';
 import { awaitSocket, isDaemonOf, noteFileOf, pendingOf, warningFrom } from './left-undone.js';
@@ -25,7 +26,8 @@ const outOfReach = (reason: string): Refusal =>
 /** So that no daemon starts meanwhile. A folder that cannot be locked is no reason to leave gas flowing. */
 function lockIfPossible(stateDir: string | undefined): (() => void) | undefined {
   try {
-    return stateDir === undefined ? undefined : lockStateDir(stateDir, 1000);
+    // A lock that another user had made would keep the daemon out.
+    return stateDir !== undefined && existsSync(lockPath(stateDir)) ? lockStateDir(stateDir, 1000) : undefined;
   } catch (error) {
     if (!(error instanceof AlreadyRunning)) return undefined;
     throw outOfReach('another qcfm has the bench, and does not answer');
@@ -55,11 +57,16 @@ async function askDaemon(file: NoteFile): Promise<ResultOf<'safe'> | undefined> 
   }
 }
 
+/** After a tare that has only interrupted somebody else's flow, there is nothing for the gauges to show. */
+export const idleWordsFor = ({ note }: NoteFile): string | undefined =>
+  note?.must_be_shut === false ? 'The valves are back in their safe positions.' : undefined;
+
 export async function run(options: Options): Promise<void> {
   const file = noteFileOf(options.config);
   if (options.ifLeft && (await isDaemonOf(file))) return;
+  const idle = idleWordsFor(file);
   const result = (options.ifLeft ? undefined : await askDaemon(file)) ?? (await undoByNote(file, options.wait));
-  if (result) return printStop(options, result);
+  if (result) return printStop(options, result, idle);
   if (options.ifLeft) return;
   if (file.stateDir === undefined)
     throw new Refusal(

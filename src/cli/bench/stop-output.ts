@@ -11,10 +11,10 @@ const IN_WORDS: Partial<Record<BenchState, string>> = {
   emptying: EMPTYING,
 };
 
-export function printStop(options: Common, result: ResultOf<'safe'>): void {
+export function printStop(options: Common, result: ResultOf<'safe'>, ifIdle?: string): void {
   const { bench, pending, warning } = result;
   if (warning) warn(warning);
   if (pending) warn(pending);
-  print(options, result, IN_WORDS[bench]);
+  print(options, result, (bench === 'idle' && ifIdle) || IN_WORDS[bench]);
   if (bench === 'unsafe') process.exitCode = 1;
 }

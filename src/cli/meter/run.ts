@@ -16,10 +16,11 @@ async function undoWhatIsLeft(configFile: string): Promise<void> {
   if (!file.note && !file.damage) return;
   if (await isDaemonOf(file)) return;
   warn('the daemon cannot run, and the one before may have left gas flowing. That is being stopped');
-  const { undoByNote } = await import('../bench/safe.js');
+  const { idleWordsFor, undoByNote } = await import('../bench/safe.js');
+  const idle = idleWordsFor(file) ?? 'The gauges show that no gas enters.';
   const { warning, pending } =
     (await undoByNote(file).catch((error) => ({ warning: messageOf(error), pending: undefined }))) ?? {};
-  warn(warning ?? 'the gauges show that no gas enters');
+  warn(warning ?? idle);
   if (pending) warn(pending);
 }
 

@@ -54,7 +54,11 @@ export function bronkhorst(controller: Controller, say: Say, model = 'F-201CV-05
 
   return {
     powerCycle: () => controller.powerCycle(),
-    set: (name, value) => controller.set(name, value),
+    set(name, value) {
+      controller.set(name, value);
+      // One parameter says both where the set point comes from and who has the valve.
+      if (name === 'SOURCE') controller.setValve('controlled');
+    },
     stop: () => controller.stop(),
     hear(line) {
       const [, node, command, first = 0, second = 0, third = 0, fourth = 0] = Buffer.from(line.slice(1), 'hex');

@@ -89,9 +89,9 @@ test('behind a known volume, a rise must not take more gas than the controller w
 const series = (kilopascals, ...rest) => kilopascals.map((p1, seq) => reading({ seq, p1: p1 * 1000 }, ...rest));
 
 test("somebody else's rise stops the flow only if it has lasted, and is not slowing down in time", () => {
-  // 20 kPa/s for 3 × 0.5 + 2 s makes 70 kPa.
-  expect(after(series([210, 220, 230]), 'unknown')).toBeUndefined();
-  expect(after(series([211, 221, 231]), 'unknown')).toMatch('heading for');
+  // 20 kPa/s for 3 × 0.5 + 2.5 s makes 80 kPa.
+  expect(after(series([200, 210, 220]), 'unknown')).toBeUndefined();
+  expect(after(series([201, 211, 221]), 'unknown')).toMatch('heading for');
   expect(after(series([100, 100, 280]), 'unknown')).toBeUndefined();
   // Each rise is half the one before, so together they come to 280 kPa.
   expect(after(series([200, 240, 260]), 'unknown')).toBeUndefined();

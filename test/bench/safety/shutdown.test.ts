@@ -167,6 +167,32 @@ describe('a stop', () => {
     it.expectStopped();
   });
 
+  test('that is confirmed on a blocked capillary lets no more gas in, and gives no point', async ({ scene }) => {
+    const it = await bench(scene, { valves: true });
+    await it.flowing('25 sccm');
+    await it.flip('blockage 100 %');
+    await it.end();
+    await it.call('confirm', { safe: true });
+    const { peak } = it.process;
+    expect((await it.call('status')).problem_codes).toEqual(['pressure_held']);
+    await expect(it.call('point')).rejects.toThrow('may be blocked');
+    await it.call('sweep', { resume: true });
+    expect((await it.end()).reason).toContain('Release the pressure first');
+    expect(it.process.peak).toBeLessThan(peak + 100);
+    await it.flip('blockage 0 %');
+    await it.status(isAtRest);
+  });
+
+  test('takes the mode that somebody gives a held Bronkhorst for the one to leave it in', async ({ scene }) => {
+    const it = await bench(scene, { controller: 'bronkhorst', habits: ['POWERUP=analog'] });
+    await it.flowing('20 sccm');
+    await it.flip('mfc power-cycle');
+    expect((await it.end()).unsafe).toContain('control mode is 1');
+    await it.flip('mfc set SOURCE=serial');
+    await it.status(isAtRest);
+    expect(it.controller).toMatchObject({ valve: 'controlled', isAnalogue: false });
+  });
+
   test('lets the operator vent a blocked capillary through the bypass, which ends the warning', async ({ scene }) => {
     const it = await bench(scene, { valves: true });
     await it.flowing('12 sccm');

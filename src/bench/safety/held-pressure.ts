@@ -1,0 +1,23 @@
+// The gas is off by the operator's word, and after the guard has acted the gauges still show a flow. It is not there.
+import { map, takeWhile } from 'rxjs';
+import { inKilopascals } from '../../common/format.js';
+import type { BenchHost, Recorded } from '../../meter/views.js';
+import { NO_FLOW_PA } from './inflow.js';
+
+/** The capillary passes gas again when P1 − P2 has fallen to this part. */
+const RELEASED = 0.5;
+
+const dropOf = ({ entry: { corrected } }: Recorded): number => (corrected.p1 ?? NaN) - (corrected.p2 ?? NaN);
+
+/** Keeps a problem in the status until the pressure has been released. */
+export function reportHeldPressure({ live, readings, problems }: BenchHost): void {
+  const held = live && dropOf(live);
+  if (!live || !held || held < NO_FLOW_PA) return;
+  const pressure = inKilopascals(live.entry.corrected.p1 ?? NaN, 0);
+  problems.set(
+    'pressure_held',
+    `P1 stays at ${pressure} with the gas off, so the capillary may be blocked, and the readings may show a flow that is not there. Release the pressure`,
+  );
+  const isHeld = (drop: number): boolean => Number.isNaN(drop) || drop > RELEASED * held;
+  readings.pipe(map(dropOf), takeWhile(isHeld)).subscribe({ complete: () => problems.delete('pressure_held') });
+}
