@@ -94,7 +94,7 @@ function falseAlarms({ it, status, sweep }, { events }) {
 
 function settingsLeftBehind({ it, status }, { bench }) {
   const { valve, autoTare, autoTareDelay } = it.bench.controller;
-  if (isLoud(status) || status.problem_codes?.includes('device_changed')) return [];
+  if (isLoud(status) || /is held closed|is turned off/.test(status.problems.join())) return [];
   const hadAutoTare = bench.habits.includes('AUTOTARE=on');
   return [
     ...(valve === 'closed' ? ['the valve is still held closed'] : []),
