@@ -10,7 +10,7 @@ import { type Evaluated, MARK } from '../record/sample.js';
 import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
 import { Ports } from './ports.js';
 import type { OpenSession } from './safety/device-actuator.js';
-import { type Expectation, GAUGES, Guard, type Overpressure } from './safety/guard.js';
+import { type Expectation, GAUGES, Guard, isHigh, type Overpressure } from './safety/guard.js';
 import { reportHeldPressure } from './safety/held-pressure.js';
 import type { Note, NotedDevice } from './safety/note.js';
 import { NoteFile } from './safety/note-file.js';
@@ -168,7 +168,8 @@ export class Bench {
     const { changes } = shutdown;
     meter.announce('confirm', ['the operator has confirmed that the bench is safe', ...changes].join('; '));
     if (this.shutdown === shutdown) this.finish();
-    if (shutdown.isInDanger) reportHeldPressure(meter);
+    const isLikelyBlocked = shutdown.isInDanger || shutdown.hasClosedInlet || (meter.live && isHigh(meter.live.entry));
+    if (isLikelyBlocked) reportHeldPressure(meter);
     return changes;
   }
 

@@ -10,7 +10,7 @@ import { type Call, reasonOf, Unrecoverable } from './call.js';
 import { connect, describe, type Device, gasMismatch, withName, specOf } from './device.js';
 import type { Operator } from './operator.js';
 import { expectedOf, type LinePressure } from './pressures.js';
-import { fullScaleOf } from './safety/guard.js';
+import { isHigh } from './safety/guard.js';
 import type { NotedDevice } from './safety/note.js';
 import { notedDevice } from './safety/noting.js';
 import { Valves } from './valves.js';
@@ -24,9 +24,6 @@ export const FLOWING: Positions = { bypass: 'closed', outlet: 'open', inlet: 'op
 const KEEP_AWAKE = { quietMs: 1500, everyMs: 500 };
 /** A ramp has to show its progress within this many seconds. One that is not shown has ended at this part of the full scale. */
 const RAMP = { seconds: 5, ended: 0.02 };
-
-/** A part of P1's full scale. */
-const HIGH = 0.7;
 
 export class Rig {
   readonly valves: Valves;
@@ -193,14 +190,11 @@ export class Rig {
     return work();
   }
 
-  /** From so high a pressure, the guard would have no time to act. */
   private async refuseIfBlocked(): Promise<void> {
-    const { live, settings } = this.meter;
-    const p1 = live?.entry.sample.p1 ?? 0;
-    const isHigh = p1 > HIGH * fullScaleOf(settings, 'p1') && settings.plumbing?.side !== 'downstream';
-    if (isHigh && (await lastingFlow(this.meter, this.call)))
+    const entry = this.meter.live?.entry;
+    if (entry && isHigh(entry) && (await lastingFlow(this.meter, this.call)))
       throw new Unrecoverable(
-        `P1 stays at ${inKilopascals(p1, 0)} with the flow off, so the capillary may be blocked. Release the pressure first`,
+        `P1 stays at ${inKilopascals(entry.sample.p1 ?? NaN, 0)} with the flow off, so the capillary may be blocked. Release the pressure first`,
       );
   }
 

@@ -94,11 +94,7 @@ export function procedureCommands(
         call,
       );
     },
-    point(args, call) {
-      const held = meter.problems.get('pressure_held');
-      if (held) throw new Refusal(held);
-      return watching('point', call, (rig) => takePoint(meter, rig.call, args));
-    },
+    point: (args, call) => watching('point', call, (rig) => takePoint(meter, rig.call, args)),
     volume: (args, call) =>
       // Its fit needs a library that the daemon has no other use for.
       watching('measurement of the volume', call, async (rig) =>

@@ -1,9 +1,10 @@
 import type { Call } from '../bench/call.js';
-import { disturbances, watchReadings } from '../bench/watch.js';
+import { doubtOfFlow } from '../bench/safety/held-pressure.js';
+import { disturbances, voided, watchReadings } from '../bench/watch.js';
 import { Refusal } from '../common/errors.js';
 import { flowUnitOf } from '../common/units/quantity.js';
 import { enteredFlow } from '../meter/amend.js';
-import type { MeterView } from '../meter/views.js';
+import type { BenchHost, MeterView } from '../meter/views.js';
 import { summarise } from '../metrology/point/summary.js';
 import { mean, uncertaintyOfMean } from '../physics/fitting/statistics.js';
 import { inMolesPerSecond } from '../record/flow-unit.js';
@@ -25,6 +26,7 @@ interface Watched {
 }
 
 export const MOST_READINGS = 100_000;
+const STILL_EMPTYING = 'qcfm has stopped the flow, and the gauges have not yet shown that it has died away.';
 
 async function average(meter: MeterView, call: Call, options: PointOptions): Promise<Summary & Entered> {
   const { settings, inputs, config } = meter;
@@ -54,11 +56,15 @@ async function average(meter: MeterView, call: Call, options: PointOptions): Pro
   return { ...summarise(span.map(({ entry }) => entry)), ...others };
 }
 
-export async function takePoint(meter: MeterView, call: Call, options: PointOptions): Promise<Point> {
+export async function takePoint(meter: BenchHost, call: Call, options: PointOptions): Promise<Point> {
   if ((options.duration * 1000) / meter.periodMs > MOST_READINGS) {
     throw new Refusal(`a point can hold ${MOST_READINGS} readings; choose a shorter duration`);
   }
+  const doubt = doubtOfFlow(meter);
+  if (doubt) throw new Refusal(doubt);
   const averaged = await average(meter, call, options);
+  const laterDoubt = meter.benchState === 'emptying' ? STILL_EMPTYING : doubtOfFlow(meter);
+  if (laterDoubt) throw voided('point', laterDoubt);
   const point = meter.ledger.addPoint({ label: options.label ?? '', ...averaged });
   meter.announce('point', `point ${point.point} stored`, { ...point });
   return point;

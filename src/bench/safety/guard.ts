@@ -43,6 +43,8 @@ const STOPPING = { readings: 3, seconds: 1, connecting: 1.5 };
 const EXCESS = 1.5;
 /** A rise is judged by its shape once it has lasted this long. */
 const LASTING_MS = 1000;
+/** A part of P1's full scale. */
+const HIGH = 0.7;
 const NOISE_PA = 20;
 /** Pressures that differ by less than this are level. An outlet that raises P2 by more than the next is not open. */
 const LEVEL_PA = 1000;
@@ -51,6 +53,11 @@ const RT = GAS_CONSTANT * REFERENCE_TEMPERATURE;
 
 export function fullScaleOf(settings: Settings, gauge: Gauge): number {
   return knownFullScale(settings, gauge) ?? USUAL_FULL_SCALE;
+}
+
+/** From so high a P1, the guard would have little time to act on a blocked capillary. */
+export function isHigh({ sample, settings }: Evaluated): boolean {
+  return (sample.p1 ?? 0) > HIGH * fullScaleOf(settings, 'p1') && settings.plumbing?.side !== 'downstream';
 }
 
 export const stoppingTime = (periodSeconds: number): number => STOPPING.readings * periodSeconds + STOPPING.seconds;

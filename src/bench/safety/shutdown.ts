@@ -113,6 +113,10 @@ export class Shutdown implements DeviceMaster {
     return { devices: this.note.devices.filter((device) => device.auto_tare), must_be_shut: !this.isShut };
   }
 
+  get hasClosedInlet(): boolean {
+    return this.valve('inlet')?.isAt('closed') === true;
+  }
+
   get isInDanger(): boolean {
     return this.danger !== undefined;
   }

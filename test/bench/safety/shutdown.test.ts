@@ -172,6 +172,7 @@ describe('a stop', () => {
     await it.flowing('25 sccm');
     await it.flip('blockage 100 %');
     await it.end();
+    await expect(it.call('point')).rejects.toThrow(LOUD);
     await it.call('confirm', { safe: true });
     const { peak } = it.process;
     expect((await it.call('status')).problem_codes).toEqual(['pressure_held']);
@@ -179,8 +180,27 @@ describe('a stop', () => {
     await it.call('sweep', { resume: true });
     expect((await it.end()).reason).toContain('Release the pressure first');
     expect(it.process.peak).toBeLessThan(peak + 100);
+
+    // The next daemon knows nothing of the guard, and has yet to look.
+    await it.daemon.stop();
+    await it.start();
+    await it.status(isLoud);
+    await it.call('confirm', { safe: true });
+    await expect(it.call('point')).rejects.toThrow('may be blocked');
     await it.flip('blockage 0 %');
     await it.status(isAtRest);
+  });
+
+  test('that the gauges have yet to judge makes a point void', async ({ scene }) => {
+    const it = await bench(scene);
+    await it.flowing('10 sccm');
+    const cancelling = it.call('cancel');
+    await it.flip('blockage 100 %');
+    await sleep(1000);
+    await it.daemon.stop();
+    await cancelling;
+    await it.start();
+    await expect(it.call('point', { duration: '3 s' })).rejects.toThrow('point void');
   });
 
   test('takes the mode that somebody gives a held Bronkhorst for the one to leave it in', async ({ scene }) => {
