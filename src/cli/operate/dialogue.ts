@@ -5,6 +5,8 @@ import { callDaemon } from '../../control/socket-client.js';
 import type { Progress } from '../../bench/call.js';
 import { warn } from '../output.js';
 
+const MOST_WAITING = 100;
+
 export class Dialogue {
   private input?: Interface;
   private question?: Progress['question'];
@@ -24,6 +26,8 @@ export class Dialogue {
     this.input ??= createInterface(process.stdin)
       .on('line', (line) => {
         if (this.question ?? !process.stdin.isTTY) this.lines.push(line);
+        // A pipe may never end, as from `yes`.
+        if (this.lines.length > MOST_WAITING) this.input?.pause();
         void this.send();
       })
       .on('close', () => {
@@ -43,6 +47,7 @@ export class Dialogue {
     const { question } = this;
     if (!question || this.isSending || question.id === this.answered) return;
     const text = this.lines.shift();
+    if (!this.lines.length && !this.hasEnded) this.input?.resume();
     if (text === undefined)
       return void (this.hasEnded && warn('there is no input here; answer with qcfm answer, or stop with qcfm cancel'));
     this.isSending = true;

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { MAIN, spawnQcfm, start, test, until } from '../../support/basics.js';
+import { MAIN, run, spawnQcfm, start, test, until } from '../../support/basics.js';
 import { expectAllArrive } from '../../support/rig.js';
 import { expectUsualError, PLAN, sweepRig } from '../../support/sweeps.js';
 
@@ -53,6 +53,12 @@ describe.concurrent('in mid-sweep', () => {
     rmSync(join(scene.dir, 'state'), { recursive: true });
     expect((await spawnQcfm('safe', '--config', it.config)).code).toBe(0);
     it.expectSafe();
+  });
+
+  test('answers from a pipe that never ends are read only as they are needed', async ({ scene }) => {
+    const it = await sweepRig(scene, { bench: { valves: false } });
+    const tare = `yes '' | '${process.execPath}' --max-old-space-size=96 '${MAIN}' tare --valves --readings 60 -c '${it.config}'`;
+    expect(await run('sh', ['-c', tare])).toMatchObject({ code: 0, stdout: expect.stringMatching(/offset/i) });
   });
 
   test('closing the terminal changes nothing, and the total goes on', async ({ scene }) => {
