@@ -30,7 +30,9 @@ async function expectSafe({ process, bench, status }) {
   expect(bench.controller.setPoint).toBe(0);
   expect(process.valves).toMatchObject({ inlet: false, outlet: true, bypass: false });
   expect(process.peak).toBeLessThan(GAUGE_FULL_SCALE);
-  await status((now) => now.bench === 'idle' && now.state === 'online', 1_000_000);
+  // So that the test need not wait for the tubing to empty.
+  process.set({ blockage: 0, upstreamVolume: 0.1e-6, downstreamVolume: 0.1e-6 });
+  await status((now) => now.bench === 'idle' && now.state === 'online');
   expect(bench.controller.valve).toBe('controlled');
 }
 
@@ -105,7 +107,6 @@ test.for(CASES)(
     });
     // What a blocked capillary holds in cannot be told from a flow.
     if (blockage === 1) await it.status(({ problems }) => problems.join().includes('a blocked capillary'));
-    it.process.set({ blockage: 0 });
     await expectSafe(it);
   },
 );
