@@ -60,7 +60,7 @@ export interface FlowSession {
 
 /** Whether a set point that a device shows is this one, as nearly as the device can tell. */
 export function isSameSetPoint(
-  { resolution = 0, full_scale: fullScale = 0 }: FlowIdentity,
+  { resolution = 0, full_scale: fullScale = 0 }: Pick<FlowIdentity, 'resolution' | 'full_scale'>,
   a: number,
   b: number,
 ): boolean {

@@ -31,8 +31,6 @@ const LOOK_MS = 25_000;
 const CLOSING_MS = 2000;
 /** How long a procedure waits for a controller that is still being given back. */
 const READY_MS = 600_000;
-/** What a damaged note may have said. */
-const ANYTHING = { byHand: true };
 const REMEDY = 'If this stays when the gas is off, run qcfm confirm --safe';
 
 function hasActuators({ devices, valves }: BenchSpecs): boolean {
@@ -88,7 +86,8 @@ export class Bench {
   start(): void {
     const { meter, file } = this;
     this.watching = meter.readings.subscribe(({ entry }) => this.see(entry));
-    const left = file.note ?? noteOfStore(meter, file.damage ? ANYTHING : meter.store.get('unsafe'));
+    // A damaged note names nothing, so the config's actuators stand in for its own.
+    const left = file.note ?? noteOfStore(meter, file.damage ? {} : meter.store.get('unsafe'));
     if (!left) return;
     const doubt = left.is_stopped ? undefined : 'the daemon ended before it had stopped the flow';
     this.begin(noteOf(meter, left), { doubt }).steer();

@@ -165,9 +165,8 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
       meter.commands.next(name);
       // The table ties each handler to its own input, which the compiler cannot follow through a name that varies.
       const result = await handlers[name](parseKeys<unknown>(COMMANDS[name].input, args) as never, call);
-      const warning = warningAfter(name, meter);
-      const warnings = [result.warning, warning].filter(Boolean).join('; ');
-      return { ok: true, result: warning ? { ...result, warning: warnings } : result };
+      const warning = [result.warning, warningAfter(name, meter)].filter(Boolean).join('; ');
+      return { ok: true, result: warning ? { ...result, warning } : result };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal))
         meter.log.error({ err: error }, `command ${name} failed`);

@@ -2,6 +2,7 @@
 import { Refusal } from '../../common/errors.js';
 import { inKilopascals } from '../../common/format.js';
 import { GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
+import type { Plumbing } from '../../physics/flow/plumbing.js';
 import { type Evaluated, MARK } from '../../record/sample.js';
 import { knownFullScale, type Settings, USUAL_FULL_SCALE } from '../../record/settings.js';
 
@@ -49,7 +50,6 @@ const NOISE_PA = 20;
 /** Pressures that differ by less than this are level. An outlet that raises P2 by more than the next is not open. */
 const LEVEL_PA = 1000;
 const BACK_PRESSURE_PA = 15e3;
-const RT = GAS_CONSTANT * REFERENCE_TEMPERATURE;
 
 export function fullScaleOf(settings: Settings, gauge: Gauge): number {
   return knownFullScale(settings, gauge) ?? USUAL_FULL_SCALE;
@@ -61,6 +61,10 @@ export function isHigh({ sample, settings }: Evaluated): boolean {
 }
 
 export const stoppingTime = (periodSeconds: number): number => STOPPING.readings * periodSeconds + STOPPING.seconds;
+
+/** The least flow, in mol/s, that raises the tubing's pressure by `rate` Pa/s. */
+const leastFilling = ({ volume, uVolume }: Plumbing, rate: number): number =>
+  ((volume - 2 * uVolume) * rate) / (GAS_CONSTANT * REFERENCE_TEMPERATURE);
 
 const secondsOf = ({ sample }: Evaluated): number => sample.step / 1000;
 
@@ -106,8 +110,8 @@ export class Guard {
     const goesOn = (): boolean => {
       if (gauge === 'p2' && this.mostFromUpstream(entry, horizon) < fullScale) return false;
       if (expectation === 'filling') return true;
-      const isLasting = pressure + this.lastingRise(gauge, horizon) > fullScale;
       if (gauge === 'p1' && this.settlesAt(entry, rate) > fullScale) return true;
+      const isLasting = pressure + this.lastingRise(gauge, horizon) > fullScale;
       if (expectation === 'unknown') return isLasting;
       if (!isExplained(entry, pressure, rate, expectation)) return true;
       // Without a known volume, only its shape tells a step from a blockage.
@@ -144,7 +148,7 @@ export class Guard {
     const before = this.recent.at(-2)?.results;
     const { p1 = 0, p2 = 0 } = sample;
     if (plumbing?.side !== 'upstream' || !results || !before || results.flow <= 0) return 0;
-    const entering = (before.flow + results.flow) / 2 + ((plumbing.volume - 2 * plumbing.uVolume) * rate) / RT;
+    const entering = (before.flow + results.flow) / 2 + leastFilling(plumbing, rate);
     return Math.sqrt(p2 * p2 + ((p1 * p1 - p2 * p2) * entering) / results.flow);
   }
 }
@@ -159,7 +163,7 @@ function isExplained(
   const { plumbing } = settings;
   if (pressure > expected.p1 || (sample.p2 ?? 0) > (expected.p2 ?? Infinity) + BACK_PRESSURE_PA) return false;
   if (plumbing?.side !== 'upstream' || !results) return true;
-  const filling = ((plumbing.volume - 2 * plumbing.uVolume) * rate) / RT;
+  const filling = leastFilling(plumbing, rate);
   // In a volume that fills within a reading, the rate is the step's and the flow already the final one.
   return filling < expected.flow / 10 || results.flow + filling < EXCESS * expected.flow;
 }

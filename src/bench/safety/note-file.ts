@@ -1,21 +1,12 @@
 // Where the note is kept: in the state folder, and under the config's path in a folder outside it. So it outlasts a
 // state folder that is restored or removed, and a config that is broken or names another folder.
 import { createHash } from 'node:crypto';
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pid } from 'node:process';
 import * as z from 'zod';
 import { codeOf, messageOf } from '../../common/errors.js';
+import { syncToDisk } from '../../common/sync-to-disk.js';
 import { commonStateDir } from '../../config/state-dir.js';
 import { type Note, noteSchema } from './note.js';
 
@@ -36,12 +27,7 @@ function writeDurably(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true, mode: 0o750 });
   writeFileSync(temporary, text, { flush: true });
   renameSync(temporary, path);
-  const folder = openSync(dirname(path), 'r');
-  try {
-    fsyncSync(folder);
-  } finally {
-    closeSync(folder);
-  }
+  syncToDisk(dirname(path));
 }
 
 export class NoteFile {

@@ -51,7 +51,7 @@ export function gaugeSpecOf(gauge: Note['gauges']['p1']): GaugeSpec {
   return { driver: 'digiquartz', address, serialNumber, ...wiringOf(gauge, DIGIQUARTZ_LINE) };
 }
 
-export function notedGauges({ config, settings, live, periodMs }: MeterView): Note['gauges'] {
+function notedGauges({ config, settings, live, periodMs }: MeterView): Note['gauges'] {
   const { gas, element, plumbing, instruments } = settings;
   const gauge = (name: 'p1' | 'p2'): Note['gauges']['p1'] => ({
     ...portOf(config.sensors[name]),

@@ -101,11 +101,9 @@ export class Shutdown implements DeviceMaster {
     return this.actuators.every(({ hasTried, isThere }) => hasTried || isThere);
   }
 
-  /** It is only looking, and may be ended. */
+  /** It may be ended. */
   get isIdle(): boolean {
-    const isQuiet = this.actuators.every(({ isWorking }) => !isWorking);
-    const isFinal = this.phase === 'ordinary' || this.phase === 'releasing';
-    return isFinal && isQuiet && this.hasCommanded && !this.alarms.length && !this.changes.length;
+    return this.isOnlyLooking && this.actuators.every(({ isWorking }) => !isWorking);
   }
 
   /** What a procedure that takes the bench over must go on noting. */
@@ -126,10 +124,9 @@ export class Shutdown implements DeviceMaster {
   }
 
   get isDone(): boolean {
-    const isFinal = this.phase === 'ordinary' || this.phase === 'releasing';
     const isThere = (actuator: DeviceActuator): boolean => actuator.isThere || actuator.trouble !== undefined;
     const isAllThere = this.valves.every((valve) => valve.isThere) && this.devices.every(isThere);
-    return isFinal && this.isShut && this.hasCommanded && isAllThere && !this.alarms.length && !this.changes.length;
+    return this.isOnlyLooking && this.isShut && isAllThere;
   }
 
   /** Gives each actuator its goal. */
@@ -139,7 +136,7 @@ export class Shutdown implements DeviceMaster {
     // Of those on one line, the inlet goes first.
     for (const valve of this.valves) valve.aim(this.positionFor(valve));
     for (const device of this.devices) device.aim(this.goalFor(device));
-    const isStopped = this.hasCommanded && !this.alarms.length;
+    const { isStopped } = this;
     this.write({ is_stopped: isStopped, is_shut: isStopped && this.isShut });
     this.options.onChange();
   }
@@ -157,7 +154,7 @@ export class Shutdown implements DeviceMaster {
   hurry(pressure: number): void {
     const now = performance.now();
     const { gauges, valves } = this.note;
-    const wasForced = this.phase === 'forced' || this.phase === 'kept';
+    const wasForced = this.isHolding;
     const hasFailed = wasForced && now - (this.danger?.since ?? now) > EFFECT.ms + EFFECT.readings * gauges.period_ms;
     if (!this.danger || !wasForced || hasFailed) {
       for (const actuator of this.actuators) actuator.doubt();
@@ -174,7 +171,7 @@ export class Shutdown implements DeviceMaster {
 
   /** Uses every means, without waiting for the gauges to ask for that. */
   insist(): void {
-    if (this.phase === 'ordinary' || this.phase === 'releasing') this.phase = 'forced';
+    if (this.isGentle) this.phase = 'forced';
     this.look.isShut = false;
     for (const actuator of this.actuators) actuator.doubt();
     this.write({ must_be_shut: true });
@@ -237,6 +234,24 @@ export class Shutdown implements DeviceMaster {
     return [...this.valves, ...this.devices];
   }
 
+  /** Every means is in use. */
+  private get isHolding(): boolean {
+    return this.phase === 'forced' || this.phase === 'kept';
+  }
+
+  /** Set points and safe positions are enough, as far as is known. */
+  private get isGentle(): boolean {
+    return this.phase === 'ordinary' || this.phase === 'releasing';
+  }
+
+  private get isStopped(): boolean {
+    return this.hasCommanded && !this.alarms.length;
+  }
+
+  private get isOnlyLooking(): boolean {
+    return this.isGentle && this.isStopped && !this.changes.length;
+  }
+
   private get hasEased(): boolean {
     return !this.danger || this.look.pressure < EASED * this.danger.pressure;
   }
@@ -282,7 +297,7 @@ export class Shutdown implements DeviceMaster {
 
   private gasEnters(): void {
     const hasMore = this.devices.length > 0 || this.valve('inlet')?.isAt('open') === true;
-    if (this.phase === 'forced' || this.phase === 'kept' || !hasMore) this.look.complainOfInflow();
+    if (this.isHolding || !hasMore) this.look.complainOfInflow();
     this.force();
     for (const actuator of this.actuators) actuator.doubt();
   }
@@ -299,9 +314,8 @@ export class Shutdown implements DeviceMaster {
   }
 
   private goalFor(device: DeviceActuator): DeviceGoal | undefined {
-    const { phase } = this;
-    if (phase === 'forced' || phase === 'kept') return 'held';
-    if (phase === 'vouched') return device.noted.is_commanded || device.changes.length ? 'released' : undefined;
+    if (this.isHolding) return 'held';
+    if (this.phase === 'vouched') return device.noted.is_commanded || device.changes.length ? 'released' : undefined;
     if (device.noted.is_commanded || device.isHeld) return 'zero';
     return device.changes.length ? 'restored' : undefined;
   }

@@ -51,7 +51,7 @@ export function warningFrom({ note, damage }: NoteFile): string | undefined {
   return warningOf([reason], 'qcfm safe stops it, and so does starting the daemon');
 }
 
-export function warnIfLeftUndone(configFile: string): void {
-  const warning = warningFrom(noteFileOf(configFile));
+export function warnIfLeftUndone(file: NoteFile): void {
+  const warning = warningFrom(file);
   if (warning) warn(warning);
 }

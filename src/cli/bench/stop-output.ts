@@ -6,8 +6,10 @@ import { print, warn } from '../output.js';
 export const EMPTYING =
   'The flow is stopped, and the tubing is still emptying. qcfm goes on watching, and its status will say if gas still enters.';
 
+export const SHUT = 'The gauges show that no gas enters.';
+
 const IN_WORDS: Partial<Record<BenchState, string>> = {
-  idle: 'The gauges show that no gas enters.',
+  idle: SHUT,
   emptying: EMPTYING,
 };
 

@@ -108,7 +108,8 @@ export async function run(options: Common & TraceOption): Promise<void> {
   try {
     await check(options);
   } catch (error) {
-    if (!(await isDaemonOf(noteFileOf(options.config)))) warnIfLeftUndone(options.config);
+    const file = noteFileOf(options.config);
+    if (!(await isDaemonOf(file))) warnIfLeftUndone(file);
     throw error;
   }
 }

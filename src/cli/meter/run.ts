@@ -5,6 +5,7 @@ import { loadMeterConfig } from '../../config/load.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
 import { AlreadyRunning } from '../../store/disk/lock.js';
 import { isDaemonOf, noteFileOf, warningFrom } from '../bench/left-undone.js';
+import { SHUT } from '../bench/stop-output.js';
 import type { Common } from '../options.js';
 import { warn } from '../output.js';
 import { untilStopped } from './signals.js';
@@ -17,7 +18,7 @@ async function undoWhatIsLeft(configFile: string): Promise<void> {
   if (await isDaemonOf(file)) return;
   warn('the daemon cannot run, and the one before may have left gas flowing. That is being stopped');
   const { idleWordsFor, undoByNote } = await import('../bench/safe.js');
-  const idle = idleWordsFor(file) ?? 'The gauges show that no gas enters.';
+  const idle = idleWordsFor(file) ?? SHUT;
   const { warning, pending } =
     (await undoByNote(file).catch((error) => ({ warning: messageOf(error), pending: undefined }))) ?? {};
   warn(warning ?? idle);

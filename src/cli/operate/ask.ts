@@ -26,7 +26,7 @@ async function stateDirFor({ config }: Common, command: CommandName): Promise<st
     const file = noteFileOf(config);
     const isRunning = await isDaemonOf(file);
     if (isRunning && file.stateDir && FOR_SAFETY.includes(command)) return file.stateDir;
-    if (!isRunning) warnIfLeftUndone(config);
+    if (!isRunning) warnIfLeftUndone(file);
     throw error;
   }
 }
@@ -56,7 +56,7 @@ export async function ask<Name extends CommandName>(
     if (result.warning) warn(result.warning);
     return result;
   } catch (error) {
-    if (error instanceof NotRunning) warnIfLeftUndone(options.config);
+    if (error instanceof NotRunning) warnIfLeftUndone(new NoteFile(options.config, stateDir));
     throw error;
   } finally {
     line.clear();

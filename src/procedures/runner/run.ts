@@ -28,7 +28,7 @@ export class Run<Prepared, Result> {
   constructor(
     private readonly meter: BenchHost,
     private readonly bench: Bench,
-    readonly procedure: Procedure<Prepared, Result>,
+    private readonly procedure: Procedure<Prepared, Result>,
     private readonly caller: Call,
   ) {}
 

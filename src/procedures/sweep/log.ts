@@ -20,7 +20,9 @@ function describePoint({
 }
 
 export class SweepLog {
-  /** The forecast of each task that is still to begin, and of the one in hand, in seconds. */
+  /** Of this run, which takes only some of the plan's steps if the sweep is resumed. */
+  readonly forecast: Forecast;
+  /** The seconds of each task that is still to begin. */
   private readonly later: number[];
   private task = { title: 'starting', seconds: 0, since: performance.now(), step: undefined as number | undefined };
   private taken = 0;
@@ -30,10 +32,11 @@ export class SweepLog {
     private readonly meter: MeterView,
     public sweep: Sweep,
     readonly stepsToTake: readonly Step[],
-    { before, points }: Forecast,
+    whole: Forecast,
   ) {
-    const forecasts = stepsToTake.flatMap(({ step }) => points[step - 1] ?? []);
-    this.later = [...before, ...forecasts].map((one) => one.duration_s);
+    const points = stepsToTake.flatMap(({ step }) => whole.points[step - 1] ?? []);
+    this.later = [...whole.before, ...points].map((one) => one.duration_s);
+    this.forecast = { ...whole, points, duration_s: sum(this.later) };
   }
 
   get isComplete(): boolean {
@@ -82,7 +85,6 @@ export class SweepLog {
     this.meter.announce('point', `point ${stored.point} stored`, { ...stored });
     this.tell(describePoint(stored));
     this.taken++;
-    if (this.isComplete) this.begin('finishing');
   }
 
   update(change: Partial<Sweep>): void {

@@ -1,5 +1,5 @@
 // Brings the flow to a step's set point, from the side that the plan asks for.
-import type { Indication } from '../../../drivers/flow/flow-driver.js';
+import { type Indication, isSameSetPoint } from '../../../drivers/flow/flow-driver.js';
 import { Unrecoverable } from '../../bench/call.js';
 import { type Device, typedIndication, withName } from '../../bench/device.js';
 import { FLOWING, type Rig } from '../../bench/rig.js';
@@ -31,15 +31,12 @@ export function strayFrom({ controller, commanded }: Rig, { setPoint, trouble }:
   if (!controller) return undefined;
   const { name, full_scale: fullScale, resolution_mol_s: resolution = 0 } = controller.identity;
   const asked = commanded?.setPoint;
-  const hasChanged =
-    setPoint !== undefined &&
-    asked !== undefined &&
-    Math.abs(setPoint - asked) > resolution / controller.perUnit + 1e-4 * fullScale;
-  return trouble
-    ? `${name}: ${trouble}`
-    : hasChanged
-      ? `the set point of ${name} changed to ${significant(setPoint)}`
-      : undefined;
+  if (trouble) return `${name}: ${trouble}`;
+  if (setPoint === undefined || asked === undefined) return undefined;
+  const scale = { resolution: resolution / controller.perUnit, full_scale: fullScale };
+  return isSameSetPoint(scale, setPoint, asked)
+    ? undefined
+    : `the set point of ${name} changed to ${significant(setPoint)}`;
 }
 
 async function arrive(meter: MeterView, rig: Rig, controller: Device, flow: number): Promise<void> {

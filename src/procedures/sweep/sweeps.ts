@@ -151,7 +151,7 @@ export class Sweeps {
           begun.update({});
           log = begun;
           this.active = { sweep: log.sweep.sweep, done };
-          accepted(this.announceStart(log, prepared.forecast, only ? 'resumed' : 'started'));
+          accepted(this.announceStart(log, only ? 'resumed' : 'started'));
           return carryOutSweep(step, rig, prepared, log);
         },
         describe: (progress) => log?.describe(progress) ?? progress,
@@ -180,13 +180,10 @@ export class Sweeps {
     });
   }
 
-  private announceStart({ sweep, stepsToTake }: SweepLog, forecast: Forecast, how: string): Started {
-    const points = forecast.points.filter(({ step }) => stepsToTake.some((one) => one.step === step));
-    const seconds = [...forecast.before, ...points].reduce((sum, one) => sum + one.duration_s, 0);
-    this.meter.announce('sweep_started', `sweep ${sweep.sweep} is ${how}, for about ${duration(seconds)}`, {
-      ...sweep,
-    });
-    return { sweep: sweep.sweep, ...forecast, points, duration_s: seconds, warnings: sweep.warnings };
+  private announceStart({ sweep, forecast }: SweepLog, how: string): Started {
+    const message = `sweep ${sweep.sweep} is ${how}, for about ${duration(forecast.duration_s)}`;
+    this.meter.announce('sweep_started', message, { ...sweep });
+    return { sweep: sweep.sweep, ...forecast, warnings: sweep.warnings };
   }
 
   private end(record: Sweep, state: Sweep['state'], reason?: string): void {

@@ -1,7 +1,8 @@
-import { closeSync, existsSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { lookAt } from '../../common/file-identity.js';
+import { syncToDisk } from '../../common/sync-to-disk.js';
 import { NO_END } from '../format/tables.js';
 import { withArchive, withStoreAt } from './archive.js';
 
@@ -14,15 +15,6 @@ export interface Backup {
 }
 
 const DAEMONS_OWN = /^(qcfm\.db(-wal|-shm|-journal|\.seq)?|lock|control\.sock)$/;
-
-function syncToDisk(path: string): void {
-  const file = openSync(path, 'r');
-  try {
-    fsyncSync(file);
-  } finally {
-    closeSync(file);
-  }
-}
 
 function checkDestination(stateDir: string, file: string, replace: boolean): void {
   const folder = dirname(file);
