@@ -19,7 +19,7 @@ const ALLOWED = {
   lab: [...BASE, 'drivers', 'pipeline', 'config', 'store', 'metrology', 'report'],
   bench: [...METER, 'drivers'],
   procedures: [...METER, 'drivers', 'pipeline', 'bench', 'metrology'],
-  worker: [...BASE, 'config', 'store', 'lab'],
+  worker: [...BASE, 'config', 'store', 'lab', 'metrology'],
   control: [...METER, 'bench', 'procedures', 'lab', 'worker'],
   publish: [...METER, 'control'],
   web: [...METER, 'pipeline', 'bench', 'procedures', 'control', 'worker', 'lab', 'report'],
@@ -89,7 +89,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   {
-    files: ['src/**/*.ts', 'drivers/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}', 'drivers/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -1,7 +1,7 @@
 // Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import process from 'node:process';
 
 process.chdir(import.meta.dirname);
@@ -28,6 +28,22 @@ function run(command, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** The page and its libraries become one script and one style sheet, so that it fetches nothing from outside. */
+async function bundlePage() {
+  const { buildSync } = await import('esbuild');
+  const entryPoints = ['src/web/page/main.tsx', 'src/web/page/style/main.css'];
+  buildSync({ entryPoints, entryNames: '[name]', outdir: 'dist/page', bundle: true, minify: true, format: 'esm' });
+  cpSync('src/web/page/index.html', 'dist/page/index.html');
+  for (const name of ['preact', 'uplot']) cpSync(`node_modules/${name}/LICENSE`, `dist/page/LICENSE-${name}`);
+  rmSync('dist/src/web/page', { recursive: true });
+}
+
+/** Those that a PDF embeds. */
+function copyFonts() {
+  for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'LICENSE'])
+    cpSync(`node_modules/dejavu-fonts-ttf/${file}`, `dist/fonts/${basename(file)}`);
+}
+
 // As npm's prepare script this runs inside an install, which must not start another.
 const outdated =
   process.env.npm_lifecycle_event !== 'prepare' &&
@@ -36,10 +52,11 @@ if (outdated || !existsSync('node_modules/typescript')) {
   process.stderr.write('Installing dependencies. SQLite may have to be compiled, which takes a minute or two.\n');
   run('npm', 'ci', '--include=dev');
 }
-if (Math.max(newest('src'), newest('drivers'), changed('tsconfig.json')) > changed(BUILT)) {
+if (Math.max(newest('src'), newest('drivers'), changed('tsconfig.json'), changed('setup.js')) > changed(BUILT)) {
   rmSync('dist', { recursive: true, force: true });
   run(process.execPath, 'node_modules/typescript/bin/tsc');
-  cpSync('src', 'dist/src', { recursive: true, filter: (path) => !path.endsWith('.ts') });
+  await bundlePage();
+  copyFonts();
   chmodSync('dist/src/cli/main.js', 0o755);
   writeFileSync(BUILT, '');
 }

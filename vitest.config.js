@@ -7,7 +7,8 @@ import { BaseSequencer } from 'vitest/node';
 const REAL = ['test/**/*.real.test.ts', 'test/drivers/*/**/*.test.ts'];
 
 /** These take longest, so a run that began them late would end with idle cores. */
-const LONGEST = /\/(coverage|behind-plumbing|table|(docs|historian|install|job|signals|page)\.real)\.test\.ts$/;
+const LONGEST =
+  /\/(coverage|behind-plumbing|table|(commissioning|docs|historian|install|job|signals|page)\.real)\.test\.ts$/;
 
 class LongestFirst extends BaseSequencer {
   async sort(files) {

@@ -20,6 +20,8 @@ import { type Status, statusOf } from './meter/status.js';
 import { Runner } from './procedures/runner/runner.js';
 import { Sweeps } from './procedures/sweep/sweeps.js';
 import { createMqtt, provideBroker } from './publish/mqtt.js';
+import { noticesOf } from './publish/notify/notices.js';
+import { Webhook } from './publish/notify/webhook.js';
 import { watchSystemClock } from './service/clock-sync.js';
 import { createNotifier } from './service/notify.js';
 import { RecordWorker } from './worker/worker.js';
@@ -73,6 +75,9 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   const worker = new RecordWorker(meter);
   defer(() => worker.close());
   const execute = createCommands({ meter, outlets, bench, runner, sweeps, worker }, ofDemo);
+  const notices = noticesOf(meter, runner.operator.questions);
+  const webhook = (outlets.webhook = new Webhook(() => meter.config.keys.notify?.url, log));
+  notices.subscribe((notice) => webhook.send({ ...notice, page: outlets.pageUrl }));
 
   await folder.hold('no_socket', socketPath(config.stateDir), () =>
     serveSocket(config.stateDir, execute, stopping.signal),
@@ -80,14 +85,14 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   if (config.http) {
     const { serveWeb } = await import('./web/server.js');
     const options = { ...config.http, token, canSimulate: 'simulate' in ofDemo };
-    const page = await serveWeb(meter, worker, status, execute, options).catch((error) =>
+    const page = await serveWeb({ meter, worker, status, execute, notices }, options).catch((error) =>
       meter.doWithout('no_page', 'the page', error),
     );
     outlets.pageUrl = page?.url;
     defer(() => page?.stop());
   }
   mqtt.start(status, execute, stopping.signal);
-  defer(() => Promise.all([mqtt.stop(), instruments.close()]));
+  defer(() => Promise.all([mqtt.stop(), instruments.close(), webhook.close()]));
 
   // Running.
   meter.announce('start', `qcfm is measuring ${meter.settings.gas.name}`, {

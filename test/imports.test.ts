@@ -5,11 +5,13 @@ import { ROOT } from './support/basics.js';
 
 const FILES = ['src', 'drivers']
   .flatMap((top) => readdirSync(join(ROOT, top), { recursive: true }).map((name) => join(top, name)))
-  .filter((file) => file.endsWith('.ts'));
+  .filter((file) => /\.tsx?$/.test(file));
 
 function importsOf(file) {
   const found = readFileSync(join(ROOT, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']*)\.js'/g);
-  return [...found].map(([, path]) => join(dirname(file), `${path}.ts`)).filter((other) => FILES.includes(other));
+  return [...found]
+    .flatMap(([, path]) => ['ts', 'tsx'].map((end) => join(dirname(file), `${path}.${end}`)))
+    .filter((other) => FILES.includes(other));
 }
 
 test('no file imports itself, by however long a way, not even for a type', () => {

@@ -4,9 +4,9 @@ import type { FlowSession } from '../../drivers/flow/flow-driver.js';
 import { Refusal } from '../common/errors.js';
 import { tracerOn } from '../common/log.js';
 import type { Position, ValveName } from '../config/device-schema.js';
-import type { BenchSpecs } from '../config/devices.js';
 import type { BenchHost, BenchState } from '../meter/views.js';
 import { type Evaluated, MARK } from '../record/sample.js';
+import { canonical } from '../record/settings.js';
 import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
 import { Ports } from './ports.js';
 import type { OpenSession } from './safety/device-actuator.js';
@@ -33,8 +33,11 @@ const CLOSING_MS = 2000;
 const READY_MS = 600_000;
 const REMEDY = 'If this stays when the gas is off, run qcfm confirm --safe';
 
-function hasActuators({ devices, valves }: BenchSpecs): boolean {
-  return Object.keys(valves).length > 0 || [...devices.values()].some(({ remote }) => remote !== undefined);
+function hasActuators({ config, store }: BenchHost): boolean {
+  const { devices, valves } = config.bench;
+  const hasConnected = Object.keys(store.get('connected') ?? {}).some((name) => name in config.keys.connectors);
+  const hasRemote = [...devices.values()].some(({ remote }) => remote !== undefined);
+  return Object.keys(valves).length > 0 || hasRemote || hasConnected;
 }
 
 export class Bench {
@@ -92,6 +95,14 @@ export class Bench {
     const doubt = left.is_stopped ? undefined : 'the daemon ended before it had stopped the flow';
     this.begin(noteOf(meter, left), { doubt }).steer();
     if (meter.store.get('unsafe')) meter.store.set('unsafe', undefined);
+  }
+
+  /** From now on it is one of the actuators, until another device answers on that connector. */
+  adopt(connector: string, device: NotedDevice): void {
+    const { store } = this.meter;
+    const connected = store.get('connected');
+    if (canonical(connected?.[connector]) !== canonical(device))
+      store.set('connected', { ...connected, [connector]: device });
   }
 
   /** Every movement of a procedure is announced here first, so that none comes before its note. */
@@ -186,7 +197,7 @@ export class Bench {
 
   private see(entry: Evaluated): void {
     // A meter that has nothing to move can only report an overload.
-    if (!this.file.note && !hasActuators(this.meter.config.bench)) return;
+    if (!this.file.note && !hasActuators(this.meter)) return;
     const { p1, p2 } = entry.corrected;
     const lost = GAUGES.find((gauge) => entry.sample[gauge] === undefined);
     const danger = this.guard.check(entry, this.isDriven ? this.expectation : 'unknown');

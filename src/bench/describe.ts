@@ -99,6 +99,7 @@ export function describe(
     coriolis: (unit.kind === 'mass' && (keys.coriolis ?? told.coriolis)) || undefined,
     auto_tare: told.auto_tare,
     zero_band: told.zero_band ?? keys.zero_band,
+    signal: spec.signal,
   };
   const isStated = unit.conditions?.realGas ?? (session ? undefined : config.keys.standard_conditions.real_gas);
   const isConventionUnknown = unit.kind === 'volume' && isStated === undefined;

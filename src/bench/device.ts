@@ -7,10 +7,10 @@ import { sameSerial } from '../../drivers/sensor.js';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
 import type { UnitContext } from '../common/units/flow-units.js';
-import { findUnit, parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
-import { indicatedValue, isOwnUnit, plausible } from '../config/indication.js';
+import { isOwnUnit } from '../config/indication.js';
 import type { DeviceIdentity } from '../record/sweep.js';
 
 export interface Device {
@@ -106,21 +106,4 @@ export function flowFor({ identity, context, perUnit }: Device, typed: string): 
   const { value, unit } = splitQuantity(typed, 'flow');
   if (isOwnUnit(identity, unit)) return (value * perUnit) / (identity.gas_factor ?? 1);
   return unit === '%' ? (value / 100) * identity.full_scale_mol_s : parseQuantity(typed, 'flow', context);
-}
-
-/** What the operator has read off a device, in its own unit. */
-export function typedIndication({ spec: { signal }, identity, shownContext }: Device, typed: string): number {
-  const { value, unit } = splitQuantity(typed, 'flow');
-  const level = signal && findUnit(unit, signal.kind)?.(value, {});
-  if (level === undefined && unit !== '%' && !findUnit(unit, 'flow')) {
-    const others = signal
-      ? `, % or ${signal.kind === 'voltage' ? 'V' : 'mA'}`
-      : ' or %. Volts need the key signal in the config';
-    throw new InputError(`type it with its unit: ${identity.flow_unit.name}${others}`);
-  }
-  const shown =
-    signal && level !== undefined
-      ? ((level - signal.zero) / (signal.fullScale - signal.zero)) * identity.full_scale
-      : indicatedValue(identity, typed, shownContext);
-  return plausible(identity, typed, shown);
 }

@@ -1,4 +1,5 @@
 // Questions to whoever stands at the bench.
+import { Subject } from 'rxjs';
 import { InputError, Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
 import { type Call, reasonOf, Unrecoverable } from './call.js';
@@ -7,6 +8,8 @@ import { type Call, reasonOf, Unrecoverable } from './call.js';
 const PATIENCE_S = 3600;
 
 export class Operator {
+  /** The text of each, as it is put. */
+  readonly questions = new Subject<string>();
   private asked = 0;
   private pending?: { readonly id: number; take(answer: string): void };
 
@@ -30,6 +33,7 @@ export class Operator {
       signal.addEventListener('abort', abort);
       this.pending = { id, take: (answer) => resolve(read(answer.trim())) };
       call.progress({ text: 'waiting for the operator', question: { id, text } });
+      this.questions.next(text);
     }).finally(() => {
       withdraw();
       call.progress({ text: 'going on' });

@@ -1,9 +1,10 @@
 // The controller and the valves as one procedure sees them. Each movement is noted first, so that it can be undone.
-import { isSameSetPoint, switchableSource } from '../../drivers/flow/flow-driver.js';
+import { type FlowSession, isSameSetPoint, switchableSource } from '../../drivers/flow/flow-driver.js';
 import type { Lines } from '../../drivers/line/lines.js';
 import { Refusal } from '../common/errors.js';
 import { inKilopascals, micro, significant } from '../common/format.js';
 import { type Position, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
+import type { DeviceSpec } from '../config/devices.js';
 import type { MeterView } from '../meter/views.js';
 import type { Bench, Intent } from './bench.js';
 import { type Call, reasonOf, Unrecoverable } from './call.js';
@@ -37,6 +38,8 @@ export class Rig {
   commanded?: { readonly flow: number; readonly setPoint?: number };
   /** The pressure that the flow leaves as it is. */
   line?: LinePressure;
+  /** A job's device, which a plan names as it would one of the config's. */
+  item?: DeviceSpec;
   /** The procedure has begun to move something. */
   hasMoved = false;
 
@@ -57,8 +60,17 @@ export class Rig {
 
   async open(name: string, factor?: GasFactor): Promise<Device> {
     const { config, settings } = this.meter;
-    const spec = specOf(config, name);
-    return describe(spec, await connect(spec, this.lines), config, settings.gas, factor);
+    const spec = name === this.item?.name ? this.item : specOf(config, name);
+    return describe(spec, await this.connect(spec), config, settings.gas, factor);
+  }
+
+  /** Asks a device who it is. One on a connector is known to the guard from then on. */
+  async connect(spec: DeviceSpec): Promise<FlowSession | undefined> {
+    const session = await connect(spec, this.lines);
+    const noted = notedDevice(spec);
+    if (noted && spec.connector !== undefined)
+      this.bench.adopt(spec.connector, { ...noted, serial_number: session?.identity.serial_number });
+    return session;
   }
 
   /** Refuses a controller that would not follow its set point. */

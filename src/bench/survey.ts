@@ -10,7 +10,7 @@ import type { Config } from '../config/load.js';
 import type { Gas } from '../physics/gas/gas.js';
 import { type DeviceIdentity, inFull } from '../record/sweep.js';
 import { describe } from './describe.js';
-import { clearErrors, connect, DeviceFault, hindranceTo, silentTopic, withName } from './device.js';
+import { clearErrors, connect, type Device, DeviceFault, hindranceTo, silentTopic, withName } from './device.js';
 import { gasMismatch, unknownConvention } from './device-gas.js';
 import { Valves } from './valves.js';
 
@@ -43,9 +43,8 @@ const SOURCE_UNREADABLE =
   'It cannot tell whether its set point comes from the serial line. If a sweep finds that it does not, change the source on its panel';
 
 /** It fails for whatever would refuse every plan. What a plan can allow for is a note. */
-async function tryDevice(spec: DeviceSpec, lines: Lines, config: Config, gas: Gas): Promise<DeviceFinding> {
-  const device = describe(spec, await connect(spec, lines), config, gas);
-  const { session, identity, unitDoubt } = device;
+export async function tryDevice(device: Device, config: Config, gas: Gas): Promise<DeviceFinding> {
+  const { spec, session, identity, unitDoubt } = device;
   const cleared = await clearErrors(device);
   const shown = session && (await withName(spec.name, session.read()));
   const hindrance = session?.identity.is_controller ? await hindranceTo(device) : undefined;
@@ -79,11 +78,11 @@ async function tryDevice(spec: DeviceSpec, lines: Lines, config: Config, gas: Ga
 /** `isTopicSilent` is of the config's device_flow, which only a daemon hears. */
 export async function survey(config: Config, gas: Gas, lines: Lines, isTopicSilent = false): Promise<Survey> {
   const valves = new Valves(config.bench.valves, lines);
+  const openAndTry = async (spec: DeviceSpec): Promise<DeviceFinding> =>
+    tryDevice(describe(spec, await connect(spec, lines), config, gas), config, gas);
   const devices = [...config.bench.devices.values()].map(async (spec): Promise<[string, DeviceFinding]> => [
     spec.name,
-    isTopicSilent && spec.keys.driver === 'mqtt'
-      ? lost(silentTopic(spec.name))
-      : await tryDevice(spec, lines, config, gas).catch(lost),
+    isTopicSilent && spec.keys.driver === 'mqtt' ? lost(silentTopic(spec.name)) : await openAndTry(spec).catch(lost),
   ]);
   const positions = valves.names.map(
     async (name) =>

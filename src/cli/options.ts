@@ -1,5 +1,5 @@
 // What the subcommands' declarations share. It is loaded for every command, so it stays light.
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError, messageOf } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
 import { bareRatioWarning, type Dimension, parseQuantity } from '../common/units/quantity.js';
@@ -95,4 +95,10 @@ export function lazily<A extends unknown[]>(
   load: () => Promise<{ run: (...args: A) => void | Promise<void> }>,
 ): (...args: A) => Promise<void> {
   return async (...args) => (await load()).run(...args);
+}
+
+export function withApply(command: Command): Command {
+  return command
+    .option('--apply', 'put the result into the config, once you have confirmed the changes')
+    .addOption(new Option('--yes', 'the same, without asking').implies({ apply: true }));
 }

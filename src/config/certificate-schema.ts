@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { DETAILS } from '../record/certificate.js';
 import { DECISION_RULES } from '../record/conformity.js';
-import { block, choice, counting, oneLine, paragraph, parsed, quantity, text } from './fields.js';
+import { block, choice, counting, number, oneLine, paragraph, parsed, quantity, text, toggle } from './fields.js';
 import { tolerance } from './tolerance.js';
 
 export const laboratoryKeys = {
@@ -43,6 +43,9 @@ export const detailKeys = {
   resolution: text.optional(),
   tolerance: tolerance.optional(),
   decision_rule: choice(DECISION_RULES).optional(),
+  correction_table: toggle.optional(),
+  /** Its degree. */
+  polynomial: number(1, 5, 'whole').optional(),
 };
 
 export const requestSchema = block({

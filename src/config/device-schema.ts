@@ -11,7 +11,7 @@ export type ValveName = (typeof VALVE_NAMES)[number];
 export const POSITIONS = ['open', 'closed'] as const;
 export type Position = (typeof POSITIONS)[number];
 
-const device = block({
+export const deviceBlock = block({
   driver: choice([...FLOW_DRIVER_NAMES, 'manual', 'mqtt']),
   ...wiring,
   port: wiring.port.optional(),
@@ -46,15 +46,21 @@ const valve = block({
 
 export const benchKeys = {
   devices: z
-    .record(identifier, device, {
+    .record(identifier, deviceBlock, {
       error: (issue) =>
         issue.code === 'invalid_key'
           ? 'is not a plain name'
           : 'must name each device, as in { mfc: { driver: alicat, port: … } }',
     })
     .default({}),
+  connectors: z
+    .record(identifier, block({ port: wiring.port, trace: wiring.trace }), {
+      error: (issue) =>
+        issue.code === 'invalid_key' ? 'is not a plain name' : 'must name each port, as in { left: { port: … } }',
+    })
+    .default({}),
   valves: block({ inlet: valve, outlet: valve, bypass: valve }).prefault({}),
 };
 
-export type DeviceKeys = z.output<typeof device>;
+export type DeviceKeys = z.output<typeof deviceBlock>;
 export type ValveKeys = NonNullable<z.output<typeof valve>>;

@@ -9,17 +9,11 @@ import { MODBUS_LINES } from '../../drivers/valves/modbus-line.js';
 import { InputError, messageOf } from '../common/errors.js';
 import type { UnitContext } from '../common/units/flow-units.js';
 import { parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import type { Signal } from '../record/sweep.js';
 import type { Complain } from './complain.js';
 import { type DeviceKeys, type Position, VALVE_NAMES, type ValveKeys, type ValveName } from './device-schema.js';
 import type { ConfigKeys } from './schema.js';
 import { placeOfPort } from './sensors.js';
-
-/** An analogue indication's values at zero flow and at full scale, in V or A. */
-export interface Signal {
-  readonly kind: 'voltage' | 'current';
-  readonly zero: number;
-  readonly fullScale: number;
-}
 
 export interface DeviceSpec {
   readonly name: string;
@@ -27,6 +21,8 @@ export interface DeviceSpec {
   /** Left out for a device that has no line. */
   readonly remote?: Wiring & { readonly driver: FlowDriverName; readonly address: string; readonly deadline: number };
   readonly signal?: Signal;
+  /** Present for a job's device that is attached to one. */
+  readonly connector?: string;
 }
 
 export interface ValveSpec extends Wiring, CoilOptions {
@@ -63,12 +59,12 @@ function wiringOf(
 
 function signalOf({ zero, full_scale: full }: NonNullable<DeviceKeys['signal']>): Signal {
   const kind = /A$/i.test(full) ? 'current' : 'voltage';
-  const signal = { kind, zero: parseQuantity(zero, kind), fullScale: parseQuantity(full, kind) } as const;
-  if (signal.fullScale <= signal.zero) throw new InputError('full_scale must be above zero');
+  const signal = { kind, zero: parseQuantity(zero, kind), full_scale: parseQuantity(full, kind) } as const;
+  if (signal.full_scale <= signal.zero) throw new InputError('the signal at full scale must be above that at zero');
   return signal;
 }
 
-function buildDevice(
+export function buildDevice(
   name: string,
   keys: DeviceKeys,
   all: ConfigKeys,
@@ -143,6 +139,26 @@ function checkSharing({ devices, valves }: BenchSpecs, sensors: SensorSpecs | un
   }
 }
 
+/** A connector may have the port of one of the config's devices, and of nothing else. */
+function checkConnectors(
+  keys: ConfigKeys,
+  others: Readonly<Record<string, Wiring>>,
+  resolve: Resolve,
+  complain: Complain,
+): void {
+  const taken = new Map(Object.entries(others).map(([name, { lineKey }]) => [lineKey, name]));
+  for (const [name, { port }] of Object.entries(keys.connectors)) {
+    if (name === OPERATOR || Object.hasOwn(keys.devices, name))
+      complain(
+        ['connectors', name],
+        `"${name}" is the name of ${name === OPERATOR ? 'the operator' : 'a device'}; choose another`,
+      );
+    const { lineKey } = placeOfPort(port, resolve);
+    if (taken.has(lineKey)) complain(['connectors', name, 'port'], `is also that of ${taken.get(lineKey)}`);
+    taken.set(lineKey, name);
+  }
+}
+
 export function buildBench(
   keys: ConfigKeys,
   context: UnitContext,
@@ -160,5 +176,6 @@ export function buildBench(
   });
   const specs = { devices: new Map(devices), valves: Object.fromEntries(valves) };
   checkSharing(specs, sensors, complain);
+  checkConnectors(keys, { ...sensors, ...specs.valves }, resolve, complain);
   return specs;
 }

@@ -1,8 +1,9 @@
 // What somebody has read off a device.
 import { InputError } from '../common/errors.js';
+import { significant } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
 import { findFlowUnit, type UnitContext } from '../common/units/flow-units.js';
-import { flowUnitOf, parseQuantity, splitQuantity } from '../common/units/quantity.js';
+import { findUnit, flowUnitOf, parseQuantity, splitQuantity } from '../common/units/quantity.js';
 import type { DeviceSpec } from '../config/devices.js';
 import type { Config } from '../config/load.js';
 import {
@@ -106,6 +107,29 @@ export function inOwnUnit(device: WithUnit, typed: string, context: UnitContext)
 export function indicatedValue(device: DeviceIdentity, typed: string, context: UnitContext): number {
   const { value, unit } = splitQuantity(typed, 'flow');
   return unit === '%' ? (value / 100) * device.full_scale : inOwnUnit(device, typed, context);
+}
+
+/** What the operator has read off a device, in its own unit. An analogue one's may be typed as its signal. */
+export function typedIndication(device: DeviceIdentity, typed: string, context: UnitContext): number {
+  const { signal, flow_unit: own, full_scale: fullScale } = device;
+  const { value, unit } = splitQuantity(typed, 'flow');
+  const level = signal && findUnit(unit, signal.kind)?.(value, {});
+  if (signal && level !== undefined)
+    return plausible(device, typed, ((level - signal.zero) / (signal.full_scale - signal.zero)) * fullScale);
+  if (unit !== '%' && !findUnit(unit, 'flow')) {
+    const others = signal
+      ? `, % or ${signal.kind === 'voltage' ? 'V' : 'mA'}`
+      : " or %. Volts need the signal in the device's description";
+    throw new InputError(`type it with its unit: ${own.name}${others}`);
+  }
+  return plausible(device, typed, indicatedValue(device, typed, context));
+}
+
+/** The signal of an analogue device at this value in its own unit, as in "2.5 V". */
+export function signalAt({ signal, full_scale: fullScale }: DeviceIdentity, value: number): string | undefined {
+  if (!signal) return undefined;
+  const level = signal.zero + (value / fullScale) * (signal.full_scale - signal.zero);
+  return signal.kind === 'voltage' ? `${significant(level, 5)} V` : `${significant(level * 1000, 5)} mA`;
 }
 
 /** Refuses what can only be a slip of the hand, and drops the noise that a conversion leaves in the last bits. */

@@ -78,7 +78,12 @@ function withModelAsked(element: Described, { model }: ConfigKeys): Described {
 }
 
 export function loadConfig(file: string, purpose?: 'to calibrate'): Config {
-  const { keys, plain, complain, warnings } = parseConfig(readTextFile(file, CONFIG_SIZE_LIMIT), file);
+  return configFrom(readTextFile(file, CONFIG_SIZE_LIMIT), file, purpose);
+}
+
+/** What `file` would give if it held this text. */
+export function configFrom(text: string, file: string, purpose?: 'to calibrate'): Config {
+  const { keys, plain, complain, warnings } = parseConfig(text, file);
   const absolute = resolve(file);
   const path = (typed: string): string => pathFrom(absolute, typed);
   const sensors = keys.sensors && buildSensors(keys.sensors, keys.stream, path, complain);

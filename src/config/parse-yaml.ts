@@ -11,7 +11,7 @@ const VERBATIM =
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
 const MAY_BE_EMPTY =
-  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|elements|plumbing|devices|valves|laboratory|traceability)$/;
+  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|elements|plumbing|devices|connectors|notify|valves|laboratory|traceability)$/;
 
 const isEmpty = (value: unknown): boolean => value === null || (isScalar(value) && value.value === null);
 

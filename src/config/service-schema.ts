@@ -57,6 +57,11 @@ const http = block({
   token_credential: text.optional(),
 });
 
+// As with the broker's, the message never repeats the URL.
+const notify = block({
+  url: text.refine((url) => /^https?:\/\/[^/]/i.test(url) && URL.canParse(url), 'must start with https:// or http://'),
+});
+
 const flowInput = block({
   topic,
   unit: text,
@@ -71,6 +76,7 @@ export const serviceKeys = {
   stream: toggle.default(false),
   mqtt: mqtt.prefault({}),
   http: z.union([http, toggle]).prefault({}),
+  notify: notify.optional(),
   reference_flow: flowInput.optional(),
   device_flow: flowInput.optional(),
   state_dir: text.optional(),

@@ -1,11 +1,14 @@
 // Issues a certificate: the worker makes it, and the meter's store keeps it.
 import { createHash } from 'node:crypto';
 import { Refusal } from '../common/errors.js';
+import { ifKnown } from '../common/known.js';
 import type { Issue } from '../lab/certificate/issue.js';
 import type { Listed } from '../lab/certificate/issued.js';
 import type { Meter } from '../meter/meter.js';
-import { FORMATS, pointsOn } from '../record/certificate.js';
+import { FORMATS, type IssuedCertificate, pointsOn } from '../record/certificate.js';
 import { BIT } from '../record/flags.js';
+import type { Job } from '../record/job.js';
+import { DETAIL_FIELDS, namesOf, replacing, withChange } from '../record/job-fields.js';
 import type { RecordWorker } from '../worker/worker.js';
 import type { ArgsOf } from './contract.js';
 
@@ -24,8 +27,16 @@ function checkMayIssue(meter: Meter): void {
   if (edit) throw new Refusal(edit);
 }
 
-function keep(meter: Meter, { issued, forms }: Issue): void {
-  meter.store.ledger.addCertificate(issued, forms);
+/** The job then says what its certificate does, even if that was amended or made from the command line. */
+function withCertificate(job: Job, { number, details }: IssuedCertificate): Job {
+  const stated = replacing(namesOf(DETAIL_FIELDS), details);
+  const fields = withChange(job.fields, { ...stated, number: '', reprocess: '' });
+  return { ...job, fields, certificates: [...job.certificates, number] };
+}
+
+function keep(meter: Meter, { issued, forms, job: jobNumber }: Issue): void {
+  const job = ifKnown(jobNumber, (number) => meter.ledger.job(number));
+  meter.ledger.addCertificate(issued, forms, job && withCertificate(job, issued));
   const sums = FORMATS.map((format) => [format, createHash('sha256').update(forms[format]).digest('hex')] as const);
   meter.announce(
     'certificate',
@@ -44,10 +55,11 @@ export async function authorise(meter: Meter, worker: RecordWorker, args: ArgsOf
   for (let tries = 0; tries < TRIES; tries++) {
     checkMayIssue(meter);
     const { lastEventSeq } = meter.store;
+    const { edits } = meter.ledger;
     const issue = await worker.ask('issue', { ...args, time: new Date().toISOString(), meterId: meter.id });
     checkMayIssue(meter);
-    // Whatever could change a certificate makes an event: a point made void, a reload, another certificate.
-    if (meter.store.lastEventSeq !== lastEventSeq) continue;
+    // Whatever could change a certificate is an edit of a job, or makes an event: a point made void, a reload, another certificate.
+    if (meter.store.lastEventSeq !== lastEventSeq || meter.ledger.edits !== edits) continue;
     keep(meter, issue);
     return issue.listed;
   }

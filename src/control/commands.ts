@@ -19,6 +19,7 @@ import { elementNameOf } from '../record/settings.js';
 import { NO_END } from '../store/format/tables.js';
 import type { SeqRange } from '../store/recovery/holes.js';
 import type { RecordWorker } from '../worker/worker.js';
+import { apply } from './apply.js';
 import { authorise } from './authorise.js';
 import {
   type ArgsOf,
@@ -30,6 +31,7 @@ import {
   type Reply,
   type ResultOf,
 } from './contract.js';
+import { jobCommands } from './job-commands.js';
 import { procedureCommands } from './procedure-commands.js';
 import { safetyCommands } from './safety-commands.js';
 
@@ -151,9 +153,11 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
     void: ({ point, reason, undo }) => voidPoint(meter, point, reason, undo),
     confirm: (args) => confirm(parts, args),
     authorise: (args) => authorise(meter, worker, args),
+    apply: (args) => apply(meter, runner, worker, args),
     total: ({ reset }) => total(meter, reset),
     resend: (range) => resend(parts, range),
     ...procedureCommands(meter, runner, sweeps),
+    ...jobCommands(meter, runner, sweeps, worker),
     ...safetyCommands(meter, bench, runner),
     ...ofDemo,
   };

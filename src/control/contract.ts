@@ -1,9 +1,10 @@
 // Each command's input, result and traits. The socket, MQTT, HTTP, the command line and the page all take them from here.
 import * as z from 'zod';
 import type { Call } from '../bench/call.js';
-import type { Survey } from '../bench/survey.js';
+import type { DeviceFinding, Survey } from '../bench/survey.js';
 import { parseTime } from '../common/time.js';
 import { type Position, POSITIONS, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
+import type { Proposal } from '../config/edit/proposal.js';
 import { block, choice, counting, line, number, oneLine, parsed, quantity, text } from '../config/fields.js';
 import { flowOrPart } from '../config/plan.js';
 import type { Listed } from '../lab/certificate/issued.js';
@@ -16,6 +17,9 @@ import type { Started, SweepResult } from '../procedures/sweep/sweeps.js';
 import type { TareResult } from '../procedures/tare.js';
 import type { VolumeMeasurement } from '../procedures/volume.js';
 import type { AmendedPoint } from '../record/amendments.js';
+import { type Job, STAGES } from '../record/job.js';
+import { JOB_FIELDS } from '../record/job-fields.js';
+import { LABORATORY_FIELDS } from '../record/laboratory.js';
 import type { Point } from '../record/point.js';
 import type { Reading } from '../record/reading.js';
 import type { Forecast, LeakCheck } from '../record/sweep.js';
@@ -80,6 +84,14 @@ interface ElementResult {
   readonly notes: readonly string[];
 }
 
+interface ApplyResult extends Proposal {
+  /** The file has been written, and is in force. */
+  readonly applied: boolean;
+  /** Of a calibration: the fit, and what it warns of. */
+  readonly summary?: readonly (readonly [name: string, value: string])[];
+  readonly warnings?: readonly string[];
+}
+
 const SLOW = { isSlow: true } as const;
 const MEASURES = { isSlow: true, restsOnConfig: true } as const;
 
@@ -89,6 +101,23 @@ const time = parsed((written) => parseTime(String(written)), 'a time').optional(
 const seq = number(0, Number.MAX_SAFE_INTEGER, 'whole').optional();
 const wait = quantity('time', '0 s', '1 d').prefault('10 min');
 const controlled = { controller: typed, gas_factor: number(0.05, 20).optional() };
+
+const asTyped = z
+  .union([z.string(), z.number().transform(String), z.boolean().transform(String)], { error: 'must be text' })
+  .pipe(z.string().regex(/^(\P{Cc}|\n){0,1000}$/u, 'must be plain text of up to 1000 characters'))
+  .optional();
+
+/** A text for any of a form's fields. */
+function form<Table extends object>(
+  table: Table,
+): z.ZodObject<Record<keyof Table & string, typeof asTyped>, z.core.$strict> {
+  return block(
+    Object.fromEntries(Object.keys(table).map((name) => [name, asTyped])) as Record<
+      keyof Table & string,
+      typeof asTyped
+    >,
+  );
+}
 
 export const COMMANDS = {
   status: command({}, gives<StatusResult>(), { onlyReads: true }),
@@ -150,8 +179,31 @@ export const COMMANDS = {
     MEASURES,
   ),
   sweep: command(
-    { plan: z.unknown().optional(), dry_run: option, resume: z.union([z.literal(true), counting]).optional() },
+    {
+      plan: z.unknown().optional(),
+      job: counting.optional(),
+      stage: choice(STAGES).optional(),
+      dry_run: option,
+      resume: z.union([z.literal(true), counting]).optional(),
+    },
     gives<Forecast | Started>(),
+    SLOW,
+  ),
+  retake: command({ point: counting, reason: oneLine }, gives<{ sweep: number }>(), SLOW),
+  job: command(
+    { job: counting.optional(), sweep: counting.optional(), fields: form(JOB_FIELDS).default({}) },
+    gives<Job>(),
+  ),
+  connect: command({ job: counting }, gives<Job & Pick<DeviceFinding, 'notes'>>(), SLOW),
+  'save-plan': command({ name: oneLine, job: counting.optional(), remove: option }, gives<{ name: string }>()),
+  apply: command(
+    {
+      finding: choice(['calibration', 'volume', 'leak', 'laboratory']),
+      points: typed,
+      laboratory: form(LABORATORY_FIELDS).default({}),
+      digest: typed,
+    },
+    gives<ApplyResult>(),
     SLOW,
   ),
   plan: command({ text: z.string(), name: line.default('the plan') }, gives<{ plan: Record<string, unknown> }>()),
@@ -166,7 +218,10 @@ export const COMMANDS = {
   ),
   devices: command({}, gives<Survey>(), SLOW),
   /** Only the demo has it. */
-  simulate: command({ flow: text }, gives<{ flow_mol_s: number }>()),
+  simulate: command(
+    { flow: typed, gain: quantity('ratio', '-10 %', '10 %').optional() },
+    gives<{ flow_mol_s: number; gain?: number }>(),
+  ),
 };
 
 export type CommandName = keyof typeof COMMANDS;

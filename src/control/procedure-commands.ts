@@ -8,7 +8,9 @@ import { InputError, Refusal } from '../common/errors.js';
 import { ifKnown } from '../common/known.js';
 import { parseQuantity } from '../common/units/quantity.js';
 import { OPERATOR } from '../config/devices.js';
+import { keysOfLeak, keysOfVolume } from '../config/edit/plumbing.js';
 import { parsePlan } from '../config/plan.js';
+import { keepFinding } from '../meter/findings.js';
 import type { BenchHost, MeterView, ProcedureName } from '../meter/views.js';
 import { tareOnBench } from '../procedures/bench-tare.js';
 import { checkLeak, checkLeakOptions, highestLeakPressure, USUAL_LEAK_CHECK } from '../procedures/leak-check.js';
@@ -99,10 +101,12 @@ export function procedureCommands(
     },
     point: (args, call) => watching('point', call, (rig) => takePoint(meter, rig, args)),
     volume: (args, call) =>
-      // Its fit needs a library that the daemon has no other use for.
-      watching('measurement of the volume', call, async (rig) =>
-        (await import('../procedures/volume.js')).takeVolume(meter, rig.call, args),
-      ),
+      watching('measurement of the volume', call, async (rig) => {
+        // Its fit needs a library that the daemon has no other use for.
+        const measured = await (await import('../procedures/volume.js')).takeVolume(meter, rig.call, args);
+        keepFinding(meter.store, meter.settings, 'volume', keysOfVolume(measured));
+        return measured;
+      }),
     purge: (args, call) =>
       runner.run(
         {
@@ -130,15 +134,21 @@ export function procedureCommands(
             checkLeakOptions(meter.settings, pressure);
             return { pressure, duration: args.duration ?? USUAL_LEAK_CHECK.duration, limit };
           },
-          carryOut: (step, rig, options) => step('the leak check', () => checkLeak(meter, rig, options)),
+          async carryOut(step, rig, options) {
+            const check = await step('the leak check', () => checkLeak(meter, rig, options));
+            keepFinding(meter.store, meter.settings, 'leak', keysOfLeak(check));
+            return check;
+          },
         },
         call,
       ),
-    sweep({ plan, dry_run: isDry, resume }, call) {
-      if ((plan === undefined) === (resume === undefined) || (isDry && resume))
-        throw new InputError('give a plan, or else resume');
+    sweep({ plan, job, stage, dry_run: isDry, resume }, call) {
+      if ([plan, job, resume].filter((one) => one !== undefined).length !== 1 || (isDry && resume))
+        throw new InputError('give a plan, or a job, or else resume');
+      if (stage !== undefined && job === undefined) throw new InputError('a stage goes with a job');
       if (resume) return sweeps.resume(resume === true ? undefined : resume, call);
-      return isDry ? sweeps.dryRun(plan, call) : sweeps.start(plan, call);
+      const order = job === undefined ? { plan } : { job, stage: stage ?? 'as found' };
+      return isDry ? sweeps.dryRun(order, call) : sweeps.start(order, call);
     },
     plan: ({ text, name }) => ({ plan: parsePlan(text, name) }),
     follow: ({ sweep }, call) => sweeps.follow(sweep, call),

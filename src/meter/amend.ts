@@ -11,7 +11,7 @@ import { flowAtDevice, fromUnitOf } from '../record/derived.js';
 import { inMolesPerSecond } from '../record/flow-unit.js';
 import { entered, type Entered, type Source, SOURCES } from '../record/point.js';
 import type { DeviceIdentity } from '../record/sweep.js';
-import { conditionsOfTyped, gasShownBy, indicatedValue, plausible, possibleUnits } from '../config/indication.js';
+import { conditionsOfTyped, gasShownBy, indicatedValue, possibleUnits, typedIndication } from '../config/indication.js';
 import type { Meter } from './meter.js';
 
 export type Entries = Partial<Record<Source | `${Source}_scatter`, string>> & Pick<Amendment, 'reason' | 'origin'>;
@@ -58,7 +58,7 @@ function enteredIndication(
 ): Entered {
   const u = ifKnown(scatter, (text) => indicatedValue(device, text, context));
   if (u !== undefined && u < 0) throw new InputError("the device's scatter cannot be negative");
-  const value = plausible(device, typed, indicatedValue(device, typed, context));
+  const value = typedIndication(device, typed, context);
   return entered('device', { value, u, unit: device.flow_unit }, flowing, (some) => fromUnitOf(device, some));
 }
 

@@ -9,6 +9,7 @@ import type { Announce } from '../record/event.js';
 import { canonical, elementNameOf, type Settings } from '../record/settings.js';
 import type { Store } from '../store/store.js';
 import { type Choices, choicesUnder, type Lack } from './choices.js';
+import { findingsOf, staleness } from './findings.js';
 
 /** The meter, as far as its config concerns it. */
 interface Configured {
@@ -66,6 +67,11 @@ function reordered(old: MeterConfig, loaded: MeterConfig): string | undefined {
   return `${name} is now the first element, so the volumes under plumbing, uncertainty.geometry and laboratory.traceability.element are taken to be its own`;
 }
 
+function staleVolume({ store, settings }: Configured): string | undefined {
+  const reason = staleness('volume', findingsOf(store, settings), settings);
+  return reason && `${reason} Measure it again, and then check the leak`;
+}
+
 const restartFor = (keys: readonly string[]): string => `changes to ${keys.join(', ')} need a restart`;
 
 export class ConfigFile {
@@ -111,6 +117,7 @@ export class ConfigFile {
 
     const { reloadable, restart } = changesFrom(old, loaded);
     const gas = meter.settings.gas.name;
+    const wasStale = staleVolume(meter) !== undefined;
     meter.reconfigure({
       ...old,
       keys: { ...loaded.keys, ...Object.fromEntries(NEED_RESTART.map((key) => [key, old.keys[key]])) },
@@ -133,7 +140,8 @@ export class ConfigFile {
       changed: reloadable,
       needs_restart: restart,
       ...details,
-      warning: reordered(old, loaded),
+      warning:
+        [reordered(old, loaded), wasStale ? undefined : staleVolume(meter)].filter(Boolean).join('; ') || undefined,
     };
   }
 

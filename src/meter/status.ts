@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { SENSOR_NAMES, type SensorName } from '../../drivers/instruments.js';
 import type { Health } from '../../drivers/sensor.js';
 import { VERSION } from '../common/version.js';
@@ -37,6 +38,7 @@ export interface Status {
   readonly store_id?: string;
   /** What waits for the operator's word: `gas`, `element`, `tare` or `clock`. */
   readonly unconfirmed: readonly string[];
+  readonly config_file: string;
   /** The config file is not what is in force. */
   readonly config_differs: boolean;
   readonly procedure?: RunningProcedure;
@@ -53,6 +55,8 @@ export interface Status {
   readonly sparkplug?: BrokerHealth & { readonly backlog: number };
   readonly store: StoreHealth;
   readonly page?: string;
+  /** Why the receiver of `notify` did not take the newest notice, if it did not. */
+  readonly notify_failure?: string;
 }
 
 /** Without its words, it is not so now. */
@@ -67,7 +71,7 @@ function sensorProblems(sensors: Status['sensors']): Problem[] {
   ];
 }
 
-export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): Status {
+export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl, webhook }: Outlets): Status {
   const { settings, store, instruments, continuity, clock } = meter;
   const { p1, p2, t1, t2 } = instruments;
   const sensors = { p1: p1.health(), p2: p2.health(), t1: t1.health(), t2: t2.health() };
@@ -110,6 +114,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     seq: store.lastSeq,
     store_id: store.id,
     unconfirmed: ([...DOUBTABLE, 'clock'] as const).filter((what) => inDoubt[what]),
+    config_file: resolve(meter.config.file),
     config_differs: meter.configFile.difference !== undefined,
     procedure: meter.procedure,
     bench: meter.benchState,
@@ -128,5 +133,6 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl }: Outlets): S
     sparkplug: node,
     store: storeHealth,
     page: pageUrl,
+    notify_failure: webhook?.failure,
   };
 }

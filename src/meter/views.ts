@@ -53,7 +53,8 @@ export interface PageView extends Watchable {
   /** Readings that the store had lost before this run. */
   readonly lostAtStart: number;
   readonly config: Config;
-  readonly store: Pick<Store, 'lastEventSeq'>;
+  readonly store: Pick<Store, 'lastEventSeq' | 'get'>;
+  readonly ledger: Pick<Ledger, 'edits'>;
 }
 
 /** All that a procedure can know of the meter, and do to it. */
@@ -103,6 +104,7 @@ export interface Progress {
   readonly question?: { readonly id: number; readonly text: string };
   /** The rest is of a sweep. `news` are its latest results and disturbances. */
   readonly sweep?: number;
+  readonly job?: number;
   readonly step?: number;
   readonly steps?: number;
   readonly time_left_s?: number;
@@ -121,6 +123,20 @@ export type ProcedureName =
   | 'check of the devices';
 export type ProcedureState = 'setting up' | 'running' | 'retrying' | 'paused' | 'tearing down';
 export type RunningProcedure = Progress & { readonly name: ProcedureName; readonly state: ProcedureState };
+
+/** For somebody who has walked away from the bench. */
+export interface Notice {
+  /** The meter's. */
+  readonly id: string;
+  readonly time: string;
+  readonly event: 'sweep_ended' | 'sweep_stopped' | 'question' | 'bench_unsafe';
+  readonly text: string;
+  readonly sweep?: number;
+  readonly job?: number;
+  /** Of a sweep that is over: its state, and how many of its points have each verdict. */
+  readonly state?: string;
+  readonly verdicts?: Readonly<Record<string, number>>;
+}
 
 export interface BrokerHealth {
   /** Without its user name and password. */
@@ -149,6 +165,7 @@ export interface Outlets {
   readonly mqtt: Delivery;
   readonly sparkplug?: Delivery;
   pageUrl?: string;
+  webhook?: { readonly failure?: string };
 }
 
 /** A flow that arrives on an MQTT topic. */

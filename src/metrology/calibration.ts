@@ -2,6 +2,7 @@
 import { InputError } from '../common/errors.js';
 import { percent, plusMinus, significant } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
+import type { Edit } from '../config/edit/proposal.js';
 import type { Config } from '../config/load.js';
 import { gasAsRecorded } from '../config/model/revise.js';
 import { buildSetup } from '../config/model/setup.js';
@@ -35,7 +36,11 @@ export interface FittedElement extends Calibration<Referenced> {
   readonly summary: [string, string][];
   readonly loaded: Loaded;
   readonly block: string;
+  /** The same as changes to the config file. */
+  readonly edits: readonly Edit[];
 }
+
+type Keys = Readonly<Record<string, unknown>> | undefined;
 
 const NEEDED: Record<ExtraParameter, string> = {
   k_slip: 'It needs points over a wide range of mean pressure, down to a low one.',
@@ -72,9 +77,10 @@ function withGas(
   return Object.keys(all).length ? all : undefined;
 }
 
-function blockOf(config: Config, { gas, element, estimates }: Calibration): string {
+/** The keys as a config would have them. */
+function keysOf(config: Config, { gas, element, estimates }: Calibration): Record<'element' | 'uncertainty', Keys> {
   const { model } = config;
-  const { name, isFurther, keys } = config.element;
+  const { isFurther, keys } = config.element;
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = estimates;
   const uCoil = coil?.u ?? (isFurther ? keys.uncertainty?.coil_radius : undefined);
   const uStraight = straight?.u ?? (isFurther ? keys.uncertainty?.straight_length : undefined);
@@ -100,6 +106,13 @@ function blockOf(config: Config, { gas, element, estimates }: Calibration): stri
       u_radius: inMicrometres(radius.u, 3),
     },
   };
+  return { element: fitted, uncertainty };
+}
+
+function blockOf(config: Config, result: Calibration): string {
+  const { model } = config;
+  const { name, isFurther, keys } = config.element;
+  const { element: fitted, uncertainty } = keysOf(config, result);
   if (!isFurther) {
     const first = { name: config.keys.element.name, ...fitted };
     return configBlock('Replace these keys in the config.', {
@@ -118,6 +131,35 @@ function blockOf(config: Config, { gas, element, estimates }: Calibration): stri
     viscosity_scale: model.scale,
     elements: { [name]: whole },
   });
+}
+
+/** Only what was fitted is written. What would override it, or count twice beside it, is removed. */
+function editsOf(configured: Config, config: Config, result: Calibration): Edit[] {
+  const { name, isFurther, keys } = configured.element;
+  const { element = {}, uncertainty = {} } = keysOf(config, result);
+  const own = isFurther ? ['elements', name] : ['element'];
+  const ofUncertainty = isFurther ? [...own, 'uncertainty'] : ['uncertainty'];
+  const at = (path: readonly string[], value?: unknown): Edit => ({ path, value: value as Edit['value'] });
+  const { k_slip: slip, coil_radius: coil, straight_length: straight } = result.estimates;
+  const gas = result.gas.name;
+  const ofSlip = (key: 'k_slip' | 'u_k_slip'): Edit => {
+    const written = Object.keys(keys[key] ?? {}).find((one) => config.gases.get(one).name === gas);
+    return at([...own, key, written ?? gas], (element[key] as Keys)?.[gas]);
+  };
+  const ofShape = (key: string): Edit[] => [
+    at([...own, key], element[key]),
+    at([...ofUncertainty, key], uncertainty[key]),
+  ];
+  return [
+    at(['viscosity_scale'], config.model.scale),
+    at([...own, 'radius'], element.radius),
+    ...(slip ? [ofSlip('k_slip'), ofSlip('u_k_slip')] : []),
+    ...(coil ? ofShape('coil_radius') : []),
+    ...(straight ? ofShape('straight_length') : []),
+    ...Object.entries(element.calibration ?? {}).map(([key, value]) => at([...own, 'calibration', key], value)),
+    at([...own, 'delta']),
+    at([...ofUncertainty, 'geometry']),
+  ];
 }
 
 /** The flow may be this far from what a radius gave before, if that was only nominal, without a word. */
@@ -207,5 +249,6 @@ export async function fitElement(
     summary: summary.filter((row): row is [string, string] => row[1] !== undefined),
     loaded,
     block: blockOf(config, result),
+    edits: editsOf(loaded.config, config, result),
   };
 }

@@ -1,12 +1,19 @@
 // Results as YAML that can be pasted into a config.
-import { stringify } from 'yaml';
+import { Document, stringify } from 'yaml';
 import { significant } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
+import type { Edit } from '../config/edit/proposal.js';
 
 export const inMicrometres = (metres: number, digits = 9): string => `${significant(metres * 1e6, digits)} um`;
 
 export function configBlock(comment: string, keys: object): string {
   return `# ${comment}\n${stringify(keys, { lineWidth: 0 }).trimEnd()}`;
+}
+
+export function blockOfEdits(comment: string, edits: readonly Edit[]): string {
+  const document = new Document({});
+  for (const { path, value } of edits) document.setIn(path, value);
+  return configBlock(comment, document.toJS() as object);
 }
 
 export interface WallValues {

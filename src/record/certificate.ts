@@ -71,6 +71,14 @@ const runSchema = z.object({
   warnings: texts.optional(),
 });
 
+/** From the indication to the standard's flow, for the last run. Its rows are places among that run's results. */
+const correctionsSchema = z.object({
+  rows: z.array(number),
+  has_table: z.boolean(),
+  /** The constant comes first. The residuals are the standard's flow less the polynomial, a row each. */
+  polynomial: z.object({ coefficients: z.array(number), residuals: z.array(number) }).optional(),
+});
+
 const authorisationSchema = z.object({ by: text, time: text });
 
 const certificateSchema = z.object({
@@ -90,6 +98,7 @@ const certificateSchema = z.object({
   begun: text,
   ended: text,
   runs: z.array(runSchema),
+  corrections: correctionsSchema.optional(),
   equipment: z.array(z.object({ name: text, description: text, traceability: maybeText })),
   /** Where its raw data are. */
   record: text,
@@ -109,7 +118,9 @@ export const issuedSchema = certificateSchema.extend({
 });
 
 export const FORMATS = ['html', 'csv', 'dcc'] as const;
-export const EXTENSIONS: Record<Format, string> = { html: '.html', csv: '.csv', dcc: '.xml' };
+/** The PDF is not kept, but made from the HTML that is. */
+export const FILE_FORMATS = [...FORMATS, 'pdf'] as const;
+export const EXTENSIONS: Record<FileFormat, string> = { html: '.html', csv: '.csv', dcc: '.xml', pdf: '.pdf' };
 export const formsSchema = z.record(z.enum(FORMATS), text);
 
 export type Certificate = DataOf<typeof certificateSchema>;
@@ -122,6 +133,8 @@ export type Run = DataOf<typeof runSchema>;
 export type Specification = NonNullable<Run['specification']>;
 export type Characteristic = keyof Run['characteristics'];
 export type Format = (typeof FORMATS)[number];
+export type FileFormat = (typeof FILE_FORMATS)[number];
+export type Corrections = DataOf<typeof correctionsSchema>;
 export type Forms = DataOf<typeof formsSchema>;
 
 export const pointsOn = ({ runs }: Pick<Certificate, 'runs'>): number[] =>

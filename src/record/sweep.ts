@@ -26,8 +26,11 @@ export const deviceSchema = z.object({
   coriolis: maybeBoolean,
   auto_tare: maybeBoolean,
   zero_band: maybeNumber,
+  /** An analogue indication's values at zero flow and at full scale, in V or A. */
+  signal: z.object({ kind: z.enum(['voltage', 'current']), zero: number, full_scale: number }).optional(),
 });
 export type DeviceIdentity = DataOf<typeof deviceSchema>;
+export type Signal = NonNullable<DeviceIdentity['signal']>;
 
 /** Parts of the standard's flow, and of the device's full scale. */
 export const toleranceSchema = z.object({ reading: number, full_scale: number, combine: z.enum(['sum', 'larger']) });

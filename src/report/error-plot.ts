@@ -2,7 +2,7 @@
 import { allowedError } from '../record/conformity.js';
 import type { Tolerance } from '../record/sweep.js';
 import type { Markup } from './markup.js';
-import { plot } from './plot.js';
+import { type Plot, plot } from './plot.js';
 
 /** All in the device's unit. `expanded` is the uncertainty of the error. */
 export interface PlottedError {
@@ -29,9 +29,7 @@ const SERIES = [
   [undefined, 'error'],
 ] as const;
 
-/** In percent of reading, unless there is a point at zero flow. */
-export function errorPlot({ unit, fullScale, tolerance, errors, planned = [] }: ErrorPlot): Markup {
-  const hasZero = errors.some(({ isZero }) => isZero) || planned.includes(0);
+function figureOf({ unit, fullScale, tolerance, errors, planned = [] }: ErrorPlot, hasZero: boolean): Plot {
   const scaled = (error: number, flow: number): number =>
     hasZero ? (fullScale ? (100 * error) / fullScale : error) : (100 * error) / Math.abs(flow);
   const flows = [...errors.map(({ flow }) => flow), ...planned];
@@ -43,7 +41,7 @@ export function errorPlot({ unit, fullScale, tolerance, errors, planned = [] }: 
     { length: BAND_STEPS + 1 },
     (_, i) => least - margin + ((most - least + 2 * margin) * i) / BAND_STEPS,
   );
-  return plot({
+  return {
     title: 'The error against the flow',
     xLabel: `flow of the standard (${unit})`,
     yLabel: `error (${hasZero ? (fullScale ? '% of full scale' : unit) : '% of reading'})`,
@@ -55,5 +53,13 @@ export function errorPlot({ unit, fullScale, tolerance, errors, planned = [] }: 
         .filter(({ direction }) => direction === side)
         .map(({ flow, error, expanded }) => ({ x: flow, y: scaled(error, flow), error: scaled(expanded, flow) })),
     })).filter(({ points }) => points.length > 0),
-  });
+  };
+}
+
+/** In percent of reading, unless there is a point at zero flow. It has the same axes as the `others` get beside it. */
+export function errorPlot(own: ErrorPlot, others: readonly ErrorPlot[] = []): Markup {
+  const hasZero = [own, ...others].some(
+    ({ errors, planned = [] }) => errors.some(({ isZero }) => isZero) || planned.includes(0),
+  );
+  return plot({ ...figureOf(own, hasZero), beside: others.map((other) => figureOf(other, hasZero)) });
 }

@@ -18,6 +18,8 @@ export interface Plot {
   readonly baseline: number;
   /** How far a shaded band reaches to either side of that level, by rising x. */
   readonly band?: readonly { readonly x: number; readonly half: number }[];
+  /** Other plots, which are not drawn, but share its axes. */
+  readonly beside?: readonly Pick<Plot, 'series' | 'band'>[];
 }
 
 const BOX = { width: 720, height: 380, left: 84, right: 700, top: 34, bottom: 326 };
@@ -59,11 +61,13 @@ function axis(values: readonly number[], from: number, to: number, log?: boolean
 }
 
 /** A self-contained SVG. */
-export function plot({ title, xLabel, yLabel, series, logX, baseline, band = [] }: Plot): Markup {
+export function plot({ title, xLabel, yLabel, series, logX, baseline, band = [], beside = [] }: Plot): Markup {
   const { width, height, left, right, top, bottom } = BOX;
-  const points = series.flatMap((one) => one.points);
+  const all = [{ series, band }, ...beside];
+  const points = all.flatMap((one) => one.series).flatMap((one) => one.points);
+  const bands = all.flatMap((one) => one.band ?? []);
   const x = axis(
-    [...points, ...band].map((point) => point.x),
+    [...points, ...bands].map((point) => point.x),
     left,
     right,
     logX,
@@ -71,7 +75,7 @@ export function plot({ title, xLabel, yLabel, series, logX, baseline, band = [] 
   const y = axis(
     [
       baseline,
-      ...band.flatMap(({ half }) => [baseline - half, baseline + half]),
+      ...bands.flatMap(({ half }) => [baseline - half, baseline + half]),
       ...points.flatMap(({ y: value, error = 0 }) => [value - error, value + error]),
     ],
     bottom,

@@ -19,6 +19,7 @@ mfc set SOURCE=analog | HOLD=on | AUTOTARE=on | STATUS=ADC | GAS=Ar | CONTROL=pr
 mfc set SETPOINT=50 | PASSES=2 | RAMP=1   (percent of full scale: a set point, what a shut valve passes, a ramp per second)
 mfc set WATCHDOG=3 | POWERUP=last | POWERUP=analog   (seconds of silence that zero it; how it comes back from a power-cycle)
 mfc set CREEP=0.6/60 | LAG=8   (the true flow starts 0.6 % high and settles with 60 s; the indication lags by 8 s)
+mfc set GAIN=1.5 | SERIAL=900200   (it is adjusted to show 1.5 % too much; another of its model is plugged in)
 mfc set BAND=2 | MUTE=on | FLAGS=1024   (a zero band; an old Alicat's silence at a set point; a Sensirion's old errors)
 relays set READS=all | READS=eight | READS=four   (cheap boards)      SENSOR set ECHO=on   (its adapter echoes)
 where SENSOR is p1, p2, t1, t2, mfc or relays`;

@@ -1,7 +1,8 @@
-// The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies and certificates.
+// The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies, jobs and certificates.
 import { Refusal } from '../common/errors.js';
 import { type AmendedPoint, withAmendment } from '../record/amendments.js';
 import type { Forms, IssuedCertificate } from '../record/certificate.js';
+import type { Job, SavedPlan } from '../record/job.js';
 import { type Point, pointSchema, type Unnumbered } from '../record/point.js';
 import type { Settings } from '../record/settings.js';
 import type { DeviceReply, Sweep } from '../record/sweep.js';
@@ -10,7 +11,12 @@ import type { LedgerTables } from './format/ledger-tables.js';
 import { checked, type KeptRecord, RECORD_SCHEMAS } from './format/records.js';
 import { type StateKeeper, STILL_COPYING } from './state.js';
 
+const recordsOf = (job: Job | undefined): KeptRecord[] => (job ? [{ kind: 'job', number: job.job, content: job }] : []);
+
 export class Ledger {
+  /** Counts the writes of jobs and saved plans, which make no event. */
+  edits = 0;
+
   constructor(
     private readonly media: Media,
     private readonly state: StateKeeper,
@@ -59,16 +65,55 @@ export class Ledger {
     if (number > (this.state.get('last sweep') ?? 0)) this.state.set('last sweep', number);
   }
 
-  putSweep(sweep: Sweep): void {
+  /** `job` is the one that it has just been added to. */
+  putSweep(sweep: Sweep, job?: Job): void {
     this.passSweep(sweep.sweep);
-    this.write([{ kind: 'sweep', number: sweep.sweep, content: sweep }]);
+    this.write([{ kind: 'sweep', number: sweep.sweep, content: sweep }, ...recordsOf(job)]);
   }
 
-  /** Together with its forms, or not at all. */
-  addCertificate(certificate: IssuedCertificate, forms: Forms): void {
+  /** By default the newest. */
+  job(number = Math.max(0, ...this.read((tables) => tables.newest('job', 1)))): Job | undefined {
+    return this.read((tables) => tables.records('job', [number])).at(-1);
+  }
+
+  jobOf(sweep: number): Job | undefined {
+    const found = this.read((tables) => [tables.jobOf(sweep)]).findLast((job) => job !== undefined);
+    return found && this.job(found.job);
+  }
+
+  /** No later job gets this number. */
+  takeJobNumber(): number {
+    const number = Math.max(this.state.get('last job') ?? 0, ...this.read((tables) => tables.newest('job', 1))) + 1;
+    this.state.set('last job', number);
+    return number;
+  }
+
+  putJob(job: Job): void {
+    this.write(recordsOf(job));
+  }
+
+  isCertified(point: number): boolean {
+    return this.read((tables) => tables.lookUp('certificates of point', point)).length > 0;
+  }
+
+  savedPlans(): SavedPlan[] {
+    const places = new Set(this.read((tables) => tables.lookUp('saved plans')));
+    const plans = [...places].flatMap((place) => this.read((tables) => tables.records('plan', [place])).at(-1) ?? []);
+    return plans.filter((plan) => !plan.is_removed);
+  }
+
+  /** Without a `place` it is a new one. */
+  putPlan(plan: Omit<SavedPlan, 'place'>, place?: number): void {
+    const number = place ?? Math.max(0, ...this.read((tables) => tables.newest('plan', 1))) + 1;
+    this.write([{ kind: 'plan', number, content: { ...plan, place: number } }]);
+  }
+
+  /** Together with its forms and the job that now names it, or not at all. */
+  addCertificate(certificate: IssuedCertificate, forms: Forms, job?: Job): void {
     this.write([
       { kind: 'forms', number: certificate.place, content: forms },
       { kind: 'certificate', number: certificate.place, content: certificate },
+      ...recordsOf(job),
     ]);
   }
 
@@ -78,6 +123,7 @@ export class Ledger {
       if (point) ledger.addPoint(point);
       for (const record of records) ledger.put(record);
     });
+    if (records.some(({ kind }) => kind === 'job' || kind === 'plan')) this.edits++;
     const { recent } = this.media.disk;
     if (point) recent.addPoint(point);
     for (const record of records) recent.addRecord(record);

@@ -1,5 +1,6 @@
 // What the daemon remembers between runs, beside the record itself. The keys are part of the store's format.
 import type { ClockMemory } from '../pipeline/acquisition/clock.js';
+import type { Findings } from '../record/finding.js';
 import type { Tare } from '../record/settings.js';
 
 /** A gas chosen while running holds until the config names another gas than it did then. */
@@ -123,6 +124,11 @@ export type StoreState = {
   total: { readonly afterSeq: number; readonly since: string };
   'last point': number;
   'last sweep': number;
+  'last job': number;
+  /** By connector: the device that last answered there, as the bench's note would name it. */
+  connected: Readonly<Record<string, object>>;
+  /** By element: the newest measurements of its tubing. */
+  findings: Readonly<Record<string, Findings>>;
   /** After a change of gas or element. */
   'volumes to purge': number;
   unsafe: Unsafe;

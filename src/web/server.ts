@@ -1,11 +1,11 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import { merge } from 'rxjs';
+import { merge, type Observable } from 'rxjs';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { listen } from '../common/network.js';
 import type { HttpKeys } from '../config/service-schema.js';
 import type { Execute } from '../control/contract.js';
 import type { Status } from '../meter/status.js';
-import type { PageView } from '../meter/views.js';
+import type { Notice, PageView } from '../meter/views.js';
 import type { RecordWorker } from '../worker/worker.js';
 import { findAsset } from './assets.js';
 import { answerCommand } from './command-route.js';
@@ -13,10 +13,18 @@ import { type Access, checkCommand, checkRequest, HttpError } from './guard.js';
 import { LiveFeed } from './live.js';
 import { recordRoutes, type Route } from './record-routes.js';
 import { sendJson } from './send.js';
-import { snapshotOf } from './snapshot.js';
+import { type OfPage, snapshotOf } from './snapshot.js';
 
 export interface WebOptions extends Access, Pick<HttpKeys, 'listen'> {
   readonly canSimulate: boolean;
+}
+
+interface Served {
+  readonly meter: PageView;
+  readonly worker: RecordWorker;
+  readonly status: () => Status;
+  readonly execute: Execute;
+  readonly notices: Observable<Notice>;
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 8420 };
@@ -33,18 +41,16 @@ function statusFor(error: unknown): number {
 }
 
 export async function serveWeb(
-  meter: PageView,
-  worker: RecordWorker,
-  status: () => Status,
-  execute: Execute,
+  { meter, worker, status, execute, notices }: Served,
   options: WebOptions,
 ): Promise<{ url: string; stop(): void }> {
-  const page = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
+  let page: OfPage = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
+  notices.subscribe((notice) => (page = { ...page, notice }));
   const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(meter, status(), page));
   const routes: Record<string, Route> = {
     '/api/live': (response) => live.add(response),
     '/api/status': (response) => sendJson(response, 200, snapshotOf(meter, status(), page)),
-    ...recordRoutes(meter, worker),
+    ...recordRoutes(meter, worker, status),
     '/healthz'(response) {
       const { state, problems, problem_codes: codes } = status();
       const polling = meter.isPolling;

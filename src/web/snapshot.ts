@@ -1,6 +1,6 @@
 import { elementNames } from '../config/model/choose-element.js';
 import type { Status } from '../meter/status.js';
-import type { PageView } from '../meter/views.js';
+import type { Notice, PageView } from '../meter/views.js';
 import { type BudgetLine, flowBudget } from '../physics/flow/uncertainty.js';
 import { molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { applyModel, measurementState } from '../pipeline/flow.js';
@@ -19,15 +19,17 @@ export interface Snapshot {
   readonly totalSince?: string;
   /** It changes whenever a point, a sweep or a certificate may have. */
   readonly eventSeq: number;
+  /** It changes whenever a job or a saved plan has. */
+  readonly edits: number;
+  /** The newest since the daemon started. */
+  readonly notice?: Notice;
   readonly needsToken: boolean;
   readonly canSimulate: boolean;
 }
 
-export function snapshotOf(
-  meter: PageView,
-  status: Status,
-  page: Pick<Snapshot, 'needsToken' | 'canSimulate'>,
-): Snapshot {
+export type OfPage = Pick<Snapshot, 'needsToken' | 'canSimulate' | 'notice'>;
+
+export function snapshotOf(meter: PageView, status: Status, page: OfPage): Snapshot {
   const { entry, reading } = meter.live ?? {};
   const flowCase = entry && applyModel(entry).flowCase;
   const { standard, gas, uncertainty } = entry?.settings ?? meter.settings;
@@ -41,6 +43,7 @@ export function snapshotOf(
     perMol: { sccm: 1 / molPerSecondPerSccmOf(gas, standard), kg: gas.molarMass },
     totalSince: meter.totalSince,
     eventSeq: meter.store.lastEventSeq,
+    edits: meter.ledger.edits,
     ...page,
   };
 }

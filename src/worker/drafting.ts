@@ -1,10 +1,11 @@
-// The worker's jobs that need the config, and with it the whole flow model.
+// The worker's queries that need the config, and with it the whole flow model.
 import type { Config } from '../config/load.js';
 import { fromPortable, type PortableConfig } from '../config/portable.js';
 import { type Draft, draftCertificate } from '../lab/certificate/draft.js';
+import { fileOf } from '../lab/certificate/forms/file.js';
 import { renderForms } from '../lab/certificate/forms/forms.js';
 import { type Authorisation, type Issue, prepareIssue } from '../lab/certificate/issue.js';
-import type { Forms } from '../record/certificate.js';
+import type { FileFormat } from '../record/certificate.js';
 import type { Tables } from '../store/format/tables.js';
 
 const built = new WeakMap<PortableConfig, Config>();
@@ -18,8 +19,15 @@ function configOf(portable: PortableConfig): Config {
 export const draft = (tables: Tables, config: PortableConfig, request: object): Draft =>
   draftCertificate(tables, configOf(config), request);
 
-export const forms = (tables: Tables, config: PortableConfig, request: object): Forms =>
-  renderForms(draft(tables, config, request).certificate);
+export function file(
+  tables: Tables,
+  config: PortableConfig,
+  request: object,
+  format: FileFormat,
+): Promise<string | Uint8Array> {
+  const { certificate } = draft(tables, config, request);
+  return fileOf(certificate, renderForms(certificate), format);
+}
 
 export const issue = (tables: Tables, config: PortableConfig, authorisation: Authorisation): Issue =>
   prepareIssue(tables, configOf(config), authorisation);

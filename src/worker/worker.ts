@@ -8,7 +8,7 @@ import type { MeterConfig } from '../config/load.js';
 import { toPortable } from '../config/portable.js';
 import { DamagedStore } from '../store/format/file.js';
 import type { Store } from '../store/store.js';
-import type { JobInput, JobName, JobReply, JobRequest, JobResult } from './jobs.js';
+import type { QueryInput, QueryName, QueryReply, QueryRequest, QueryResult } from './queries.js';
 
 const MOST_WAITING = 64;
 const DEADLINE_MS = 60_000;
@@ -29,11 +29,11 @@ export class RecordWorker {
   private idle?: NodeJS.Timeout;
   private isClosed = false;
   private asked = 0;
-  private readonly waiting = new Map<number, (reply: JobReply) => void>();
+  private readonly waiting = new Map<number, (reply: QueryReply) => void>();
 
   constructor(private readonly meter: Served) {}
 
-  async ask<Name extends JobName>(name: Name, input: JobInput<Name>): Promise<JobResult<Name>> {
+  async ask<Name extends QueryName>(name: Name, input: QueryInput<Name>): Promise<QueryResult<Name>> {
     let { result, failure } = await this.send(name, input);
     if (failure?.kind === 'damaged') {
       // A file that has only just been disturbed looks damaged from outside, and is mended without a loss.
@@ -41,7 +41,7 @@ export class RecordWorker {
       ({ result, failure } = await this.send(name, input));
       if (failure?.kind === 'damaged') this.meter.store.noteFailure(new DamagedStore(failure.message));
     }
-    if (!failure) return result as JobResult<Name>;
+    if (!failure) return result as QueryResult<Name>;
     throw new { invalid: InputError, refused: Refusal, damaged: Refusal, bug: Error }[failure.kind](failure.message);
   }
 
@@ -50,13 +50,13 @@ export class RecordWorker {
     this.end('the daemon is stopping');
   }
 
-  private send(name: JobName, input: unknown): Promise<JobReply> {
+  private send(name: QueryName, input: unknown): Promise<QueryReply> {
     if (this.isClosed) throw new Refusal('the daemon is stopping');
     if (this.waiting.size >= MOST_WAITING) throw new Refusal('too many requests are reading the store; try again');
     const child = (this.child ??= this.start());
     const { config } = this.meter;
     const id = ++this.asked;
-    const request: JobRequest = { id, name, input, stateDir: config.stateDir };
+    const request: QueryRequest = { id, name, input, stateDir: config.stateDir };
     child.send(config === this.configSent ? request : { ...request, config: toPortable(config) });
     this.configSent = config;
     clearTimeout(this.idle);
@@ -90,7 +90,7 @@ export class RecordWorker {
         this.end('the process that reads the store has ended, perhaps for lack of memory; try again');
     };
     return child
-      .on('message', (reply: JobReply) => this.waiting.get(reply.id)?.(reply))
+      .on('message', (reply: QueryReply) => this.waiting.get(reply.id)?.(reply))
       .on('error', onEnd)
       .on('exit', onEnd);
   }

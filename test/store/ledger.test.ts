@@ -40,7 +40,7 @@ test('the lists are whole across their pages, and the same before and after the 
   expect(points[0].device_shown.unit.conditions).toMatchObject({ temperature: 298.15 });
 
   await it.start();
-  expect(it.daemon.stderr).toMatch(/being brought from format 2 to 3[^]*now has format 3/);
+  expect(it.daemon.stderr).toMatch(/being brought from format 2 to 4[^]*now has format 4/);
   expect(await lists()).toEqual(before);
   expect(await it.json('verify')).toMatchObject({ ok: true });
   // Each is of an Alicat whose sccm was taken for ideal nitrogen.

@@ -3,7 +3,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { readdirSync } from 'node:fs';
 
 export const WAIT_FOR_BENCH =
-  'tare point volume purge leak-check sweep follow cancel safe confirm devices valve check init'.split(' ');
+  'tare point volume purge leak-check sweep follow cancel safe confirm devices valve check init connect retake'.split(
+    ' ',
+  );
 
 const MAIN = new URL('../../dist/src/cli/main.js', import.meta.url);
 const commands = new AsyncLocalStorage();

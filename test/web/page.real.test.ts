@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { ELEMENT_CONFIG, freePort, MAIN, parseCsv, qcfmJson, ROOT, start, test, until } from '../support/basics.js';
-import { openPage, shows } from '../support/browser.js';
+import { expectSound, openPage, shows } from '../support/browser.js';
 import { rig } from '../support/rig.js';
 
 test(
@@ -11,7 +11,7 @@ test(
   { timeout: 150_000 },
   async ({ scene }) => {
     scene.needs('chromium');
-    const demo = start(process.execPath, [MAIN, 'demo']);
+    const demo = start(process.execPath, [MAIN, 'demo', '--http-port', '0', '--mqtt-port', '0']);
     scene.defer(() => demo.stop());
     const { page, problems } = await openPage(scene, await until(() => /http:\S+/.exec(demo.stdout)?.[0]), {
       width: 768,
@@ -46,15 +46,16 @@ test(
     await shows(page, '#health', /P1✓ ok.*Broker✓ ok.*Backlog.*Tare\d+ s old/);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(768);
     expect(await page.locator('#plots canvas').count()).toBe(3);
+    await expectSound(page, 'live');
 
-    await enter('[data-command=tare] button');
-    await shows(page, '#outcome', /✕ tare refused.*too large/);
+    await enter('#tare button');
+    await shows(page, '#outcome', /✕ Tare refused.*too large/);
     await tabTo('[name=duration]');
     await page.keyboard.type('1 s');
     await enter('[name=reference]', '20 umol/s');
     await shows(page, '#outcome', /✓ Point 1 stored: (19\.99|20\.00)/);
     page.once('dialog', (dialog) => dialog.accept());
-    await enter('[data-command=total] button');
+    await enter('#reset button');
     await shows(page, '#outcome', /✓ Total reset/);
 
     const download = page.waitForEvent('download');
@@ -64,9 +65,12 @@ test(
     await page.keyboard.type('sccm');
     await shows(page, '#flow', /^26\.(89|90)\d ± 0\.01\d sccm$/);
     await shows(page, '#flow-note', /^sccm @ 0 °C, 101\.325 kPa, ideal gas/);
+    await page.selectOption('#unit', 'mol/s');
+    await shows(page, '#flow', /^0\.0000\d+ ± .* mol\/s$/);
+    expect(await page.$eval('#flow', (flow) => flow.scrollWidth - flow.clientWidth)).toBe(0);
     await tabTo('#gas');
     await page.keyboard.type('He');
-    await enter('[data-command=gas] button');
+    await enter('#change-gas button');
     await shows(page, '#gas-now', /He/);
     expect(problems).toEqual([]);
   },
@@ -107,7 +111,7 @@ test('the page says why it is not ready, shows nothing old when the daemon is go
     expect(await page.locator('#now, #corrections, #budget, #health, #total').allTextContents()).toEqual(
       Array(5).fill(expect.not.stringMatching(/\d\.\d/)),
     );
-    expect(await page.locator('[data-command=tare] button').isDisabled()).toBe(true);
+    expect(await page.locator('#tare button').isDisabled()).toBe(true);
     if (signal === 'SIGSTOP') it.daemon.child.kill('SIGCONT');
     else it.start();
   }

@@ -7,7 +7,7 @@ import { POSITIONS, VALVE_NAMES } from '../../config/device-schema.js';
 
 const port = z.object({ port: z.string(), baud: z.number(), framing: z.enum(FRAMINGS) });
 
-const device = port.extend({
+export const notedDeviceSchema = port.extend({
   name: z.string(),
   driver: z.enum(FLOW_DRIVER_NAMES),
   address: z.string(),
@@ -36,7 +36,7 @@ const valve = port.extend({
 const gauge = port.extend({ address: z.number(), serial_number: z.string().optional() });
 
 export const noteSchema = z.object({
-  devices: z.array(device),
+  devices: z.array(notedDeviceSchema),
   valves: z.array(valve),
   gauges: z.object({
     p1: gauge,
@@ -62,7 +62,7 @@ export const noteSchema = z.object({
 
 export type Note = z.output<typeof noteSchema>;
 export type NotedPort = z.output<typeof port>;
-export type NotedDevice = z.output<typeof device>;
+export type NotedDevice = z.output<typeof notedDeviceSchema>;
 export type NotedValve = z.output<typeof valve>;
 
 /** What of a device is not as it was found. */

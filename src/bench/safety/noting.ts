@@ -8,13 +8,13 @@ import { MODBUS_LINES } from '../../../drivers/valves/modbus-line.js';
 import { VALVE_NAMES } from '../../config/device-schema.js';
 import type { DeviceSpec, ValveSpec } from '../../config/devices.js';
 import { placeOfPort } from '../../config/sensors.js';
-import type { MeterView } from '../../meter/views.js';
+import type { BenchHost, MeterView } from '../../meter/views.js';
 import { ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE } from '../../physics/constants.js';
 import { ASSUMED_VOLUME, capillaryVolume, conductanceAtRest } from '../../physics/flow/plumbing.js';
 import { USABLE_SCALE } from '../../record/settings.js';
 import type { Unsafe } from '../../store/state.js';
 import { fullScaleOf } from './guard.js';
-import type { Note, NotedDevice, NotedPort, NotedValve } from './note.js';
+import { type Note, type NotedDevice, notedDeviceSchema, type NotedPort, type NotedValve } from './note.js';
 
 /** The tubing may empty this much more slowly than its stated volume and Poiseuille's law would have it. */
 const SLOWER = 2;
@@ -26,9 +26,10 @@ function wiringOf({ port, baud, framing }: NotedPort, usual: Omit<LineSettings, 
   return { line: { ...usual, port, baud, framing }, lineKey, trace: false };
 }
 
-export function notedDevice({ name, keys, remote }: DeviceSpec): NotedDevice | undefined {
+export function notedDevice({ name: own, keys, remote, connector }: DeviceSpec): NotedDevice | undefined {
   if (!remote) return undefined;
   const { driver, address, deadline } = remote;
+  const name = connector === undefined ? own : `${own} on ${connector}`;
   return { name, driver, ...portOf(remote), address, deadline_ms: deadline, serial_number: keys.serial_number };
 }
 
@@ -74,13 +75,24 @@ function notedGauges({ config, settings, live, periodMs }: MeterView): Note['gau
   };
 }
 
-/** With every actuator that the config has now, beside those of an earlier note. */
-export function noteOf(meter: MeterView, earlier?: Partial<Note>): Note {
+/** The devices that last answered on the config's connectors. They may have been unplugged since. */
+export function connectedDevices({ config, store }: BenchHost): NotedDevice[] {
+  const connected = store.get('connected');
+  if (!connected) return [];
+  return Object.entries(config.keys.connectors).flatMap(([name, { port }]) => {
+    const device = notedDeviceSchema.safeParse(connected[name]).data;
+    return device?.port === placeOfPort(port, config.path).path ? device : [];
+  });
+}
+
+/** With every actuator that the config has now or a job has connected, beside those of an earlier note. */
+export function noteOf(meter: BenchHost, earlier?: Partial<Note>): Note {
   const { devices: known = [], valves: knownValves = [] } = earlier ?? {};
   const { bench } = meter.config;
-  const devices = [...bench.devices.values()]
-    .flatMap((spec) => notedDevice(spec) ?? [])
-    .filter((device) => !known.some((other) => isSamePlace(device, other)));
+  const devices = [...known];
+  const configured = [...bench.devices.values()].flatMap((spec) => notedDevice(spec) ?? []);
+  for (const device of [...configured, ...connectedDevices(meter)])
+    if (!devices.some((other) => isSamePlace(device, other))) devices.push(device);
   const valves = VALVE_NAMES.flatMap((name) => {
     const noted = knownValves.find((valve) => valve.name === name);
     const spec = bench.valves[name];
@@ -91,7 +103,7 @@ export function noteOf(meter: MeterView, earlier?: Partial<Note>): Note {
   const closesInlet = valves.some(({ name, safe }) => name === 'inlet' && safe === 'closed');
   return {
     ...earlier,
-    devices: [...known, ...devices],
+    devices,
     valves,
     gauges: earlier?.gauges ?? notedGauges(meter),
     must_be_shut: closesInlet || earlier?.must_be_shut === true,
@@ -99,7 +111,7 @@ export function noteOf(meter: MeterView, earlier?: Partial<Note>): Note {
 }
 
 /** Earlier versions kept their note in the store, and named the devices by the config. */
-export function noteOfStore(meter: MeterView, unsafe: Unsafe | undefined): Note | undefined {
+export function noteOfStore(meter: BenchHost, unsafe: Unsafe | undefined): Note | undefined {
   if (!unsafe) return undefined;
   const note = noteOf(meter, { must_be_shut: true });
   const devices = note.devices.map((device) => ({

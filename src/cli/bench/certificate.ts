@@ -3,10 +3,11 @@ import { InputError, messageOf, Refusal } from '../../common/errors.js';
 import { loadDetails } from '../../config/details-file.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { draftCertificate } from '../../lab/certificate/draft.js';
+import { fileOf } from '../../lab/certificate/forms/file.js';
 import { renderForms } from '../../lab/certificate/forms/forms.js';
 import { amendmentOf, countsOf, headingOf } from '../../lab/certificate/forms/wording.js';
 import { findIssued, formsOf, successorOf } from '../../lab/certificate/issued.js';
-import { type Certificate, EXTENSIONS, type Format } from '../../record/certificate.js';
+import { type Certificate, EXTENSIONS, type FileFormat, type Forms } from '../../record/certificate.js';
 import { withArchive } from '../../store/archive/archive.js';
 import { readConfig } from '../config.js';
 import { ask } from '../operate/ask.js';
@@ -15,7 +16,7 @@ import { print, table, warn, writeOutput } from '../output.js';
 
 interface Options extends Common {
   readonly output?: string;
-  readonly format?: Format;
+  readonly format?: FileFormat;
   readonly details?: string;
   readonly authorise?: string;
   readonly asRecorded?: boolean;
@@ -52,13 +53,13 @@ function requestOf(options: Options): Record<string, unknown> {
   };
 }
 
-function write(certificate: Certificate, forms: Record<Format, string>, options: Options, more: object): void {
-  const byName = (Object.keys(EXTENSIONS) as Format[]).find(
+async function write(certificate: Certificate, forms: Forms, options: Options, more: object): Promise<void> {
+  const byName = (Object.keys(EXTENSIONS) as FileFormat[]).find(
     (one) => EXTENSIONS[one] === extname(options.output ?? '').toLowerCase(),
   );
   const format = options.format ?? byName ?? 'html';
   const file = options.output ?? `certificate${EXTENSIONS[format]}`;
-  writeOutput(file, forms[format], options.config, options.details);
+  writeOutput(file, await fileOf(certificate, forms, format), options.config, options.details);
   const { number, authorisation, missing, obstacles, runs } = certificate;
   const amendment = amendmentOf(certificate);
   const rows = [
@@ -84,7 +85,7 @@ function writeIssued(config: Config, number: string, options: Options): Promise<
     const issued = findIssued(tables, number);
     const successor = successorOf(tables, issued);
     if (successor) warn(`certificate ${issued.number} has been replaced by ${successor.number}`);
-    write(issued, formsOf(tables, issued), options, { replaced_by: successor?.number });
+    return write(issued, formsOf(tables, issued), options, { replaced_by: successor?.number });
   });
 }
 
@@ -105,9 +106,9 @@ export async function run(number: string | undefined, options: Options): Promise
 
   const issued = await ask(options, 'authorise', { request, by: options.authorise, digest });
   await writeIssued(config, issued.number, options).catch((error: unknown) => {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof InputError || error instanceof Refusal)) throw error;
     throw new Refusal(
-      `certificate ${issued.number} is issued, but ${messageOf(error)}. qcfm certificate ${issued.number} writes it again`,
+      `certificate ${issued.number} is issued, but its file is not written: ${messageOf(error).replace(/\.$/, '')}. qcfm certificate ${issued.number} writes it again`,
     );
   });
 }

@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
-import { FORMATS } from '../../record/certificate.js';
+import { FILE_FORMATS } from '../../record/certificate.js';
 import { lazily, withConfig, withCorrections, withJson } from '../options.js';
 
 export function declareCertificateCommands(qcfm: Command): void {
   const certificate = withJson(withConfig(qcfm.command('certificate')))
     .description('draft, issue or amend a calibration certificate, or write an issued one again')
     .argument('[number]', 'a certificate that has been issued')
-    .option('-o, --output <file>', 'where to write it (default: certificate.html, .csv or .xml)')
-    .addOption(new Option('--format <format>', "(default: by the file's name, else html)").choices(FORMATS))
-    .option('--sweep <sweep>', 'the sweep to certify')
+    .option('-o, --output <file>', 'where to write it (default: certificate.html, .pdf, .csv or .xml)')
+    .addOption(new Option('--format <format>', "(default: by the file's name, else html)").choices(FILE_FORMATS))
+    .option('--job <job>', 'the job to certify, with its sweeps and details')
+    .option('--sweep <sweep>', 'or else this sweep')
     .option('--points <numbers>', 'or else these points, as in 3-9,12')
     .option('--as-left <sweep>', 'the sweep after an adjustment; the other is then "as found"')
     .option('--authorise <name>', 'issue it in this name, and keep it in the store')
@@ -38,6 +39,8 @@ export function declareCertificateCommands(qcfm: Command): void {
     .option('--tolerance-reading <ratio>', "with the next, in place of the plan's tolerance")
     .option('--tolerance-full-scale <ratio>', 'is added to it')
     .option('--decision-rule <rule>', 'guard-band, simple or non-binary')
+    .option('--correction-table', 'add a table of corrections to the indication')
+    .option('--polynomial <degree>', 'add a fitted polynomial of degree 1 to 5, with its residuals')
     .option('--unit <unit>', 'for points that are of no sweep (default: as their device flow was entered)')
     .option('--full-scale <flow>', 'for points that are of no sweep')
     .action(lazily(() => import('./certificate.js')));
@@ -45,4 +48,9 @@ export function declareCertificateCommands(qcfm: Command): void {
     .description('list the certificates that have been issued')
     .option('--affected', 'only those that this config, or a point amended since, would change, and by how much')
     .action(lazily(() => import('./certificates.js')));
+  withJson(withConfig(qcfm.command('items')))
+    .description("list the items by serial number, or show one item's errors from visit to visit")
+    .argument('[serial]', 'its serial number')
+    .option('--plot <file>', 'also write a plot of its newest five results, as SVG')
+    .action(lazily(() => import('../record/items.js')));
 }

@@ -1,6 +1,6 @@
 // The subcommands that work the controller and the valves.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, quantityOf, withConfig, withJson } from '../options.js';
+import { lazily, numberFrom, quantityOf, withApply, withConfig, withJson } from '../options.js';
 import { declareCertificateCommands } from './declare-certificates.js';
 
 export function declareBenchCommands(qcfm: Command): void {
@@ -61,7 +61,7 @@ export function declareBenchCommands(qcfm: Command): void {
       numberFrom(0.1, 1000),
     )
     .action(lazily(() => import('./purge.js')));
-  withController(control('leak-check', 'fill the bench, seal it and measure its leak'))
+  withApply(withController(control('leak-check', 'fill the bench, seal it and measure its leak')))
     .option('--pressure <pressure>', 'what to fill it to (default: 200 kPa)')
     .option('--duration <time>', 'how long to watch (default: 60 s)')
     .option('--limit <flow>', 'exit with 1 if the leak is clearly above this')

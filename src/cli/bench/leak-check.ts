@@ -1,11 +1,11 @@
 import { Refusal } from '../../common/errors.js';
-import { duration as timeSpan, inKilopascals, micro, plusMinus, roundTogether } from '../../common/format.js';
+import { duration as timeSpan, inKilopascals, micro, plusMinus } from '../../common/format.js';
+import { keysOfLeak } from '../../config/edit/plumbing.js';
+import { applyIfAsked, type ApplyOptions, ofPlumbing } from '../apply.js';
 import { ask } from '../operate/ask.js';
-import { plumbingBlock } from '../operate/plumbing-block.js';
-import type { Common } from '../options.js';
 import { budgetTable, print, table } from '../output.js';
 
-type Options = Common &
+type Options = ApplyOptions &
   Partial<Record<'controller' | 'pressure' | 'duration' | 'limit', string>> & { gasFactor?: number };
 
 export async function run(options: Options): Promise<void> {
@@ -29,13 +29,9 @@ export async function run(options: Options): Promise<void> {
     ['at', `${inKilopascals(check.pressure_pa, 1)}, over ${timeSpan(check.duration_s)}`],
   ];
   const lines = check.budget.map((line) => ({ ...line, u: line.u_mol_s }));
-  const [leak, u] = roundTogether(check.leak_mol_s * 1e9, check.u_leak_mol_s * 1e9);
-  const config = plumbingBlock(options, check.element, {
-    leak: `${leak} nmol/s`,
-    u_leak: `${u} nmol/s`,
-    leak_pressure: inKilopascals(check.pressure_pa, 1),
-  });
+  const { edits, block: config } = ofPlumbing(options, check.element, keysOfLeak(check));
   print(options, { ...check, config }, table(rows), budgetTable(lines, 0, 'µmol/s'), config);
   if (check.passed === false)
     throw new Refusal(`the leak is above the limit of ${micro(check.limit_mol_s ?? 0, 3)} µmol/s`);
+  await applyIfAsked(options, edits);
 }

@@ -3,11 +3,14 @@ import { type Command, Option } from 'commander';
 import { lazily, numberFrom, quantityOf, repeated, withConfig, withJson } from '../options.js';
 
 export function declareMeterCommands(qcfm: Command): void {
+  const port = numberFrom(0, 65_535, 'whole');
   qcfm.commandsGroup('Running the meter:');
   qcfm
     .command('demo')
     .description('run a simulated bench, a broker and the daemon together')
     .option('--duration <time>', 'stop after this long', quantityOf('time'))
+    .option('--http-port <port>', "the page's port, or 0 for any (default: 8420, or any if that is taken)", port)
+    .option('--mqtt-port <port>', "the broker's port, or 0 for any (default: 1883, or any if that is taken)", port)
     .option('--tcp', 'use loopback TCP in place of pseudo-terminals')
     .action(lazily(() => import('./demo.js')));
   withConfig(qcfm.command('run'))

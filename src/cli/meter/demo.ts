@@ -5,12 +5,14 @@ import { firstValueFrom, skip } from 'rxjs';
 import { stringify } from 'yaml';
 import { NoteFile } from '../../bench/safety/note-file.js';
 import { Refusal } from '../../common/errors.js';
-import { inCelsius, inKilopascals, micro, roundTogether } from '../../common/format.js';
+import { inCelsius, inKilopascals, micro, percent, roundTogether } from '../../common/format.js';
+import { ifKnown } from '../../common/known.js';
 import { createLogger } from '../../common/log.js';
 import { openOutlet } from '../../common/outlet.js';
 import { loadMeterConfig } from '../../config/load.js';
 import type { Handlers } from '../../control/contract.js';
 import { type Daemon, startDaemon } from '../../daemon.js';
+import { fieldsOfPlan } from '../../record/job-fields.js';
 import type { Reading } from '../../record/reading.js';
 import {
   type Bench,
@@ -76,7 +78,20 @@ async function perform({ meter, execute }: Daemon, bench: Bench, manual: () => b
   }
 }
 
-export async function run(options: { duration?: number; tcp?: boolean }): Promise<void> {
+interface Options {
+  readonly duration?: number;
+  readonly tcp?: boolean;
+  readonly httpPort?: number;
+  readonly mqttPort?: number;
+}
+
+/** The demo's flows settle at once, so its plan can be a quick one. */
+function saveQuickPlan({ meter }: Daemon): void {
+  const fields = fieldsOfPlan({ ...PLAN, before: ['purge'] });
+  meter.ledger.putPlan({ name: 'Quick trial', saved: new Date().toISOString(), fields });
+}
+
+export async function run(options: Options): Promise<void> {
   const stopped = untilStopped();
   const folder = mkdtempSync(join(tmpdir(), 'qcfm-demo-'));
   const bench = await startBench({ folder, tcp: options.tcp, integrationMs: 200, controller: 'alicat' });
@@ -90,16 +105,25 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
           poll_interval: '500 ms',
           plumbing: plumbingKeys(bench),
           laboratory: SIMULATED_LABORATORY,
+          connectors: { left: { port: bench.cables.mfc?.port } },
+          http: ifKnown(options.httpPort, (port) => ({ listen: port })),
+          mqtt: ifKnown(options.mqttPort, (port) => ({ embedded_port: port })),
         }),
       ),
     );
     const plan = join(folder, 'plan.yaml');
     writeFileSync(plan, stringify(PLAN));
-    const simulate: Handlers['simulate'] = async ({ flow }) => {
+    const simulate: Handlers['simulate'] = async ({ flow, gain }) => {
       if (daemon?.meter.procedure?.name === 'sweep') throw new Refusal('a sweep has the flow');
-      await flipSwitch(bench, `flow ${flow}`);
-      say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
-      return { flow_mol_s: bench.process.truth.flow };
+      if (gain !== undefined) {
+        await flipSwitch(bench, `mfc set GAIN=${gain * 100}`);
+        say(`The simulated controller's gain error is now ${percent(gain, 2)}.`);
+      }
+      if (flow !== undefined) {
+        await flipSwitch(bench, `flow ${flow}`);
+        say(`Simulated flow set to ${micro(bench.process.truth.flow)} µmol/s.`);
+      }
+      return { flow_mol_s: bench.process.truth.flow, gain: bench.controller?.errors.gain };
     };
     daemon = await startDaemon(loadMeterConfig(file), createLogger('warn'), { simulate });
     const {
@@ -107,6 +131,12 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
       page,
       sccm_at: sccmAt,
     } = daemon.status();
+    const taken = [
+      options.httpPort && !page && `--http-port ${options.httpPort}`,
+      options.mqttPort && new URL(broker).port !== String(options.mqttPort) && `--mqtt-port ${options.mqttPort}`,
+    ].find(Boolean);
+    if (taken) throw new Refusal(`${taken} cannot be used; another program may have that port`);
+    saveQuickPlan(daemon);
     say(`qcfm demo: nitrogen through a simulated quartz capillary. Ctrl-C stops it.
 
   Its sccm       at ${sccmAt}
@@ -114,7 +144,7 @@ export async function run(options: { duration?: number; tcp?: boolean }): Promis
   Broker         ${broker}
   Subscribe      mosquitto_sub -h 127.0.0.1 -p ${new URL(broker).port} -t 'qcfm/demo/#' -v
   Commands       npx qcfm status --config ${file}
-  Calibrate its flow controller on that page, under Calibrate, or with
+  Calibrate its flow controller on that page, under Jobs, or with
                  npx qcfm sweep --config ${file} ${plan}
 `);
     // A user's command ends the stepping, which would otherwise spoil a tare or a point.

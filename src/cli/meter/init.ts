@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { parseDocument } from 'yaml';
 import { isTcp } from '../../../drivers/line/transport.js';
 import { type Found, probePort } from '../../../drivers/probe.js';
 import { THERMOMETER_DRIVERS } from '../../../drivers/temperature/registry.js';
 import { InputError, messageOf, Refusal } from '../../common/errors.js';
+import { type Value, withValue } from '../../config/edit/splice.js';
 import { identifier } from '../../config/fields.js';
 import { print, type Row, table, writeOutput } from '../output.js';
 
@@ -15,6 +15,8 @@ interface Options {
   readonly probe?: string[];
   readonly force?: boolean;
 }
+
+type Keys = Extract<Value, object>;
 
 const TEMPLATE = join(dirname(createRequire(import.meta.url).resolve('qcfm/package.json')), 'config/qcfm.yaml');
 
@@ -32,8 +34,8 @@ function listPorts(): string[] {
 }
 
 /** The sensor blocks for what was found. A readout with channels that is the only one serves as both thermometers. */
-function sensorBlocks(found: readonly Found[]): [string, object][] {
-  const keys = ({ driver, port, baud, framing, address, serial_number }: Found): object => ({
+function sensorBlocks(found: readonly Found[]): [string, Keys][] {
+  const keys = ({ driver, port, baud, framing, address, serial_number }: Found): Keys => ({
     driver,
     port,
     baud,
@@ -50,7 +52,7 @@ function sensorBlocks(found: readonly Found[]): [string, object][] {
       : [keys(one)];
   });
   const gauges = found.filter(({ driver }) => driver === 'digiquartz').map(keys);
-  const named = (letter: string, blocks: object[]): [string, object][] =>
+  const named = (letter: string, blocks: Keys[]): [string, Keys][] =>
     blocks.slice(0, 2).map((block, i) => [`${letter}${i + 1}`, block]);
   return [...named('p', gauges), ...named('t', thermometers)];
 }
@@ -71,13 +73,12 @@ export async function run(positional: string | undefined, options: Options): Pro
     found.push(...(here ?? []));
   }
 
-  const document = parseDocument(readFileSync(TEMPLATE, 'utf8'));
-  document.set('id', id.data);
   // The service's own folder, for a config that is the service's.
   const forService = resolve(file).startsWith('/etc/qcfm/');
-  document.set('state_dir', forService ? `/var/lib/qcfm/${id.data}` : `${id.data}-state`);
-  for (const [name, block] of sensorBlocks(found)) document.setIn(['sensors', name], document.createNode(block));
-  writeOutput(file, document.toString({ lineWidth: 0 }));
+  let text = withValue(readFileSync(TEMPLATE, 'utf8'), ['id'], id.data);
+  text = withValue(text, ['state_dir'], forService ? `/var/lib/qcfm/${id.data}` : `${id.data}-state`);
+  for (const [name, block] of sensorBlocks(found)) text = withValue(text, ['sensors', name], block);
+  writeOutput(file, text);
 
   const ports = listPorts();
   const curveless = found.some(({ driver }) => driver !== 'digiquartz' && THERMOMETER_DRIVERS[driver].needsCurve);

@@ -55,6 +55,7 @@ export async function run(options: Options): Promise<void> {
       poll_interval: poll,
       plumbing: plumbingKeys(bench),
       laboratory: SIMULATED_LABORATORY,
+      connectors: ifKnown(bench.cables.mfc, ({ port }) => ({ left: { port } })),
       ...(given && keysToCopy(given)),
     };
     writeOutput(file, HEADING + stringify(benchConfig(bench, keys)));

@@ -1,11 +1,12 @@
 import { micro, percent } from '../../common/format.js';
 import { fitElement, type FitOptions } from '../../metrology/calibration.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
+import { applyIfAsked, type ApplyOptions } from '../apply.js';
 import { readConfig } from '../config.js';
 import { budgetJson, budgetTable, print, table } from '../output.js';
 import { keptWarnings, sourceOf, type SourceOptions } from './source.js';
 
-export async function run(file: string | undefined, options: SourceOptions & FitOptions): Promise<void> {
+export async function run(file: string | undefined, options: SourceOptions & FitOptions & ApplyOptions): Promise<void> {
   const { say, warnings } = keptWarnings();
   const fitted = await fitElement(readConfig(options, 'to calibrate'), await sourceOf(file, options), options, say);
   const { gas, estimates, residuals, loaded } = fitted;
@@ -58,4 +59,5 @@ export async function run(file: string | undefined, options: SourceOptions & Fit
     budgetTable(radius.budget, radius.value, 'µm'),
     fitted.block,
   );
+  await applyIfAsked(options, fitted.edits);
 }

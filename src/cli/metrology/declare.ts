@@ -1,6 +1,6 @@
 // The subcommands that compute flows, calibrations and viscosities.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, quantityOf, withConfig, withCorrections, withJson } from '../options.js';
+import { lazily, numberFrom, quantityOf, withApply, withConfig, withCorrections, withJson } from '../options.js';
 import { withCoverageFactor, withTableOptions } from '../table-options.js';
 
 export function declareMetrologyCommands(qcfm: Command): void {
@@ -51,7 +51,7 @@ export function declareMetrologyCommands(qcfm: Command): void {
       quantityOf('pressure'),
     )
     .action(lazily(() => import('./range.js')));
-  withFit(withPoints(declare('calibrate')))
+  withApply(withFit(withPoints(declare('calibrate'))))
     .description('fit the element to reference flows')
     .action(lazily(() => import('./calibrate.js')));
   withPoints(declare('viscosity'))

@@ -1,6 +1,6 @@
 // The subcommands that ask a running daemon.
 import { type Command, Option } from 'commander';
-import { lazily, numberFrom, quantityOf, withConfig, withJson, withRange } from '../options.js';
+import { lazily, numberFrom, quantityOf, withApply, withConfig, withJson, withRange } from '../options.js';
 import { withTableOptions } from '../table-options.js';
 
 export function declareOperatingCommands(qcfm: Command): void {
@@ -50,7 +50,7 @@ export function declareOperatingCommands(qcfm: Command): void {
     .requiredOption('--reason <text>', 'why')
     .option('--undo', 'make a void point valid again')
     .action(lazily(() => import('./void.js')));
-  control('volume', 'measure the volume between the device and the capillary, from a step or a decay')
+  withApply(control('volume', 'measure the volume between the device and the capillary, from a step or a decay'))
     .option('--side <side>', 'upstream or downstream (default: where the pressure moves more)')
     .option('--duration <time>', 'how long to follow the pressure at most (default: 2 min)')
     .option('--wait <time>', 'how long to wait for the pressure to move (default: 10 min)')

@@ -1,17 +1,17 @@
-import { duration as timeSpan, micro, plusMinus, roundTogether } from '../../common/format.js';
+import { duration as timeSpan, micro, plusMinus } from '../../common/format.js';
+import { keysOfVolume } from '../../config/edit/plumbing.js';
 import { explainFlags } from '../../record/flags.js';
-import type { Common } from '../options.js';
+import { applyIfAsked, type ApplyOptions, ofPlumbing } from '../apply.js';
 import { budgetTable, print, table } from '../output.js';
 import { ask } from './ask.js';
-import { plumbingBlock } from './plumbing-block.js';
 
-export async function run(options: Common & Partial<Record<'duration' | 'wait' | 'side', string>>): Promise<void> {
+export async function run(
+  options: ApplyOptions & Partial<Record<'duration' | 'wait' | 'side', string>>,
+): Promise<void> {
   const { duration, wait } = options;
   const measured = await ask(options, 'volume', { duration, wait, side: options.side });
   const { side, volume_m3: volume, u_volume_m3: u } = measured;
-  const [size, spread] = roundTogether(volume * 1e6, u * 1e6);
-  const volumes = { [`${side}_volume`]: `${size} cm3`, [`u_${side}_volume`]: `${spread} cm3` };
-  const config = plumbingBlock(options, measured.element, volumes, side);
+  const { edits, block: config } = ofPlumbing(options, measured.element, keysOfVolume(measured));
   const rows = [
     [`${side} volume`, `${plusMinus(volume * 1e6, u * 1e6, 'cm³')} (k = 1)`],
     ['flow at the device', `${micro(measured.flow_at_device_mol_s, 4)} µmol/s`],
@@ -20,4 +20,5 @@ export async function run(options: Common & Partial<Record<'duration' | 'wait' |
   ];
   const lines = measured.budget.map((line) => ({ ...line, u: line.u_m3 }));
   print(options, { ...measured, config }, table(rows), budgetTable(lines, volume, 'cm³'), config);
+  await applyIfAsked(options, edits);
 }

@@ -70,7 +70,7 @@ export function describeChange(change: Change): string {
 
 type Statements = Pick<
   Certificate,
-  'laboratory' | 'details' | 'gas' | 'mixture' | 'model' | 'scale' | 'runs' | 'equipment'
+  'laboratory' | 'details' | 'gas' | 'mixture' | 'model' | 'scale' | 'runs' | 'equipment' | 'corrections'
 >;
 
 /** Names whatever else differs. The old values are not repeated, since they may be another customer's. */
@@ -84,6 +84,7 @@ export function describeOtherChanges(before: Statements, after: Statements): str
     scale,
     runs,
     equipment,
+    corrections,
   }: Statements): Record<string, unknown> => ({
     laboratory,
     ...Object.fromEntries(DETAILS.map((key) => [key.replace('_', ' '), details[key]])),
@@ -95,6 +96,8 @@ export function describeOtherChanges(before: Statements, after: Statements): str
     resolution: scale.resolution,
     tolerance: runs.map(({ specification }) => specification?.tolerance),
     'decision rule': runs.map(({ specification }) => specification?.rule),
+    'correction table': corrections?.has_table ?? false,
+    polynomial: corrections?.polynomial?.coefficients,
     standard: equipment.map(({ description }) => description),
     traceability: equipment.map(({ traceability }) => traceability),
   });

@@ -12,6 +12,7 @@ import { describeStandard } from '../../record/flow-unit.js';
 import type { Point } from '../../record/point.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import type { Tables } from '../../store/format/tables.js';
+import { lackingScript } from './forms/scripts.js';
 import { inForceWith } from './issued.js';
 
 const SAME = 1e-4;
@@ -58,7 +59,9 @@ export function doubtsOn(tables: Tables, certificate: Certificate, { device_iden
   const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
   const lossy = tables.saved('records lost');
   const mayLack = lossy && pointsOn(certificate).some((point) => point <= lossy.point);
+  const unprintable = lackingScript(JSON.stringify(certificate));
   return [
+    ...(unprintable ? [unprintable] : []),
     ...(mayLack
       ? [
           `The repair of ${lossy.time} lost part of the record. Check that these points were not amended, made void or certified before it.`,

@@ -21,11 +21,14 @@ import {
   type Specification,
 } from '../../record/certificate.js';
 import { USUAL_RULE } from '../../record/conformity.js';
+import { filledIn } from '../../record/laboratory.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
+import { clashWithJobs, editsSince, jobsOf, sweepsLeftOut, withJob } from '../jobs/request.js';
 import { changeBetween, describeChange, describeOtherChanges } from './change.js';
 import { conditionsOf, departuresOf, elementDepartures, equipmentOf, warningsOf } from './circumstances.js';
+import { correctionsOf } from './corrections.js';
 import { deviceDoubt, doubtsOn, idealGasDoubt, lackingDoubt } from './doubts.js';
 import { clashes, findIssued } from './issued.js';
 import { choose, reprocesses, settle } from './points.js';
@@ -42,6 +45,8 @@ export interface Draft {
   readonly warnings: readonly string[];
   /** Why a correction in the config has not reached it, if one has not. */
   readonly uncorrected?: string;
+  /** The one that its sweeps belong to, if any. */
+  readonly job?: number;
 }
 
 function specificationOf(
@@ -95,18 +100,23 @@ function missingFrom(
   return Object.entries(required).flatMap(([key, value]) => (value === undefined ? key : []));
 }
 
-/** An amendment takes over whatever it is not told. */
+/** An amendment takes over whatever it is not told. A null takes something away. */
 function withOriginal(written: object, original: IssuedCertificate | undefined): Record<string, unknown> {
   const given = JSON.parse(JSON.stringify(written)) as Record<string, unknown>;
-  if (!original) return given;
+  const withoutNulls = (keys: object): Record<string, unknown> =>
+    Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== null));
+  if (!original) return withoutNulls(given);
   const isChosenAnew = 'sweep' in given || 'points' in given;
   const own = ['number', 'reason', 'reprocess', ...(isChosenAnew ? ['sweep', 'points', 'as_left'] : [])];
   const kept = Object.entries(original.request).filter(([key]) => !own.includes(key));
-  return { ...Object.fromEntries(kept), ...given };
+  return withoutNulls({ ...Object.fromEntries(kept), ...given });
 }
 
-export function draftCertificate(tables: Tables, config: Config, written: object): Draft {
-  const original = ifKnown(parseKeys(requestSchema, written).amend, (number) => findIssued(tables, number));
+export function draftCertificate(tables: Tables, config: Config, asked: object): Draft {
+  const written = withJob(tables, asked);
+  const original = ifKnown(parseKeys(requestSchema, withOriginal(written, undefined)).amend, (number) =>
+    findIssued(tables, number),
+  );
   const whole = withOriginal(written, original);
   const request = parseKeys(requestSchema, whole);
   if (request.reason !== undefined && !original) throw new InputError('a reason goes with an amendment');
@@ -123,6 +133,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const mixtures = settings.flatMap((one) => (one.gas.mixture ? describeMixture(one.gas, one.gas.mixture) : []));
   const scale = scaleOf(points, settings[0]!, request, config.gases);
   const sweeps = tables.ledger.records('sweep', [...new Set(points.flatMap(({ sweep }) => sweep ?? []))]);
+  const jobs = jobsOf(tables, sweeps);
 
   const runs = chosen.map((members, i): Run => {
     const numbers = new Set(members.map(({ point }) => point));
@@ -149,6 +160,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
       departures: [
         ...departuresOf(members, used, ownSweeps, request.tare),
         ...elementDepartures(members, elementName, config),
+        ...(i === 0 ? sweepsLeftOut(tables, jobs, sweeps) : []),
       ],
       warnings: warningsOf(used),
     };
@@ -163,7 +175,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
   const underOneName = settings.map((one) => ({ ...one, element: { ...one.element, name: element } }));
   const facts = {
     number: request.number,
-    laboratory: { name, address, country },
+    laboratory: { name: filledIn(name), address: filledIn(address), country },
     details: detailsOf(points, request),
     scale,
     gas,
@@ -173,15 +185,17 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     begun: times[0]!,
     ended: times.at(-1)!,
     runs,
+    corrections: correctionsOf(runs.at(-1)!.results, points, request),
     equipment: equipmentOf(underOneName, {
       ...config.keys.laboratory?.traceability,
       element: described?.keys.traceability,
     }).map((one, i) => ({
       ...one,
-      traceability: kept?.[i]?.traceability ?? one.traceability,
+      traceability: kept?.[i]?.traceability ?? filledIn(one.traceability),
     })),
     record: [
       `meter ${distinct(settings.map(({ meter }) => meter))}`,
+      ...jobs.map(({ job }) => `job ${job}`),
       ...(sweeps.length ? [`sweep ${distinct(sweeps.map(({ sweep }) => sweep))}`] : []),
       `points ${inRanges(points.map(({ point }) => point))}`,
       `settings ${distinct(settings.map(({ id }) => id))}${reprocesses(request) ? ', computed again from the raw readings' : ''}`,
@@ -200,6 +214,7 @@ export function draftCertificate(tables: Tables, config: Config, written: object
       'The element is not calibrated.',
     sweeps.some(({ state }) => state === 'running') && 'The sweep is still running.',
     obstacle,
+    !original && clashWithJobs(jobs, facts.details.customer),
     ...clashes(tables, content, original),
   ].flatMap((one) => (one ? [one] : []));
   const hasLine = FLOW_DRIVER_NAMES.some((driver) => driver === points[0]!.device_identity?.driver);
@@ -218,9 +233,11 @@ export function draftCertificate(tables: Tables, config: Config, written: object
     digest,
     warnings: [
       ...warnings,
+      ...(original ? [] : editsSince(jobs, sweeps)),
       ...doubtsOn(tables, certificate, points[0]!),
       ...[ofDevice, lacking, idealGasDoubt(points[0]!, settings[0]!, config)].flatMap((doubt) => doubt ?? []),
     ],
+    job: jobs[0]?.job,
     uncorrected: isAsAsked
       ? (ofDevice ?? lacking)
       : 'The config differs, and the raw readings are no longer in the store.',

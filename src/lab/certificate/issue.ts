@@ -20,6 +20,7 @@ export interface Issue {
   readonly issued: IssuedCertificate;
   readonly forms: Forms;
   readonly listed: Listed;
+  readonly job?: number;
 }
 
 export function prepareIssue(
@@ -46,5 +47,5 @@ export function prepareIssue(
     place: tables.ledger.lastPlace() + 1,
     request: draft.request,
   };
-  return { issued, forms: renderForms(issued), listed: listed(tables, issued) };
+  return { issued, forms: renderForms(issued), listed: listed(tables, issued), job: draft.job };
 }

@@ -25,3 +25,24 @@ export function polynomialThrough(xs: readonly number[], ys: readonly number[]):
     [],
   );
 }
+
+/** The coefficients of the least-squares polynomial, by way of polynomials that are orthogonal over the xs (Forsythe, 1957). */
+export function polynomialFit(xs: readonly number[], ys: readonly number[], degree: number): number[] {
+  const overXs = (term: (x: number, i: number) => number): number => xs.reduce((sum, x, i) => sum + term(x, i), 0);
+  let fit: number[] = [];
+  let before: number[] = [];
+  let basis = [1];
+  let normBefore = 1;
+  for (let order = 0; order <= degree; order++) {
+    const values = xs.map((x) => polynomial(basis, x));
+    const norm = overXs((_, i) => values[i]! ** 2);
+    const weight = overXs((x, i) => (ys[i]! - polynomial(fit, x)) * values[i]!) / norm;
+    fit = basis.map((c, i) => (fit[i] ?? 0) + weight * c);
+    const centre = overXs((x, i) => x * values[i]! ** 2) / norm;
+    const next = [0, ...basis].map((c, i) => c - centre * (basis[i] ?? 0) - (norm / normBefore) * (before[i] ?? 0));
+    before = basis;
+    basis = next;
+    normBefore = norm;
+  }
+  return fit;
+}

@@ -1,5 +1,6 @@
 // What one run of a sweep writes down: its record, its points, and how far it has got.
 import type { Progress } from '../../bench/call.js';
+import { Refusal } from '../../common/errors.js';
 import { percent, plusMinus } from '../../common/format.js';
 import type { MeterView } from '../../meter/views.js';
 import { sum } from '../../physics/fitting/statistics.js';
@@ -27,15 +28,17 @@ export class SweepLog {
   private readonly later: number[];
   private task = { title: 'starting', seconds: 0, since: performance.now(), step: undefined as number | undefined };
   private taken = 0;
+  private isFinishing = false;
   private readonly news: string[] = [];
 
   constructor(
     private readonly meter: MeterView,
     public sweep: Sweep,
-    readonly stepsToTake: readonly Step[],
-    whole: Forecast,
+    private readonly stepsToTake: Step[],
+    private readonly whole: Forecast,
     /** Of this run. */
     readonly warnings: Warning[],
+    readonly job: number | undefined,
   ) {
     const points = stepsToTake.flatMap(({ step }) => whole.points[step - 1] ?? []);
     this.later = [...whole.before, ...points].map((one) => one.duration_s);
@@ -44,6 +47,21 @@ export class SweepLog {
 
   get isComplete(): boolean {
     return this.taken === this.stepsToTake.length;
+  }
+
+  /** The steps in their turn, with any that are added meanwhile. */
+  *steps(): Generator<Step, void> {
+    yield* this.stepsToTake;
+    this.isFinishing = true;
+  }
+
+  /** Takes a step once more, after the others. `voidIt` is called only if that can be done. */
+  takeAgain(step: Step, voidIt: () => void): void {
+    if (this.isFinishing) throw new Refusal('the sweep is just ending; try again when it has ended');
+    voidIt();
+    if (this.stepsToTake.slice(this.taken).some((one) => one.step === step.step)) return;
+    this.stepsToTake.push(step);
+    this.later.push(this.whole.points[step.step - 1]?.duration_s ?? 0);
   }
 
   /** Each of these three gives the task's title. */
@@ -69,6 +87,7 @@ export class SweepLog {
       fraction: 1 - (this.stepsToTake.length - this.taken) / steps.length,
       question,
       sweep,
+      job: this.job,
       step,
       steps: steps.length,
       time_left_s: Math.round(Math.max(seconds - (performance.now() - since) / 1000, 0) + sum(this.later)),

@@ -43,7 +43,7 @@ export async function carryOutSweep(doStep: DoStep, rig: Rig, prepared: Prepared
     await doStep(log.beginPreparation(preparation), () => prepareBench(preparation, rig, prepared, log));
 
   const wasTared = meter.settings.tares.length > 0;
-  for (const step of log.stepsToTake) {
+  for (const step of log.steps()) {
     const measured = await doStep(log.beginStep(step), (attempt) => measureStep(meter, rig, prepared, step, attempt));
     if (wasTared && measured.summary.flags.includes('untared'))
       throw new Unrecoverable('a gauge was changed or adjusted, so the tare no longer holds');

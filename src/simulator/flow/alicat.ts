@@ -54,14 +54,22 @@ export function alicat(controller: Controller, firmware: AlicatFirmware, say: Sa
     ];
     say(`A ${cells.join(' ')}\r`, 'measurement');
   };
-  const facts = version
-    ? [
-        ' M00 ALICAT SCIENTIFIC',
-        ' M04 Model Number MC-50SCCM-D',
-        ' M05 Serial Number 900100',
-        ` M09 Software Revision ${firmware}`,
-      ]
-    : [' M0 Alicat Scientific Inc.', ' M1', ' M4 Mdl MC-50SCCM-D', ' M5 Serial No. 900100', ` M8 Software ${firmware}`];
+  const serial = (): string => controller.serial ?? '900100';
+  const facts = (): string[] =>
+    version
+      ? [
+          ' M00 ALICAT SCIENTIFIC',
+          ' M04 Model Number MC-50SCCM-D',
+          ` M05 Serial Number ${serial()}`,
+          ` M09 Software Revision ${firmware}`,
+        ]
+      : [
+          ' M0 Alicat Scientific Inc.',
+          ' M1',
+          ' M4 Mdl MC-50SCCM-D',
+          ` M5 Serial No. ${serial()}`,
+          ` M8 Software ${firmware}`,
+        ];
   const loop = (): string => (controller.controlsPressure ? '34' : '37');
   const replies = (): Record<string, string | false> => ({
     'FPF 5': version > 5 && `${signed(ALICAT_FULL_SCALE)} 12 SCCM`,
@@ -84,7 +92,7 @@ export function alicat(controller: Controller, firmware: AlicatFirmware, say: Sa
       controller.hear();
       const command = line.slice(1).trim();
       const [, name, value, delay] = /^(LS|S|ZCA|) ?([\d.]+)(?: ([\d.]+))?$/.exec(command) ?? [];
-      if (command === '??M*') return lines(...facts);
+      if (command === '??M*') return lines(...facts());
       if (command === '??D*') return lines(...(version > 5 ? NUMBERED_COLUMNS : NAMED_COLUMNS));
       if (name === 'ZCA' && version > 9) {
         controller.writes.settings++;

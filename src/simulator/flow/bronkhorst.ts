@@ -44,7 +44,7 @@ export function bronkhorst(controller: Controller, say: Say, model = 'F-201CV-05
     '33/0': () => float(controller.indication() * fullScale),
     '113/1': () => text(isCoriolis ? 'CORIFC' : 'DMFC'),
     '113/2': () => text(model),
-    '113/3': () => text('M9001000A'),
+    '113/3': () => text(controller.serial ?? 'M9001000A'),
     '113/5': () => text('V8.37'),
     '115/10': () => Buffer.from([isFlexiFlow ? Number(controller.controlsPressure) : 1]),
   };

@@ -65,6 +65,8 @@ export class Controller {
   /** A status word, or any sign of a fault. */
   status?: string;
   gas = 'N2';
+  /** In place of its model's own, as if another had been plugged in. */
+  serial?: string;
   /** How often its set point and its stored settings have been written. */
   readonly writes = { setPoint: 0, settings: 0 };
 
@@ -82,7 +84,7 @@ export class Controller {
     private readonly process: Process,
     private readonly random: Random,
     private readonly fullScaleOf: (gas: Gas) => number,
-    readonly errors: ControllerErrors = USUAL_ERRORS,
+    public errors: ControllerErrors = USUAL_ERRORS,
   ) {
     this.offset = errors.offset;
   }
@@ -157,8 +159,10 @@ export class Controller {
     else if (name === 'AUTOTARE') this.autoTare = value === 'on';
     else if (name === 'STATUS') this.status = value === 'none' ? undefined : value;
     else if (name === 'GAS') this.gas = value;
+    else if (name === 'SERIAL') this.serial = value;
+    else if (name === 'GAIN') this.errors = { ...this.errors, gain: part };
     else if (name === 'SETPOINT') this.request(part);
-    if (name === 'STUCK' || name === 'PASSES') this.follow();
+    if (name === 'STUCK' || name === 'PASSES' || name === 'GAIN') this.follow();
     if (this.isAnalogue && (name === 'SOURCE' || name === 'SETPOINT')) this.analogueInput = this.requested;
   }
 

@@ -28,7 +28,7 @@ export function sensirion(controller: Controller, say: Say, product = 'SFC5400')
     '4413': () => Buffer.from([0xfd, 1, 4]),
     '4414': () => flow(1),
     d001: () => Buffer.from(`${product}\0`),
-    d003: () => Buffer.from('90010011\0'),
+    d003: () => Buffer.from(`${controller.serial ?? '90010011'}\0`),
     ...(isFive && {
       '2000': () => Buffer.from([SOURCES[controller.valve]]),
       '4411': () => Buffer.from(`${controller.gas}\0`),

@@ -59,7 +59,7 @@ export function verify(
       return undefined;
     }
   };
-  for (const kind of ['point', 'sweep', 'replies', 'certificate', 'forms'] as const) {
+  for (const kind of ['point', 'sweep', 'replies', 'certificate', 'forms', 'job', 'plan'] as const) {
     attempt(`the list of each ${kind}`, () => {
       const [newest = 1] = tables.ledger.newest(kind, 1);
       for (const numbers of tables.ledger.pages(kind)) {

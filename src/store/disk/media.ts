@@ -1,6 +1,7 @@
 // Where the store's writes go: into its file, or into memory for as long as the disk fails.
 import { messageOf, Refusal } from '../../common/errors.js';
 import { isDamage, openForWriting } from '../format/file.js';
+import { type KeptRecord, REPLACED_KINDS } from '../format/records.js';
 import { NO_END, Tables } from '../format/tables.js';
 import type { News } from '../news.js';
 import { copyRows, startOf } from '../recovery/salvage.js';
@@ -102,8 +103,9 @@ export class Media {
       if (!isLast) return;
       for (let left: RowsLeft | undefined = startOf(spill); left;) left = copyRows(spill, disk, left);
       // These are newer than any that the file has under their numbers.
-      for (const sweep of spill.ledger.records('sweep', spill.ledger.newest('sweep', NO_END)))
-        disk.ledger.put({ kind: 'sweep', number: sweep.sweep, content: sweep });
+      for (const kind of REPLACED_KINDS)
+        for (const number of spill.ledger.newest(kind, NO_END))
+          disk.ledger.put({ kind, number, content: spill.ledger.record(kind, number) } as KeptRecord);
       finish(disk);
     });
     if (!isLast) return false;

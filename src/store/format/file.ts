@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync, readSync, renameSync, statSync } from 
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { codeOf, messageOf, Refusal } from '../../common/errors.js';
-import { enterAll, IS_EXPIRING, LOOKUP_NAMES, LOOKUPS_TABLE } from './lookups.js';
+import { enterThoseOf, folded, IS_EXPIRING, LOOKUP_COLUMNS } from './lookups.js';
 
 export type Connection = Database.Database;
 
@@ -19,9 +19,10 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE points (point INTEGER PRIMARY KEY, json TEXT NOT NULL);
    CREATE TABLE state (key TEXT PRIMARY KEY, json TEXT NOT NULL);`,
   `CREATE TABLE records (kind TEXT NOT NULL, number INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (kind, number));`,
-  `CREATE TABLE ${LOOKUPS_TABLE};
-   ${LOOKUP_NAMES.map(enterAll).join(';\n')};
+  `CREATE TABLE lookups ${LOOKUP_COLUMNS};
+   ${enterThoseOf(3)};
    CREATE INDEX expiring_events ON events (after_seq) WHERE ${IS_EXPIRING};`,
+  enterThoseOf(4),
 ];
 
 /** "qcfm" */
@@ -68,7 +69,9 @@ function checkHeader(path: string, known: number): void {
 function connect(path: string, options: Database.Options): Connection {
   // SQLite's own knows only the letters of ASCII.
   const lowerCase = (text: unknown): string | null => (typeof text === 'string' ? text.toLowerCase() : null);
-  return new Database(path, options).function('lower_case', { deterministic: true }, lowerCase);
+  return new Database(path, options)
+    .function('lower_case', { deterministic: true }, lowerCase)
+    .function('folded', { deterministic: true }, (text: unknown) => folded(String(text)));
 }
 
 function open(

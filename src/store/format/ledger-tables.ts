@@ -1,4 +1,4 @@
-// The SQL for points, their amendments, sweeps and certificates. No query here reads more than it is asked for.
+// The SQL for points, their amendments, sweeps, jobs and certificates. No query here reads more than it is asked for.
 import {
   type AmendedPoint,
   type AmendEvent,
@@ -6,9 +6,19 @@ import {
   isValid,
   withAmendment,
 } from '../../record/amendments.js';
+import type { Job } from '../../record/job.js';
 import { type Point, pointSchema } from '../../record/point.js';
 import type { Settings } from '../../record/settings.js';
-import { enterAll, entriesOf, type Lookup, LOOKUP_NAMES, LOOKUPS, LOOKUPS_TABLE } from './lookups.js';
+import {
+  enterAll,
+  entriesOf,
+  folded,
+  formatOf,
+  type Lookup,
+  LOOKUP_COLUMNS,
+  LOOKUP_NAMES,
+  LOOKUPS,
+} from './lookups.js';
 import { checked, type KeptRecord, type Kind, RECORD_SCHEMAS, type RecordKinds } from './records.js';
 import { fromJson, type Sql } from './sql.js';
 import { upgradedCertificate, upgradedPoint, upgradedSweep, withShown } from './upgrade.js';
@@ -33,7 +43,7 @@ export class LedgerTables {
   ) {
     this.format = sql.number('PRAGMA user_version');
     if (this.format < 2) sql.db.exec('CREATE TEMP TABLE records (kind, number, json)');
-    if (this.format < 3) sql.db.exec(`CREATE TEMP TABLE ${LOOKUPS_TABLE}`);
+    if (this.format < 3) sql.db.exec(`CREATE TEMP TABLE lookups ${LOOKUP_COLUMNS}`);
   }
 
   addPoint(point: Point): void {
@@ -42,6 +52,7 @@ export class LedgerTables {
   }
 
   put({ kind, number, content }: KeptRecord): void {
+    if (kind === 'job' || kind === 'plan') this.forgetEntries(kind, number);
     this.sql.run('INSERT OR REPLACE INTO records VALUES (?, ?, ?)', kind, number, JSON.stringify(content));
     if (kind === 'sweep') this.sql.run(`DELETE FROM lookups WHERE name = 'running sweeps' AND number = ?`, number);
     this.enter(kind, number);
@@ -55,16 +66,33 @@ export class LedgerTables {
 
   /** In rising order. */
   lookUp(name: Lookup, key: string | number = 0): number[] {
-    if (this.format < 3 && !this.made.has(name)) this.sql.run(enterAll(name));
-    this.made.add(name);
-    return this.sql.column('SELECT number FROM lookups WHERE name = ? AND key = ? ORDER BY number', name, key);
+    const query = `SELECT number FROM ${this.tableOf(name)} WHERE name = ? AND key = ? ORDER BY number`;
+    return this.sql.column(query, name, key);
+  }
+
+  /** Each key once, in their order. */
+  keysOf(name: Lookup): string[] {
+    return this.sql.column<string>(`SELECT DISTINCT key FROM ${this.tableOf(name)} WHERE name = ? ORDER BY key`, name);
+  }
+
+  /** The numbers of those that have every one of these words, the newest first. It reads the index alone. */
+  search(kind: 'job' | 'sweep' | 'certificate', words: readonly string[], count: number, skipped: number): number[] {
+    const name = `words of ${kind}` as const;
+    const query = `SELECT DISTINCT number FROM ${this.tableOf(name)} WHERE name = ?${' AND instr(key, ?)'.repeat(words.length)}
+      ORDER BY number DESC LIMIT ? OFFSET ?`;
+    return this.sql.column(query, name, ...words.map(folded), count, skipped);
+  }
+
+  jobOf(sweep: number): Job | undefined {
+    const jobs = this.records('job', this.lookUp('job of sweep', sweep));
+    return jobs.findLast(({ sweeps }) => sweeps.some((one) => one.sweep === sweep));
   }
 
   /** The lookups whose entries are not those that their rows give. */
   faultyLookups(): Lookup[] {
     const lacksSome = (name: Lookup): boolean =>
       this.sql.number(`SELECT EXISTS (${entriesOf(name)} EXCEPT SELECT * FROM lookups WHERE name = ?)`, name) > 0;
-    return this.format < 3 ? [] : LOOKUP_NAMES.filter(lacksSome);
+    return LOOKUP_NAMES.filter((name) => formatOf(name) <= this.format && lacksSome(name));
   }
 
   /** As it was taken. */
@@ -97,6 +125,7 @@ export class LedgerTables {
     return [
       query('certificate by number', `'certificate ' || key`, `records WHERE kind = 'certificate' AND number`),
       query('certificate by number', `'the text of certificate ' || key`, `records WHERE kind = 'forms' AND number`),
+      query('words of job', `'job ' || number`, `records WHERE kind = 'job' AND number`),
       query('amendments of point', `format('an amendment to point %d', key)`, 'events WHERE seq'),
       query('points of sweep', `'point ' || number`, 'points WHERE point'),
       query('points of sweep', `format('sweep %d', key)`, `records WHERE kind = 'sweep' AND number`, 'entry.key'),
@@ -175,5 +204,24 @@ export class LedgerTables {
     // By way of negative numbers, so that no two collide on the way.
     sql.run(`UPDATE records SET number = -(number + ?) WHERE kind = 'replies' AND number > ?`, shift, point);
     sql.run(`UPDATE records SET number = -number WHERE kind = 'replies' AND number < 0`);
+  }
+
+  /** A lookup that the file's format lacks is made when it is first needed. */
+  private tableOf(name: Lookup): string {
+    if (formatOf(name) <= this.format) return 'lookups';
+    const table = this.format < 3 ? 'lookups' : 'later_lookups';
+    if (!this.made.has(name)) {
+      this.sql.db.exec(`CREATE TEMP TABLE IF NOT EXISTS ${table} ${LOOKUP_COLUMNS}`);
+      this.sql.run(enterAll(name, table));
+    }
+    this.made.add(name);
+    return table;
+  }
+
+  /** Of a row that is about to be replaced by one with other keys. */
+  private forgetEntries(kind: Kind, number: number): void {
+    for (const name of LOOKUP_NAMES.filter((one) => LOOKUPS[one][0] === kind))
+      for (const entry of this.sql.rows(`${entriesOf(name)} AND number = ?`, number))
+        this.sql.run('DELETE FROM lookups WHERE name = ? AND key = ? AND number = ?', ...entry);
   }
 }

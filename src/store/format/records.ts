@@ -2,6 +2,7 @@
 import type * as z from 'zod';
 import { Refusal } from '../../common/errors.js';
 import { formsSchema, issuedSchema } from '../../record/certificate.js';
+import { jobSchema, savedPlanSchema } from '../../record/job.js';
 import type { DataOf } from '../../record/schema.js';
 import { repliesSchema, sweepSchema } from '../../record/sweep.js';
 
@@ -14,9 +15,14 @@ export const RECORD_SCHEMAS = {
   /** Both by the order in which they were issued. Neither is ever replaced. */
   certificate: issuedSchema,
   forms: formsSchema,
+  /** Both are replaced whenever they are edited. */
+  job: jobSchema,
+  plan: savedPlanSchema,
 };
 export type Kind = keyof typeof RECORD_SCHEMAS;
 export type RecordKinds = { [One in Kind]: DataOf<(typeof RECORD_SCHEMAS)[One]> };
+
+export const REPLACED_KINDS = ['sweep', 'job', 'plan'] as const;
 
 export type KeptRecord = {
   [One in Kind]: { readonly kind: One; readonly number: number; readonly content: RecordKinds[One] };

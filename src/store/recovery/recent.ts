@@ -34,6 +34,7 @@ export class Recent {
   }
 
   addRecord(record: KeptRecord): void {
+    this.records = this.records.filter(({ kind, number }) => kind !== record.kind || number !== record.number);
     keep(this.records, record, KEPT_RECORDS);
   }
 

@@ -2,8 +2,9 @@
 import { significant } from '../../../common/format.js';
 import { VERSION } from '../../../common/version.js';
 import type { Certificate, Result, Run, Scale } from '../../../record/certificate.js';
-import { errorPlot } from '../../../report/error-plot.js';
+import { type ErrorPlot, errorPlot } from '../../../report/error-plot.js';
 import { Markup, markup } from '../../../report/markup.js';
+import { correctionSections } from './corrections-html.js';
 import {
   amendmentOf,
   characteristicsOf,
@@ -100,15 +101,20 @@ function resultTable({ results }: Run, scale: Scale, notes: readonly string[]): 
   return markup`<table class="results"><thead><tr>${header}</tr></thead>\n<tbody>${body}</tbody></table>`;
 }
 
+function plotOf({ specification, results }: Run, scale: Scale): ErrorPlot {
+  return {
+    unit: scale.flow_unit.name,
+    fullScale: scale.full_scale,
+    tolerance: specification?.tolerance,
+    errors: results.map(({ standard, is_zero: isZero, ...rest }) => ({ ...rest, flow: standard, isZero })),
+  };
+}
+
 function runSection(run: Run, certificate: Certificate): Markup {
   const { scale } = certificate;
   const notes = [...new Set(run.results.flatMap((result) => result.notes))];
-  const figure = errorPlot({
-    unit: scale.flow_unit.name,
-    fullScale: scale.full_scale,
-    tolerance: run.specification?.tolerance,
-    errors: run.results.map(({ standard, is_zero: isZero, ...rest }) => ({ ...rest, flow: standard, isZero })),
-  });
+  const others = certificate.runs.filter((other) => other !== run).map((other) => plotOf(other, scale));
+  const figure = errorPlot(plotOf(run, scale), others);
   return markup`<section${run.results.length <= ROWS_ON_A_PAGE && markup` class="short"`}><h2>${headingOf(run)}</h2>
 <p>${unitStatement(certificate)}</p>
 ${resultTable(run, scale, notes)}
@@ -183,7 +189,7 @@ ${facts([
   ['Authorised by', authorisation?.by ?? 'Nobody yet: this is a draft'],
   ['Date of issue', authorisation && `${dayOf(authorisation.time)} (UTC)`],
 ])}</div>
-${runs.map((run) => runSection(run, certificate))}
+${runs.map((run) => runSection(run, certificate))}${correctionSections(certificate)}
 <p class="end">End of certificate ${certificate.number}</p>
 </body></html>
 `.text;

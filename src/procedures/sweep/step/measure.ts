@@ -4,6 +4,7 @@ import { clearErrors, type Device } from '../../../bench/device.js';
 import { FLOWING, type Rig } from '../../../bench/rig.js';
 import { letPass, voided } from '../../../bench/watch.js';
 import { duration, micro } from '../../../common/format.js';
+import { signalAt } from '../../../config/indication.js';
 import type { MeterView } from '../../../meter/views.js';
 import { summarise } from '../../../metrology/point/summary.js';
 import { mean, uncertaintyOfMean } from '../../../physics/fitting/statistics.js';
@@ -84,9 +85,9 @@ export async function measureStep(
   const shown = span.flatMap((watched) => watched.shown);
   let replies: DeviceReply[] = shown.map(({ time, value, raw }) => ({ time, value, raw }));
   if (device.spec.keys.driver === 'manual') {
-    replies = [
-      typed ?? (await rig.operator.ask(rig.call, `What does ${name} show?`, (answer) => replyOf(device, answer))),
-    ];
+    const signal = signalAt(device.identity, asked / device.perUnit);
+    const question = `What does ${name} show?${signal ? ` The set point ${step.set_point} stands for ${signal}.` : ''}`;
+    replies = [typed ?? (await rig.operator.ask(rig.call, question, (answer) => replyOf(device, answer)))];
   } else if (replies.length < FEWEST_REPLIES)
     throw new Unrecoverable(`${name} gave only ${replies.length} replies during the point; choose a longer average`);
   await checkUnchanged(rig, device);

@@ -1,11 +1,12 @@
 // Brings the flow to a step's set point, from the side that the plan asks for.
 import { type Indication, isSameSetPoint } from '../../../../drivers/flow/flow-driver.js';
 import { Unrecoverable } from '../../../bench/call.js';
-import { type Device, hindranceTo, silentTopic, typedIndication, withName } from '../../../bench/device.js';
+import { type Device, hindranceTo, silentTopic, withName } from '../../../bench/device.js';
 import { FLOWING, type Rig } from '../../../bench/rig.js';
 import { letPass } from '../../../bench/watch.js';
 import { Refusal } from '../../../common/errors.js';
 import { significant } from '../../../common/format.js';
+import { signalAt, typedIndication } from '../../../config/indication.js';
 import type { MeterView } from '../../../meter/views.js';
 import type { DeviceReply, Step } from '../../../record/sweep.js';
 import type { Prepared } from '../forecast.js';
@@ -96,7 +97,8 @@ export async function reach(
     const { name, unit } = device.identity;
     const scale =
       device.identity.gas_factor === undefined ? '' : ` is what ${name} must show, because of the gas factor`;
-    const task = `Set the flow to ${step.set_point} (${significant(flow / device.perUnit, 4)} ${unit}${scale}), coming from ${step.direction === 'up' ? 'below' : 'above'}.`;
+    const signal = signalAt(device.identity, flow / device.perUnit);
+    const task = `Set the flow to ${step.set_point}${signal ? `, which is ${signal}` : ''} (${significant(flow / device.perUnit, 4)} ${unit}${scale}), coming from ${step.direction === 'up' ? 'below' : 'above'}.`;
     if (device.spec.keys.driver !== 'manual') return rig.operator.tell(call, task).then(() => undefined);
     return rig.operator.ask(
       call,
@@ -123,6 +125,6 @@ export async function reach(
 
 export const replyOf = (device: Device, typed: string): DeviceReply => ({
   time: new Date().toISOString(),
-  value: typedIndication(device, typed),
+  value: typedIndication(device.identity, typed, device.shownContext),
   raw: typed,
 });

@@ -1,0 +1,167 @@
+// A certificate's HTML as a PDF. It is made from that text, so the two cannot differ, and a certificate of any age has one.
+import { fileURLToPath } from 'node:url';
+import { type Font, openSync } from 'fontkit';
+import { DomUtils, parseDocument } from 'htmlparser2';
+import pdfmake from 'pdfmake';
+import type { Content, CustomTableLayout, TableCell, TDocumentDefinitions } from 'pdfmake/interfaces.js';
+import { Refusal } from '../../../common/errors.js';
+import { lackingScript } from './scripts.js';
+import { DRAFT } from './wording.js';
+
+type Node = ReturnType<typeof parseDocument>['children'][number];
+type Tag = ReturnType<typeof DomUtils.getElementsByTagName>[number];
+
+/** In points, on A4. */
+const PAGE = { width: 595.28, side: 44, top: 40, bottom: 56 };
+const WIDTH = PAGE.width - 2 * PAGE.side;
+const SIZE = { text: 8.5, small: 7.5, table: 7.2 };
+const LABEL_WIDTH = 135;
+/** A section with more rows than this cannot be kept on one page, nor can one with more text. */
+const ON_A_PAGE = { rows: 22, characters: 2600 };
+/** A longer word may be broken anywhere, so that it cannot push a table off the page. */
+const LONGEST_WORD = 40;
+
+const fontFile = (name: string): string => fileURLToPath(new URL(`../../../../fonts/${name}.ttf`, import.meta.url));
+const FILES = { normal: fontFile('DejaVuSans'), bold: fontFile('DejaVuSans-Bold') };
+const FONTS = Object.values(FILES).map((file) => openSync(file) as Font);
+
+pdfmake.setFonts({ DejaVu: { ...FILES, italics: FILES.normal, bolditalics: FILES.bold } });
+pdfmake.setUrlAccessPolicy(() => false);
+pdfmake.setLocalAccessPolicy((path) => Object.values(FILES).includes(path));
+
+const isTag = (node: Node): node is Tag => 'attribs' in node;
+const has = (tag: Tag, className: string): boolean => tag.attribs.class?.split(' ').includes(className) ?? false;
+const all = (name: string, node: Node | Node[]): Tag[] => DomUtils.getElementsByTagName(name, node);
+
+function plain(text: string): Content[] {
+  return text
+    .normalize('NFC')
+    .split(new RegExp(`(\\S{${LONGEST_WORD},})`, 'u'))
+    .map((part, i) => (i % 2 ? { text: part, wordBreak: 'break-all' } : part));
+}
+
+function inline(nodes: readonly Node[]): Content[] {
+  return nodes.flatMap((node): Content[] => {
+    if (!isTag(node)) return plain(DomUtils.textContent(node));
+    const text = DomUtils.textContent(node).normalize('NFC');
+    if (node.name === 'small') return [{ text: `\n${text}`, bold: false }];
+    if (node.name === 'mark') return [{ text, bold: true, background: '#ffe36e' }];
+    return inline(node.children).map(
+      (part) => ({ ...(typeof part === 'string' ? { text: part } : (part as object)), bold: true }) as Content,
+    );
+  });
+}
+
+const padded = (left: number, right: number, around: number): CustomTableLayout => ({
+  vLineWidth: () => 0,
+  hLineWidth: () => 0,
+  paddingLeft: () => left,
+  paddingRight: () => right,
+  paddingTop: () => around,
+  paddingBottom: () => around,
+});
+
+function table(tag: Tag): Content {
+  const isResults = has(tag, 'results');
+  const body = all('tr', tag).map((row) =>
+    row.children.filter(isTag).map((cell): TableCell => ({
+      text: inline(cell.children),
+      bold: cell.name === 'th',
+      noWrap: isResults && cell.name === 'td' && !has(cell, 'words'),
+    })),
+  );
+  const [header] = body;
+  if (!header) return [];
+  if (!isResults) return { table: { widths: [LABEL_WIDTH, '*'], body, dontBreakRows: true }, layout: padded(0, 4, 1) };
+  // Columns of equal width would be too wide where there are many.
+  const widths = header.map((_, i) => (header.length <= 9 || i === 0 ? '*' : 'auto'));
+  return {
+    table: { widths, body, headerRows: 1, dontBreakRows: true },
+    layout: {
+      ...padded(header.length <= 11 ? 7 : 4, 0, 1.5),
+      hLineWidth: (line) => (line === 0 ? 0 : 0.5),
+      hLineColor: (line) => (line === 1 ? '#000000' : '#cccccc'),
+    },
+    alignment: 'right',
+    fontSize: SIZE.table,
+    margin: [0, 3, 0, 4],
+  };
+}
+
+const rule = (lineWidth: number): Content => ({
+  canvas: [{ type: 'line', x1: 0, y1: 0, x2: WIDTH, y2: 0, lineWidth }],
+  margin: [0, 4, 0, 4],
+});
+
+const boxed = (stack: Content[]): Content => ({
+  table: { widths: ['*'], body: [[{ stack, margin: [3, 2, 3, 2] }]] },
+  margin: [0, 4, 0, 4],
+});
+
+function isShort(tag: Tag): boolean {
+  const text = tag.children.filter((child) => !isTag(child) || child.name !== 'svg').map(DomUtils.textContent);
+  return all('tr', tag).length <= ON_A_PAGE.rows && text.join('').length <= ON_A_PAGE.characters;
+}
+
+/** `svgs` are the plots as they were written, since parsing HTML loses the letter case of their attributes. */
+function block(node: Node, svgs: string[]): Content {
+  if (!isTag(node)) return [];
+  const inside = (): Content[] => node.children.map((child) => block(child, svgs));
+  const small = has(node, 'small') && { fontSize: SIZE.small };
+  const text = (): Content[] => inline(node.children);
+  switch (node.name) {
+    case 'header':
+      return [{ text: text(), fontSize: SIZE.text + 1 }, rule(1.5)];
+    case 'h1':
+      return { text: text(), fontSize: 16, bold: true, margin: [0, 4, 0, 4] };
+    case 'h2':
+      return { text: text(), fontSize: 10, bold: true, margin: [0, 8, 0, 2] };
+    case 'strong':
+      return { text: text(), bold: true };
+    case 'p':
+      if (has(node, 'notice')) return boxed([{ text: text() }]);
+      if (has(node, 'end')) return { text: text(), bold: true, alignment: 'center', margin: [0, 10, 0, 0] };
+      return { text: text(), margin: [0, 2, 0, 2], ...small };
+    case 'ul':
+      return { ul: all('li', node).map((item) => ({ text: inline(item.children) })), margin: [0, 2, 0, 2] };
+    case 'table':
+      return table(node);
+    case 'svg':
+      return { svg: svgs.shift() ?? '', width: 0.74 * WIDTH, alignment: 'center', font: 'DejaVu' };
+    default:
+      if (has(node, 'notice')) return boxed(inside());
+      if (has(node, 'sign')) return { stack: [rule(0.5), ...inside()], unbreakable: true, margin: [0, 6, 0, 0] };
+      return { stack: inside(), unbreakable: node.name === 'section' && isShort(node), ...small };
+  }
+}
+
+/** `issued` is the time of issue, and is left out for a draft. The same HTML gives the same bytes. */
+export async function pdfOf(html: string, issued: string | undefined): Promise<Uint8Array> {
+  const document = parseDocument(html);
+  const [body] = all('body', document.children);
+  const title = DomUtils.textContent(all('title', document.children)).normalize('NFC');
+  const hasGlyph = (sign: string): boolean =>
+    FONTS.every((font) => font.hasGlyphForCodePoint(sign.codePointAt(0) ?? 0));
+  const lacking = lackingScript(DomUtils.textContent(body ?? []).normalize('NFC'), hasGlyph);
+  if (lacking) throw new Refusal(lacking);
+
+  const svgs = [...(html.match(/<svg[^]*?<\/svg>/g) ?? [])].map((svg) => svg.replace('"sans-serif"', '"DejaVu"'));
+  const definition: TDocumentDefinitions = {
+    pageSize: 'A4',
+    pageMargins: [PAGE.side, PAGE.top, PAGE.side, PAGE.bottom],
+    info: { title, creator: 'qcfm', creationDate: new Date(issued ?? Date.now()) },
+    language: 'en',
+    defaultStyle: { font: 'DejaVu', fontSize: SIZE.text, lineHeight: 1.05 },
+    content: body?.children.map((child) => block(child, svgs)) ?? [],
+    footer: (page, pages) => ({
+      columns: [
+        { text: issued === undefined ? DRAFT : title, width: '*' },
+        { text: `Page ${page} of ${pages}`, width: 'auto' },
+      ],
+      columnGap: 12,
+      fontSize: SIZE.small,
+      margin: [PAGE.side, 14, PAGE.side, 0],
+    }),
+  };
+  return pdfmake.createPdf(definition).getBuffer();
+}

@@ -1,0 +1,97 @@
+// What qcfm fills into a job when its item is connected, so that nobody has to type it.
+import { type DeviceSpec, OPERATOR } from '../../config/devices.js';
+import type { Config } from '../../config/load.js';
+import type { Job } from '../../record/job.js';
+import {
+  DESCRIPTION_FIELDS,
+  type FieldName,
+  type Fields,
+  namesOf,
+  pick,
+  PLAN_FIELDS,
+  replacing,
+  withChange,
+} from '../../record/job-fields.js';
+import type { Settings } from '../../record/settings.js';
+
+/** What the record knows of an item that has been here before. */
+export interface Visit {
+  readonly day: string;
+  readonly fields: Fields;
+}
+
+/** Each group is filled in as a whole, or not at all: half of one customer's details must not join half of another's. */
+const GROUPS: readonly (readonly FieldName[])[] = [
+  ['customer', 'customer_address'],
+  ['item'],
+  ['manufacturer'],
+  ['model'],
+  ['serial_number'],
+  namesOf(DESCRIPTION_FIELDS),
+  namesOf(PLAN_FIELDS),
+];
+
+const MAKERS: Partial<Record<string, string>> = {
+  alicat: 'Alicat Scientific',
+  bronkhorst: 'Bronkhorst',
+  sensirion: 'Sensirion',
+};
+
+/** The preparations that this bench can do with nobody beside it. */
+function usualPreparations({ bench: { valves } }: Config, { plumbing }: Settings, hasController: boolean): string[] {
+  const canFill = hasController || plumbing?.side === 'downstream';
+  const hasBothEnds = valves.inlet !== undefined && valves.outlet !== undefined;
+  return [
+    ...(hasController ? ['purge'] : []),
+    ...(plumbing && hasBothEnds && canFill ? ['leak-check'] : []),
+    ...(valves.inlet ? ['tare'] : []),
+  ];
+}
+
+/** For an item that has not been here before. `isController` is left out for one that has no line. */
+export function usualFields(
+  config: Config,
+  settings: Settings,
+  spec: DeviceSpec | undefined,
+  isController: boolean | undefined,
+): Fields {
+  const others = [...config.bench.devices.values()].filter(
+    ({ remote }) => remote && (remote.lineKey !== spec?.remote?.lineKey || remote.address !== spec.remote.address),
+  );
+  const controller = isController ? undefined : others.length === 1 ? others[0]?.name : OPERATOR;
+  const item = isController ? 'Mass flow controller' : 'Mass flow meter';
+  return withChange(
+    {},
+    {
+      item: isController === undefined ? undefined : item,
+      manufacturer: MAKERS[spec?.keys.driver ?? ''],
+      set_points: '10 %; 25 %; 50 %; 75 %; 100 %',
+      controller,
+      before: usualPreparations(config, settings, controller !== OPERATOR).join('; '),
+    },
+  );
+}
+
+/**
+ * `told` is what the device has said of itself. A group that somebody has edited stays as it is. Any other is filled
+ * in anew for each other device, so that nothing is left of one that was connected by mistake.
+ */
+export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usual: Fields): Job {
+  const serial = told.serial_number ?? job.fields.serial_number?.trim();
+  const isSameItem = job.offered !== undefined && job.offered.serial_number === serial && serial !== undefined;
+  const ownSerial = pick(told, ['serial_number']);
+  if (isSameItem || job.sweeps.length > 0) return { ...job, fields: { ...job.fields, ...ownSerial } };
+
+  const before = job.offered?.fields ?? {};
+  const isUntouched = (group: readonly FieldName[]): boolean =>
+    group.every((name) => job.fields[name] === before[name]) || group.every((name) => job.fields[name] === undefined);
+  const offerFor = (group: readonly FieldName[]): Fields =>
+    [told, visit?.fields ?? {}, usual].map((some) => pick(some, group)).find((some) => Object.keys(some).length) ?? {};
+  const untouched = GROUPS.filter(isUntouched);
+  const offer = { ...untouched.map(offerFor).reduce((all, some) => ({ ...all, ...some }), {}), ...ownSerial };
+  return {
+    ...job,
+    fields: withChange(job.fields, { ...replacing(untouched.flat(), offer), ...ownSerial }),
+    offered: { serial_number: serial, visit: visit?.day, fields: offer },
+  };
+}

@@ -1,0 +1,40 @@
+// What a job asks of its sweeps: they are all of its one item, and none is taken out of its turn.
+import { InputError, Refusal } from '../../common/errors.js';
+import type { DeviceSpec } from '../../config/devices.js';
+import { deviceOfJob } from '../../config/job-keys.js';
+import type { MeterView } from '../../meter/views.js';
+import { isValid } from '../../record/amendments.js';
+import { type Job, reportedSweep, type Stage } from '../../record/job.js';
+
+const MOST_SWEEPS = 50;
+
+export function findJob({ ledger }: MeterView, number: number): Job {
+  const job = ledger.job(number);
+  if (!job) throw new InputError(`there is no job ${number}`);
+  return job;
+}
+
+export function itemOf({ config }: MeterView, { job, fields, device }: Job): DeviceSpec {
+  if (!device) throw new Refusal(`the item of job ${job} is not connected; connect it first`);
+  return deviceOfJob(fields, config, device.serial_number);
+}
+
+const hasPoints = ({ ledger }: MeterView, sweep: number): boolean => ledger.pointsOf(sweep).some(isValid);
+
+export function checkStage(meter: MeterView, job: Job, stage: Stage): void {
+  const has = (wanted: Stage): boolean => reportedSweep(job, wanted, (sweep) => hasPoints(meter, sweep)) !== undefined;
+  if (job.sweeps.length >= MOST_SWEEPS) throw new Refusal(`a job may have ${MOST_SWEEPS} sweeps; start a new one`);
+  if (stage === 'as left' && !has('as found')) throw new Refusal('sweep the item as found first');
+  if (stage === 'as found' && has('as left'))
+    throw new Refusal('the item has been swept as left, so it is no longer as it was found');
+}
+
+/** The item may have been adjusted for a later sweep, and a point from after that does not belong among these. */
+export function checkIsNewest(meter: MeterView, { sweeps }: Job, number: number): void {
+  const own = sweeps.find(({ sweep }) => sweep === number);
+  const later = sweeps.find(({ sweep, stage }) => sweep > number && (stage !== own?.stage || hasPoints(meter, sweep)));
+  if (later)
+    throw new Refusal(
+      `sweep ${later.sweep} (${later.stage}) has come after sweep ${number}, so that can take no more points`,
+    );
+}

@@ -1,0 +1,75 @@
+// The verdict and every doubt, beside the button that issues. What is issued is the draft that stands here.
+import type { VNode } from 'preact';
+import type { Listed } from '../../../lab/certificate/issued.js';
+import { Button, Form, Message, Note, OutcomeOf, Panel } from '../parts/blocks.js';
+import { TextField } from '../parts/fields.js';
+import { labelOfMissing } from '../parts/labels.js';
+import { command } from '../state/daemon.js';
+import { useKept } from '../state/shared.js';
+import { useAction, useRead } from '../state/work.js';
+import { doubtsIn, Downloads, Verdicts } from './results.js';
+
+interface Props {
+  /** What is typed here is kept under this name. */
+  readonly name: string;
+  readonly request: Record<string, unknown>;
+  /** Stands for what has been typed into a job. It is left out while that is on its way to the daemon. */
+  readonly typed?: string;
+  readonly onIssued: (certificate: Listed) => unknown;
+}
+
+export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
+  const query = { request: JSON.stringify(request) };
+  const { value: draft, error, isFresh } = useRead('draft', query, typed);
+  const [signatory, setSignatory] = useKept(`signatory of ${name}`, '');
+  const action = useAction(`issue ${name}`);
+  if (!draft)
+    return (
+      <Panel id="draft" title="Certificate">
+        {error ? <Message tone="bad" text={error} /> : <Note tone="plain">Making the draft…</Note>}
+      </Panel>
+    );
+
+  const { certificate, digest, warnings } = draft;
+  const { missing, obstacles, details, amends } = certificate;
+  const doubts = [...doubtsIn(certificate), ...warnings];
+  const canIssue = isFresh && typed !== undefined && !missing.length && !obstacles.length;
+  const issue = (): void =>
+    action.run(async () => {
+      if (!signatory.trim()) throw new Error('“Signatory” is missing');
+      const issued = await command('authorise', { request, by: signatory, digest });
+      setSignatory('');
+      await onIssued(issued);
+    });
+  return (
+    <Panel id="draft" title="Certificate">
+      <p class="lead">
+        For {details.customer ?? '?'}, serial number {details.serial_number ?? '?'}.
+      </p>
+      {amends && (
+        <Note tone="plain">
+          It replaces {amends.number}. {amends.change}
+        </Note>
+      )}
+      <Verdicts certificate={certificate} />
+      <div id="doubts">
+        {doubts.map((doubt) => (
+          <Message tone="doubtful" text={doubt} />
+        ))}
+        {!doubts.length && <Note tone="plain">qcfm has noted no doubt about these results.</Note>}
+        {obstacles.map((obstacle) => (
+          <Message tone="bad" text={obstacle} />
+        ))}
+        {missing.length > 0 && <Note tone="bad">Still to fill in: {missing.map(labelOfMissing).join(', ')}.</Note>}
+      </div>
+      <Downloads query={query} isDraft />
+      <Form onSubmit={issue}>
+        <TextField label="Signatory" isRequired value={signatory} onChange={setSignatory} />
+        <Button kind="main" disabled={!canIssue || action.isBusy}>
+          {amends ? 'Issue the amendment' : 'Issue the certificate'}
+        </Button>
+      </Form>
+      <OutcomeOf action={action} />
+    </Panel>
+  );
+}
