@@ -1,5 +1,6 @@
 // From a job's fields to its device and its plan. A complaint names the field by its label.
 import type * as z from 'zod';
+import { FLOW_DRIVER_NAMES } from '../../drivers/flow/registry.js';
 import { InputError } from '../common/errors.js';
 import {
   DESCRIPTION_FIELDS,
@@ -19,6 +20,9 @@ import { buildDevice, type DeviceSpec, OPERATOR } from './devices.js';
 import { PARSING } from './fields.js';
 import type { Config } from './load.js';
 import { planSchema } from './plan.js';
+
+/** Those that can be attached to a connector. */
+export const MAKES: readonly string[] = FLOW_DRIVER_NAMES;
 
 function fieldAt(table: FieldTable, path: readonly PropertyKey[]): Field | undefined {
   const isThere = (name: string): boolean => pathOf(table, name).every((key, i) => (path[i] ?? key) === key);
@@ -54,6 +58,8 @@ function describedByHand(fields: Fields, config: Config): DeviceSpec {
 }
 
 function onConnector(connector: string, fields: Fields, config: Config): DeviceSpec {
+  if (fields.make !== undefined && !MAKES.includes(fields.make.toLowerCase()))
+    fail('driver', `must be one of ${MAKES.join(', ')}`);
   // Such a device sends its flow as a number.
   const typed = { ...keysOf(WITH_A_LINE, fields), signal: undefined };
   const keys = {

@@ -1,7 +1,7 @@
 // Connects a job to its item: asks the device who it is, and fills in what is known of it from its last visit.
-import type { FlowSession } from '../../drivers/flow/flow-driver.js';
 import type { Call } from '../bench/call.js';
 import { describe } from '../bench/describe.js';
+import type { Device } from '../bench/device.js';
 import { tryDevice } from '../bench/survey.js';
 import { Refusal } from '../common/errors.js';
 import { type DeviceSpec, OPERATOR } from '../config/devices.js';
@@ -29,7 +29,7 @@ async function complete(
   worker: RecordWorker,
   before: Job,
   spec?: DeviceSpec,
-  session?: FlowSession,
+  session?: Device['session'],
 ): Promise<ResultOf<'connect'>> {
   const { config, settings, ledger } = meter;
   const told = session?.identity;

@@ -69,6 +69,8 @@ async function fill(meter: MeterView, rig: Rig, plumbing: Plumbing, pressure: nu
   // With the controller downstream, the regulator has filled it.
   if (!controller || plumbing.side === 'downstream') return void (await letPass(meter, call, 2, 'filling'));
 
+  // What a purge has left before the capillary is shared with the other side first.
+  if (rig.valves.has('bypass')) await untilLevel(meter, rig, plumbing);
   // An earlier attempt may have filled it.
   if ((meter.live?.entry.sample.p1 ?? 0) >= pressure) return;
   const rate = (RISE * highestLeakPressure(meter.settings)) / stoppingTime(meter.periodMs / 1000);
@@ -83,7 +85,8 @@ async function fill(meter: MeterView, rig: Rig, plumbing: Plumbing, pressure: nu
   let seconds = 0;
   await watchReadings(meter, call, ({ entry: { sample } }) => {
     const { p1 = 0 } = sample;
-    if (p1 > reached + STALLED.pascals) [reached, seconds] = [p1, 0];
+    // Without a bypass, P1 may first fall while that gas crosses the capillary.
+    if (Math.abs(p1 - reached) > STALLED.pascals) [reached, seconds] = [p1, 0];
     else seconds += sample.step / 1000;
     call.progress({ text: `filling, ${inKilopascals(p1, 0)} of ${inKilopascals(pressure, 0)}` });
     if (seconds > STALLED.seconds)

@@ -9,10 +9,11 @@ export const LABORATORY_FIELDS = {
   element: {
     label: 'Traceability of the element',
     hint: 'which certificate, by whom, and when',
+    kind: 'lines',
     path: ['traceability', 'element'],
   },
-  gauges: { label: 'Traceability of the gauges', path: ['traceability', 'gauges'] },
-  thermometers: { label: 'Traceability of the thermometers', path: ['traceability', 'thermometers'] },
+  gauges: { label: 'Traceability of the gauges', kind: 'lines', path: ['traceability', 'gauges'] },
+  thermometers: { label: 'Traceability of the thermometers', kind: 'lines', path: ['traceability', 'thermometers'] },
 } as const satisfies FieldTable;
 
 /** A text from the sample config that nobody has filled in counts as missing. */

@@ -2,10 +2,10 @@
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { FLOW_DRIVER_NAMES } from '../../drivers/flow/registry.js';
 import { InputError } from '../common/errors.js';
 import { parseTime } from '../common/time.js';
 import { choice, counting, line, number, oneLine, parseKeys } from '../config/fields.js';
+import { MAKES } from '../config/job-keys.js';
 import { findElement } from '../config/model/choose-element.js';
 import type { Draft } from '../lab/certificate/draft.js';
 import type { ShownSweep } from '../lab/jobs/view.js';
@@ -101,7 +101,7 @@ export function recordRoutes(meter: PageView, worker: RecordWorker, status: () =
         connectors: Object.keys(keys.connectors),
         devices: devices.map(({ name }) => name),
         controllers: devices.filter(({ remote }) => remote).map(({ name }) => name),
-        makes: FLOW_DRIVER_NAMES,
+        makes: MAKES,
         plans: await worker.ask('plans', undefined),
       };
     },

@@ -96,15 +96,15 @@ export const QUERIES = {
     number: 'draft',
     content: await (await drafting()).file(context.tables, context.config, request, format),
   }),
-  issued({ tables }: Context, number: string): Listed & { certificate: IssuedCertificate; job?: number } {
+  issued: ({ tables }: Context, number: string): Listed & { certificate: IssuedCertificate; job?: number } => {
     const certificate = findIssued(tables, number);
     const job = tables.ledger.jobOf(tables.ledger.storedPoint(pointsOn(certificate)[0] ?? 0)?.sweep ?? 0)?.job;
     return { ...listed(tables, certificate), certificate, job };
   },
-  async issuedFile(
+  issuedFile: async (
     { tables }: Context,
     { number, format }: { number: string; format: FileFormat },
-  ): Promise<CertificateFile> {
+  ): Promise<CertificateFile> => {
     const issued = findIssued(tables, number);
     return { number: issued.number, content: await fileOf(issued, formsOf(tables, issued), format) };
   },

@@ -87,6 +87,13 @@ async function requests({ stateDir, port }, daemon, arrivals) {
     const point = sweep * POINTS_A_SWEEP;
     const amend = { amend: `C-${sweep}`, reason: 'a test', customer: 'Another' };
     await time('lists', () => get('records'));
+    for (const text of ['900100', 'a customer', `C-${sweep}`, '2026-01', 'nobody'])
+      await time('a search', () => get(`search?text=${encodeURIComponent(text)}`));
+    await time('an item', () => get('item?serial=900100'));
+    const { job } = await call('job', { fields: { connector: 'mfc' } });
+    await time('an edit of a job', () => call('job', { job, fields: { remarks: 'a test' } }));
+    await call('connect', { job });
+    await time('a job', () => get(`job?job=${job}`));
     await time('a sweep', () => get(`sweep?sweep=${sweep}`));
     await time('a draft', () => get(draft({ sweep })));
     await time('a draft, reprocessed', () => get(draft({ sweep, reprocess: true })));
@@ -100,6 +107,9 @@ async function requests({ stateDir, port }, daemon, arrivals) {
   }
   for (const [name, ms] of Object.entries(slowest))
     report(`${name}, the slowest of ${ROUNDS}`, `${ms.toFixed(0)} ms`, 'under 300 ms', ms < 300);
+
+  for (const what of ['The first PDF', 'A later PDF'])
+    report(what, `${(await timed(() => get('certificate?number=C-1&format=pdf'))).toFixed(0)} ms`);
 
   // A sweep's start waits for its devices to answer, so only its effect on the readings counts.
   await call('sweep', { plan: { ...PLAN, set_points: ['20 %'] } });
@@ -136,6 +146,7 @@ const WALKS = [
   ['sweeps'],
   ['certificates'],
   ['certificates', '--affected'],
+  ['items'],
   ['verify'],
 ];
 

@@ -72,7 +72,8 @@ test('a value is rounded to match its uncertainty', () => {
 
 test('every shipped config loads, with one sample for each driver, and the schema is current', ({ scene }) => {
   expect(loadMeterConfig(join(ROOT, 'config/qcfm.yaml')).sensors.t1.line).toMatchObject({ baud: 2400, framing: '8N1' });
-  const uncommented = shipped('qcfm.yaml').replace(/^( *)# ((?!ca:)[a-z_]+: )/gm, '$1$2');
+  const [defaults] = shipped('qcfm.yaml').split('# ---- Calibrating devices');
+  const uncommented = defaults.replace(/^( *)# ([a-z_]+: )/gm, '$1$2');
   expect(loadConfig(scene.write('all.yaml', uncommented)).model).toEqual(
     loadConfig(join(ROOT, 'config/qcfm.yaml')).model,
   );

@@ -49,7 +49,7 @@ function fitSection(
   );
   const facts = [
     ...coefficients.map((value, i) => [`a${i}`, value.toExponential(COEFFICIENT_DIGITS - 1)]),
-    ['Standard deviation of the fit', `${roundTogether(spread, spread)[1]} ${unit}`],
+    ['Standard deviation', `${roundTogether(spread, spread)[1]} ${unit}`],
   ];
   return markup`<section class="short"><h2>Fitted polynomial</h2>
 <p>The standard's flow is ${formula}, where x is the indication of the item${of}, and both are in ${unit}. It is an unweighted least-squares fit, and holds from x = ${least} to ${most} only. The residual is the standard's flow minus the polynomial. U is that of the result, and does not include the residual.</p>

@@ -15,15 +15,16 @@ type Tag = ReturnType<typeof DomUtils.getElementsByTagName>[number];
 const PAGE = { width: 595.28, side: 44, top: 40, bottom: 56 };
 const WIDTH = PAGE.width - 2 * PAGE.side;
 const SIZE = { text: 8.5, small: 7.5, table: 7.2 };
-const LABEL_WIDTH = 135;
+const LABEL_WIDTH = 145;
+const COLUMN_GAP = 4;
 /** A section with more rows than this cannot be kept on one page, nor can one with more text. */
-const ON_A_PAGE = { rows: 22, characters: 2600 };
+const ON_A_PAGE = { rows: 20, characters: 2400 };
 /** A longer word may be broken anywhere, so that it cannot push a table off the page. */
-const LONGEST_WORD = 40;
+const LONGEST_WORD = 36;
 
 const fontFile = (name: string): string => fileURLToPath(new URL(`../../../../fonts/${name}.ttf`, import.meta.url));
 const FILES = { normal: fontFile('DejaVuSans'), bold: fontFile('DejaVuSans-Bold') };
-const FONTS = Object.values(FILES).map((file) => openSync(file) as Font);
+const FONTS = { normal: openSync(FILES.normal) as Font, bold: openSync(FILES.bold) as Font };
 
 pdfmake.setFonts({ DejaVu: { ...FILES, italics: FILES.normal, bolditalics: FILES.bold } });
 pdfmake.setUrlAccessPolicy(() => false);
@@ -61,29 +62,40 @@ const padded = (left: number, right: number, around: number): CustomTableLayout 
   paddingBottom: () => around,
 });
 
+/** The columns of a table of results share the page's width. Its type shrinks if they would not fit, since no number may be cut off. */
+function fitted(rows: readonly Tag[][]): { widths: number[]; fontSize: number } {
+  const widthOf = (cell: Tag | undefined): number => {
+    const font = cell?.name === 'th' ? FONTS.bold : FONTS.normal;
+    const lines = (cell?.children ?? []).map(DomUtils.textContent);
+    const mayWrap = cell !== undefined && (cell.name === 'th' || has(cell, 'words'));
+    const parts = mayWrap ? lines.flatMap((line) => line.split(' ')) : lines;
+    return Math.max(0, ...parts.map((part) => font.layout(part).advanceWidth / font.unitsPerEm));
+  };
+  const ems = (rows[0] ?? []).map((_, i) => rows.reduce((most, row) => Math.max(most, widthOf(row[i])), 0) + 0.1);
+  const room = WIDTH - ems.length * COLUMN_GAP;
+  const needed = ems.reduce((sum, one) => sum + one, 0);
+  const fontSize = Math.min(SIZE.table, room / needed);
+  return { widths: ems.map((one) => one * fontSize + (room - needed * fontSize) / ems.length), fontSize };
+}
+
 function table(tag: Tag): Content {
   const isResults = has(tag, 'results');
-  const body = all('tr', tag).map((row) =>
-    row.children.filter(isTag).map((cell): TableCell => ({
-      text: inline(cell.children),
-      bold: cell.name === 'th',
-      noWrap: isResults && cell.name === 'td' && !has(cell, 'words'),
-    })),
+  const rows = all('tr', tag).map((row) => row.children.filter(isTag));
+  const body = rows.map((row) =>
+    row.map((cell): TableCell => ({ text: inline(cell.children), bold: cell.name === 'th' })),
   );
-  const [header] = body;
-  if (!header) return [];
-  if (!isResults) return { table: { widths: [LABEL_WIDTH, '*'], body, dontBreakRows: true }, layout: padded(0, 4, 1) };
-  // Columns of equal width would be too wide where there are many.
-  const widths = header.map((_, i) => (header.length <= 9 || i === 0 ? '*' : 'auto'));
+  if (!rows.length) return [];
+  if (!isResults) return { table: { widths: [LABEL_WIDTH, WIDTH - LABEL_WIDTH - 8], body }, layout: padded(0, 4, 1) };
+  const { widths, fontSize } = fitted(rows);
   return {
     table: { widths, body, headerRows: 1, dontBreakRows: true },
     layout: {
-      ...padded(header.length <= 11 ? 7 : 4, 0, 1.5),
+      ...padded(COLUMN_GAP, 0, 1.5),
       hLineWidth: (line) => (line === 0 ? 0 : 0.5),
       hLineColor: (line) => (line === 1 ? '#000000' : '#cccccc'),
     },
     alignment: 'right',
-    fontSize: SIZE.table,
+    fontSize,
     margin: [0, 3, 0, 4],
   };
 }
@@ -139,9 +151,9 @@ function block(node: Node, svgs: string[]): Content {
 export async function pdfOf(html: string, issued: string | undefined): Promise<Uint8Array> {
   const document = parseDocument(html);
   const [body] = all('body', document.children);
-  const title = DomUtils.textContent(all('title', document.children)).normalize('NFC');
+  const title = DomUtils.textContent(all('title', all('head', document.children))).normalize('NFC');
   const hasGlyph = (sign: string): boolean =>
-    FONTS.every((font) => font.hasGlyphForCodePoint(sign.codePointAt(0) ?? 0));
+    Object.values(FONTS).every((font) => font.hasGlyphForCodePoint(sign.codePointAt(0) ?? 0));
   const lacking = lackingScript(DomUtils.textContent(body ?? []).normalize('NFC'), hasGlyph);
   if (lacking) throw new Refusal(lacking);
 

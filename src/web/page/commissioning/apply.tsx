@@ -47,7 +47,7 @@ export function Proposal({ applying }: { readonly applying: Applying }): VNode {
   if (!proposal) return <OutcomeOf action={action} />;
   const { file, changes, obstacle, summary = [], warnings = [] } = proposal;
   const rows = changes.map(({ key, from = '(not there)', to = '(removed)' }) => ({
-    cells: [key, <span class="words">{from}</span>, <span class="words">{to}</span>],
+    cells: [key, from, to],
   }));
   return (
     <div class="inset proposal">

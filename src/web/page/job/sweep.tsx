@@ -79,7 +79,7 @@ export function SweepPanel({ title, shown, beside = [] }: Props): VNode {
     );
     return {
       tone: toneOf(isVoid ? undefined : one.verdict),
-      cells: [one.point, row[1], verdict, ...inOrder(row), change],
+      cells: [one.point, row[1], verdict, change, ...inOrder(row)],
     };
   });
 
@@ -101,7 +101,7 @@ export function SweepPanel({ title, shown, beside = [] }: Props): VNode {
       />
       <Table
         name={`Points of sweep ${sweep.sweep}`}
-        header={['point', 'set point', 'verdict', ...inOrder(header).map(String), 'change']}
+        header={['point', 'set point', 'verdict', 'change', ...inOrder(header).map(String)]}
         rows={tableRows}
       />
       {points.map((one, i) => {

@@ -96,7 +96,7 @@ export function FieldGrid<Name extends string>(props: FieldsProps<Name>): VNode 
       {names.map((name) => (
         <TextField
           key={name}
-          {...(table[name] as Field)}
+          {...table[name]}
           name={name}
           value={values[name] ?? ''}
           isRequired={required.includes(name) || undefined}

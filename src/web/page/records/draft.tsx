@@ -62,7 +62,7 @@ export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
         ))}
         {missing.length > 0 && <Note tone="bad">Still to fill in: {missing.map(labelOfMissing).join(', ')}.</Note>}
       </div>
-      <Downloads query={query} isDraft />
+      <Downloads query={query} digest={digest} />
       <Form onSubmit={issue}>
         <TextField label="Signatory" isRequired value={signatory} onChange={setSignatory} />
         <Button kind="main" disabled={!canIssue || action.isBusy}>

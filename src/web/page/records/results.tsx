@@ -17,8 +17,10 @@ const FORMS = [
 
 const STAGES = { 'as found': 'As found', 'as left': 'As left' };
 
-export function Downloads({ query, isDraft }: { readonly query: Query; readonly isDraft?: boolean }): VNode {
-  const action = useAction(`download ${JSON.stringify(query)}`);
+/** Only a draft has a digest. */
+export function Downloads({ query, digest }: { readonly query: Query; readonly digest?: string }): VNode {
+  const isDraft = digest !== undefined;
+  const action = useAction(`download ${digest ?? JSON.stringify(query)}`);
   return (
     <>
       <div class="buttons">
