@@ -64,12 +64,11 @@ export class Rig {
     return describe(spec, await this.connect(spec), config, settings.gas, factor);
   }
 
-  /** Asks a device who it is. One on a connector is known to the guard from then on. */
+  /** Asks a device who it is. From then on the guard stops whichever device of its make is on that connector. */
   async connect(spec: DeviceSpec): Promise<FlowSession | undefined> {
     const session = await connect(spec, this.lines);
     const noted = notedDevice(spec);
-    if (noted && spec.connector !== undefined)
-      this.bench.adopt(spec.connector, { ...noted, serial_number: session?.identity.serial_number });
+    if (noted && spec.connector !== undefined) this.bench.adopt(spec.connector, { ...noted, serial_number: undefined });
     return session;
   }
 

@@ -25,6 +25,9 @@ function tidy(document: Document, fail: (offset: number, message: string) => nev
         const name = (key.value = key.value.trim().toLowerCase());
         if (seen.has(name)) fail(key.range![0], `the key "${name}" stands twice`);
         seen.add(name);
+        // The rest of such a key is its value, which may be a secret.
+        if (isEmpty(value) && name.includes(':'))
+          fail(key.range![0], `"${name.split(':')[0]}" is not followed by a colon, a space and its value`);
         if (isEmpty(value) && !MAY_BE_EMPTY.test(name)) fail(key.range![0], `the key "${name}" has no value`);
         if (VERBATIM.test(name) && isScalar(value) && value.value !== null) value.value = value.source;
       }

@@ -1,6 +1,6 @@
 // The newest measurements of each element's tubing, and whether what they rested on still holds.
 import { percent } from '../common/format.js';
-import type { Finding, Findings } from '../record/finding.js';
+import { basisOfVolume, type Finding, type Findings } from '../record/finding.js';
 import { elementNameOf, type Settings } from '../record/settings.js';
 import type { StateKeeper } from '../store/state.js';
 
@@ -10,7 +10,7 @@ type Kind = keyof Findings;
 const NEGLIGIBLE: Record<Kind, number> = { volume: 0.002, leak: 0.02 };
 
 function basisOf(kind: Kind, { element, plumbing }: Settings): number {
-  if (kind === 'volume') return ((element.count ?? 1) * element.radius ** 4) / element.length;
+  if (kind === 'volume') return basisOfVolume(element);
   return (plumbing?.volume ?? 0) + (plumbing?.otherVolume ?? 0);
 }
 
@@ -36,11 +36,11 @@ export function staleness(kind: Kind, findings: Findings, settings: Settings): s
   const hasChanged = !(Math.abs(change) <= NEGLIGIBLE[kind]);
   if (kind === 'leak') {
     if (staleness('volume', findings, settings)) return 'The leak rests on the volume, which must be measured again.';
-    return hasChanged ? `The leak rests on the volume, which has changed by ${percent(change, 0)} since.` : undefined;
+    return hasChanged ? 'The leak rests on the volume, which has changed since.' : undefined;
   }
   if (finding.is_before_calibration && settings.element.calibration)
     return 'The volume was measured before the element was calibrated.';
   return hasChanged
-    ? `The volume rests on the element, whose flow has changed by ${percent(change, 1)} since.`
+    ? `The volume rests on the element, whose flow has changed by ${percent(change, 1)} since. If you have not calibrated it, check its radius and length in the config.`
     : undefined;
 }

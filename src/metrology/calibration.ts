@@ -6,10 +6,11 @@ import type { Edit } from '../config/edit/proposal.js';
 import type { Config } from '../config/load.js';
 import { gasAsRecorded } from '../config/model/revise.js';
 import { buildSetup } from '../config/model/setup.js';
-import { calibrate, type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
+import { type Calibration, EXTRA_PARAMETERS, type ExtraParameter } from '../physics/fitting/calibration.js';
 import { DEFAULT_MODEL } from '../physics/flow/element.js';
 import { VISCOSITY_SCALES } from '../physics/gas/gases.js';
 import { configBlock, inMicrometres, volumeKeys, wallKeys } from './config-blocks.js';
+import { fitWithVolume } from './fit-with-volume.js';
 import { mixUpHint } from './mix-ups.js';
 import type { Measurement, Say } from './sources/measurement.js';
 import {
@@ -224,7 +225,7 @@ export async function fitElement(
 
   const { element, uncertainty: inputs, scale } = config.model;
   const uReference = options.uReference ?? config.model.uReference;
-  const result = calibrate({ gas, element, points: measurements, fit, inputs, uReference });
+  const result = fitWithVolume({ gas, element, points: measurements, fit, inputs, uReference });
   const { radius, k_slip: slip, coil_radius: coil, straight_length: straight } = result.estimates;
   warningsOf(loaded.config, result, measurements).forEach((warning) => say(warning));
   const summary: [string, string | undefined][] = [

@@ -4,7 +4,7 @@ import type { PortableConfig } from '../config/portable.js';
 import type { Draft } from '../lab/certificate/draft.js';
 import type { Authorisation, Issue } from '../lab/certificate/issue.js';
 import { fileOf } from '../lab/certificate/forms/file.js';
-import { findIssued, formsOf, listCertificates, type Listed, listed } from '../lab/certificate/issued.js';
+import { findIssued, formsOf, isOutdated, listCertificates, type Listed, listed } from '../lab/certificate/issued.js';
 import type { ItemHistory } from '../lab/jobs/items.js';
 import { type Arrival, lastVisit } from '../lab/jobs/last-visit.js';
 import type { Visit } from '../lab/jobs/offer.js';
@@ -40,6 +40,12 @@ export interface Lists {
 }
 
 export type Period = Required<Pick<Range, 'from' | 'to'>>;
+
+export interface ShownCertificate extends Listed {
+  readonly certificate: IssuedCertificate;
+  readonly job?: number;
+  readonly is_outdated: boolean;
+}
 
 export interface CertificateFile {
   readonly number: string;
@@ -96,10 +102,10 @@ export const QUERIES = {
     number: 'draft',
     content: await (await drafting()).file(context.tables, context.config, request, format),
   }),
-  issued: ({ tables }: Context, number: string): Listed & { certificate: IssuedCertificate; job?: number } => {
+  issued: ({ tables }: Context, number: string): ShownCertificate => {
     const certificate = findIssued(tables, number);
     const job = tables.ledger.jobOf(tables.ledger.storedPoint(pointsOn(certificate)[0] ?? 0)?.sweep ?? 0)?.job;
-    return { ...listed(tables, certificate), certificate, job };
+    return { ...listed(tables, certificate), certificate, job, is_outdated: isOutdated(tables, certificate) };
   },
   issuedFile: async (
     { tables }: Context,

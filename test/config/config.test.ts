@@ -161,6 +161,8 @@ test('no message repeats a password', ({ scene }) => {
     'password: "hunter2" hunter2',
     'password: !hunter2',
     'password: |hunter2',
+    '{ password:hunter2 }',
+    '{ url:http://a/hunter2 }',
   ]) {
     let message = '';
     try {

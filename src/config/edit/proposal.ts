@@ -58,7 +58,9 @@ function edited(text: string, file: string, edits: readonly Edit[], expected: Ma
   const found = Object.fromEntries(leavesOf(configFrom(result, file).written));
   const isAsAsked = canonical(found) === canonical(Object.fromEntries(expected));
   if (!isAsAsked || canonical(commentsOf(result)) !== canonical(commentsOf(text)))
-    throw new Refusal('the edit would also change something else in it');
+    throw new Refusal(
+      'the edit would also change something else in it, perhaps through an anchor or an unusual layout',
+    );
   return result;
 }
 

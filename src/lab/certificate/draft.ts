@@ -173,6 +173,7 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
   const kept = reprocesses(request) || whole.sweep !== original?.request.sweep ? undefined : original?.equipment;
   const element = settings.some((one) => one.element.name) ? elementName : undefined;
   const underOneName = settings.map((one) => ({ ...one, element: { ...one.element, name: element } }));
+  const correcting = correctionsOf(runs.at(-1)!.results, points, request);
   const facts = {
     number: request.number,
     laboratory: { name: filledIn(name), address: filledIn(address), country },
@@ -185,7 +186,7 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     begun: times[0]!,
     ended: times.at(-1)!,
     runs,
-    corrections: correctionsOf(runs.at(-1)!.results, points, request),
+    corrections: correcting.corrections,
     equipment: equipmentOf(underOneName, {
       ...config.keys.laboratory?.traceability,
       element: described?.keys.traceability,
@@ -214,6 +215,7 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
       'The element is not calibrated.',
     sweeps.some(({ state }) => state === 'running') && 'The sweep is still running.',
     obstacle,
+    correcting.obstacle,
     !original && clashWithJobs(jobs, facts.details.customer),
     ...clashes(tables, content, original),
   ].flatMap((one) => (one ? [one] : []));

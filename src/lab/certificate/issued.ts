@@ -56,6 +56,15 @@ export function numberFor(tables: Tables, { number, amends }: Certificate, meter
   }
 }
 
+/** One of its points, or of its sweeps', has been corrected, made void or taken since it was issued. */
+export function isOutdated({ ledger }: Tables, issued: IssuedCertificate): boolean {
+  const own = ledger.points(pointsOn(issued));
+  const sweeps = issued.request.points === undefined ? new Set(own.flatMap(({ sweep }) => sweep ?? [])) : [];
+  return [...own, ...[...sweeps].flatMap((sweep) => ledger.pointsOf(sweep))]
+    .flatMap((point) => [point, ...(point.amendments ?? [])])
+    .some(({ time }) => time > issued.authorisation.time);
+}
+
 export interface Listed {
   readonly number: string;
   readonly issued: string;
@@ -89,15 +98,18 @@ export const listCertificates = (tables: Tables, places: readonly number[]): Lis
 /** Why the certificates that have been issued leave no room for this one. */
 export function clashes(
   tables: Tables,
-  draft: Pick<Certificate, 'number' | 'runs'>,
+  draft: Pick<Certificate, 'number' | 'runs' | 'details'>,
   original: IssuedCertificate | undefined,
 ): (string | undefined)[] {
   const successor = original && successorOf(tables, original);
   // Found and left together may follow a certificate of either alone.
-  const twin = original ? undefined : inForceWith(tables, draft).find(({ runs }) => runs.length >= draft.runs.length);
+  const sharing = original ? [] : inForceWith(tables, draft);
+  const twin = sharing.find(({ runs }) => runs.length >= draft.runs.length);
+  const foreign = twin ? undefined : sharing.find(({ details }) => details.customer !== draft.details.customer);
   return [
     successor && `Certificate ${original.number} has been replaced by ${successor.number}; amend that.`,
     twin && `These points are on certificate ${twin.number} already; amend that.`,
+    foreign && `Certificate ${foreign.number} has some of these points, and is for another customer; amend that first.`,
     draft.number && placeOf(tables, draft.number) ? `The number ${draft.number} is taken.` : undefined,
   ];
 }

@@ -73,8 +73,9 @@ export function usualFields(
 }
 
 /**
- * `told` is what the device has said of itself. A group that somebody has edited stays as it is. Any other is filled
- * in anew for each other device, so that nothing is left of one that was connected by mistake.
+ * `told` is what the device has said of itself. A group that somebody has typed stays as it is. One that came from
+ * another item's visit is filled in anew even if it has been edited, so that nothing is left of a device that was
+ * connected by mistake.
  */
 export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usual: Fields): Job {
   const serial = told.serial_number ?? job.fields.serial_number?.trim();
@@ -83,15 +84,19 @@ export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usua
   if (isSameItem || job.sweeps.length > 0) return { ...job, fields: { ...job.fields, ...ownSerial } };
 
   const before = job.offered?.fields ?? {};
-  const isUntouched = (group: readonly FieldName[]): boolean =>
-    group.every((name) => job.fields[name] === before[name]) || group.every((name) => job.fields[name] === undefined);
+  const isOfOtherVisit = (group: readonly FieldName[]): boolean =>
+    job.offered?.visit !== undefined && group[0] !== 'serial_number' && group.some((name) => name in before);
+  const isOpen = (group: readonly FieldName[]): boolean =>
+    isOfOtherVisit(group) ||
+    group.every((name) => job.fields[name] === before[name]) ||
+    group.every((name) => job.fields[name] === undefined);
   const offerFor = (group: readonly FieldName[]): Fields =>
     [told, visit?.fields ?? {}, usual].map((some) => pick(some, group)).find((some) => Object.keys(some).length) ?? {};
-  const untouched = GROUPS.filter(isUntouched);
-  const offer = { ...untouched.map(offerFor).reduce((all, some) => ({ ...all, ...some }), {}), ...ownSerial };
+  const open = GROUPS.filter(isOpen);
+  const offer = { ...open.map(offerFor).reduce((all, some) => ({ ...all, ...some }), {}), ...ownSerial };
   return {
     ...job,
-    fields: withChange(job.fields, { ...replacing(untouched.flat(), offer), ...ownSerial }),
+    fields: withChange(job.fields, { ...replacing(open.flat(), offer), ...ownSerial }),
     offered: { serial_number: serial, visit: visit?.day, fields: offer },
   };
 }

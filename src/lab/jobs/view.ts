@@ -1,10 +1,9 @@
 // Jobs as the page shows them: one with all that belongs to it, or those that a search finds.
 import type { AmendedPoint } from '../../record/amendments.js';
-import { type IssuedCertificate, pointsOn } from '../../record/certificate.js';
 import { type Job, type Stage, STAGES } from '../../record/job.js';
 import type { Sweep } from '../../record/sweep.js';
 import type { Tables } from '../../store/format/tables.js';
-import { findIssued, type Listed, listCertificates, listed, successorOf } from '../certificate/issued.js';
+import { findIssued, type Listed, listCertificates, listed } from '../certificate/issued.js';
 import { findJob, sweepFor } from './find.js';
 
 export interface ShownSweep {
@@ -20,8 +19,6 @@ export interface JobView {
   readonly state: JobState;
   readonly sweeps: readonly (ShownSweep & { readonly stage: Stage; readonly is_reported: boolean })[];
   readonly certificates: readonly Listed[];
-  /** The number of its certificate, if a point has been corrected, made void or taken since that was issued. */
-  readonly outdated?: string;
 }
 
 export interface ListedJob extends Pick<Job, 'job' | 'opened' | 'certificates'> {
@@ -67,15 +64,6 @@ function stateOf(tables: Tables, job: Job): JobState {
   return job.device ? 'connected' : 'new';
 }
 
-function isOutdated(issued: IssuedCertificate, sweeps: readonly ShownSweep[]): boolean {
-  const certified = new Set(pointsOn(issued));
-  const { time } = issued.authorisation;
-  return sweeps
-    .filter(({ points }) => points.some(({ point }) => certified.has(point)))
-    .flatMap(({ points }) => points)
-    .some((point) => [point, ...(point.amendments ?? [])].some((change) => change.time > time));
-}
-
 export function viewOfJob(tables: Tables, number: number): JobView {
   const job = findJob(tables, number);
   const reported = reportedSweeps(tables, job);
@@ -83,13 +71,11 @@ export function viewOfJob(tables: Tables, number: number): JobView {
     const shown = shownSweep(tables, sweep);
     return shown ? { ...shown, stage, is_reported: reported.includes(sweep) } : [];
   });
-  const issued = job.certificates.map((one) => findIssued(tables, one));
   return {
     job,
     state: stateOf(tables, job),
     sweeps,
-    certificates: issued.map((one) => listed(tables, one)),
-    outdated: issued.findLast((one) => !successorOf(tables, one) && isOutdated(one, sweeps))?.number,
+    certificates: job.certificates.map((one) => listed(tables, findIssued(tables, one))),
   };
 }
 

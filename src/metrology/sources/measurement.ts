@@ -29,6 +29,8 @@ export interface Measurement extends Omit<ReferencePoint, 'flow' | 'scatter'> {
   readonly uMeter?: number;
   /** The flow at the device less the capillary's. */
   readonly plumbing?: number;
+  /** Where qcfm has measured the volume behind that: the `basisOfVolume` of the element that it did so with. */
+  readonly plumbingBasis?: number;
   readonly flags?: string;
   readonly stored?: { readonly point: AmendedPoint; readonly settings?: Settings };
 }

@@ -1,9 +1,12 @@
 // Measurements for calibrate, viscosity and report: from a table, or from stored points.
 import { InputError } from '../../common/errors.js';
+import { parseQuantity } from '../../common/units/quantity.js';
 import { type Config, stateDirOf } from '../../config/load.js';
 import { type Corrections, gasAsRecorded, hasCorrections } from '../../config/model/revise.js';
 import type { ReferencePoint } from '../../physics/fitting/reference-points.js';
+import type { Plumbing } from '../../physics/flow/plumbing.js';
 import type { FlowCase } from '../../physics/flow/uncertainty.js';
+import type { Finding } from '../../record/finding.js';
 import { explainFlags } from '../../record/flags.js';
 import { withArchive } from '../../store/archive/archive.js';
 import type { Tables } from '../../store/format/tables.js';
@@ -72,6 +75,16 @@ export function measurementOf({ point, settings }: SettledPoint, config: Config)
   };
 }
 
+/** The config may have it rounded. */
+function isVolumeOf(found: Finding | undefined, plumbing: Plumbing | undefined): boolean {
+  const typed = plumbing && found?.keys[`${plumbing.side}_volume`];
+  return (
+    plumbing !== undefined &&
+    typed !== undefined &&
+    Math.abs(parseQuantity(typed, 'volume') / plumbing.volume - 1) < 0.005
+  );
+}
+
 function fromStore(tables: Tables, whole: Config, source: MeasurementSource, purpose: Purpose, say: Say): Loaded {
   const chosen = selectPoints(tables, source.points);
   const excluded = excludedBy(
@@ -119,7 +132,12 @@ function fromStore(tables: Tables, whole: Config, source: MeasurementSource, pur
       `${time}, ${message}${origin ? `, from ${origin}` : ''}`,
     ]),
   ];
-  return { config, measurements: points.map((point) => measurementOf(point, config)), facts };
+  const found = tables.saved('findings')?.[config.element.name]?.volume;
+  const measurements = points.map((point) => ({
+    ...measurementOf(point, config),
+    plumbingBasis: isVolumeOf(found, point.settings?.plumbing) ? found?.basis : undefined,
+  }));
+  return { config, measurements, facts };
 }
 
 function fromTable(table: TableFile, whole: Config, source: MeasurementSource, say: Say): Loaded {

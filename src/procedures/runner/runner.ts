@@ -41,8 +41,11 @@ export class Runner {
   /** It also ends when its caller leaves, at a cancel, and when the daemon stops. */
   async run<Prepared, Result>(procedure: Procedure<Prepared, Result>, caller: Call): Promise<Result> {
     if (this.isClosed) throw new Interrupted('the daemon is stopping');
-    if (this.running)
-      throw new Refusal(`a ${this.running.name} is already running, and only one procedure can. qcfm cancel stops it`);
+    if (this.running) {
+      const job = this.meter.procedure?.job;
+      const running = `a ${this.running.name}${job ? ` of job ${job}` : ''} is already running`;
+      throw new Refusal(`${running}, and only one procedure can. Wait for it to end; qcfm cancel stops it`);
+    }
     const run = new Run(this.meter, this.bench, procedure, caller);
     const result = run.toItsEnd(this.operator).finally(() => (this.running = this.meter.procedure = undefined));
     const { name, drives } = procedure;

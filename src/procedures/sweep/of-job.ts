@@ -22,11 +22,11 @@ export function itemOf({ config }: MeterView, { job, fields, device }: Job): Dev
 const hasPoints = ({ ledger }: MeterView, sweep: number): boolean => ledger.pointsOf(sweep).some(isValid);
 
 export function checkStage(meter: MeterView, job: Job, stage: Stage): void {
-  const has = (wanted: Stage): boolean => reportedSweep(job, wanted, (sweep) => hasPoints(meter, sweep)) !== undefined;
+  const found = reportedSweep(job, 'as found', (sweep) => hasPoints(meter, sweep));
   if (job.sweeps.length >= MOST_SWEEPS) throw new Refusal(`a job may have ${MOST_SWEEPS} sweeps; start a new one`);
-  if (stage === 'as left' && !has('as found')) throw new Refusal('sweep the item as found first');
-  if (stage === 'as found' && has('as left'))
-    throw new Refusal('the item has been swept as left, so it is no longer as it was found');
+  if (stage === 'as left' && found === undefined) throw new Refusal('sweep the item as found first');
+  if (stage === 'as found' && job.sweeps.some((one) => one.stage === 'as left'))
+    throw new Refusal('a sweep as left has been begun, so the item may no longer be as it was found');
 }
 
 /** The item may have been adjusted for a later sweep, and a point from after that does not belong among these. */

@@ -144,6 +144,21 @@ test('init writes every block, and each is valid when it is uncommented, alone o
   expect(Object.keys(written).sort()).toEqual(Object.keys(configSchema.shape).sort());
 });
 
+test('a volume that was measured with the nominal radius does not spoil the calibration', async ({ scene }) => {
+  const it = await simulateLab(scene, {
+    keys: { element: { radius: '0.16 mm', length: '6.4 m', coil_radius: '100 mm' } },
+  });
+  await it.call('tare');
+  await it.flip('flow 7 umol/s');
+  await it.cli('volume', '--yes');
+  for (const umol of [10, 13, 16]) {
+    await it.flip(`flow ${umol} umol/s`);
+    const point = await it.call('point', { duration: '20 s', reference: `${umol} umol/s` });
+    expect(point.plumbing_mol_s / point.flow_mol_s).toBeGreaterThan(0.03);
+  }
+  expectNear((await it.json('calibrate', '--points')).radius_m, 156.885e-6, 1e-4);
+});
+
 test('a volume and a leak are put into force, and go stale with what they rest on', async ({ scene }) => {
   const element = { radius: '0.16 mm', length: '6.4 m', coil_radius: '100 mm' };
   const it = await simulateLab(scene, { bench: { controller: 'alicat', valves: true }, keys: { element } });

@@ -124,17 +124,6 @@ test('the printed polynomial and corrections lead from each indication to the st
     expect(Math.abs(indication + rowsOf(table)[i][1] - standard)).toBeLessThan(expanded / 10);
     expect(Math.abs(rowsOf(fit)[i][3] - bySvd.residuals[i])).toBeLessThan(expanded / 10);
   }
-  const few = await qcfm(
-    'certificate',
-    '--points',
-    '1-3',
-    '--as-recorded',
-    '--polynomial',
-    2,
-    '-c',
-    join(scene.dir, 'qcfm.yaml'),
-  );
-  expect(few.stderr).toContain('needs results at 4 different flows, and there are 3');
   expect((await refused('c.html', '--polynomial', 6)).code).toBe(2);
 });
 

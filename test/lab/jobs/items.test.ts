@@ -56,10 +56,10 @@ test("an item's errors are followed from visit to visit, and a search finds what
   await it.edit(2, { customer: 'Third' });
   expect([await found('Second'), await found('third')]).toEqual([[], ['2 to review']]);
 
-  expect((await get('job?job=1')).outdated).toBeUndefined();
+  expect((await get('issued?number=Z/17')).is_outdated).toBe(false);
   await it.skip(2);
   await it.call('void', { point: 1, reason: 'a leak' });
-  expect((await get('job?job=1')).outdated).toBe('Z/17');
+  expect((await get('issued?number=Z/17')).is_outdated).toBe(true);
 });
 
 test('a search reaches back through all its pages, and a returning item from before there were jobs is known', async ({

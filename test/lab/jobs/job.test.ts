@@ -66,6 +66,7 @@ describe('a job', () => {
       tolerance_reading: '2 %',
     });
     expect(['conditions', 'remarks', 'before'].filter((name) => name in back.fields)).toEqual([]);
+    await it.edit(2, { customer_address: 'Misspelt Road, Hall 2', average: '5 s' });
     await it.flip('mfc set SERIAL=900200');
     const other = await it.call('connect', { job: 2 });
     expect(other.fields.serial_number).toBe('900200');
@@ -101,11 +102,27 @@ describe('a job', () => {
 
     await it.edit(1, QUICK);
     await it.flip('mfc set GAIN=0');
+    await it.call('sweep', { job: 1, stage: 'as left' });
+    await it.call('cancel');
+    await expect(it.sweep(1, 'as found')).rejects.toThrow('no longer be as it was found');
     await it.sweep(1, 'as left');
-    await expect(it.sweep(1, 'as found')).rejects.toThrow('no longer as it was found');
     await expect(it.call('retake', { point: 3, reason: 'hope' })).rejects.toThrow('can take no more points');
     const both = await it.draft('--job', 1);
     expect([verdictsOf(both), both.warnings]).toEqual([['fail,fail', 'pass,pass'], []]);
+  });
+
+  test('does not put a certified sweep onto a second certificate for another customer', async ({ scene }) => {
+    const it = await simulateJobs(scene);
+    await it.open({ ...QUICK, ...customer('Acme'), number: 'C-1', polynomial: '1' });
+    await it.sweep(1);
+    expect((await it.draft('--job', 1)).obstacles).toEqual([
+      expect.stringContaining('“Fitted polynomial” of degree 1 needs'),
+    ]);
+    await it.edit(1, { polynomial: '' });
+    await it.issue(1);
+    await it.sweep(1, 'as left');
+    await it.edit(1, customer('Other'));
+    await expect(it.issue(1)).rejects.toThrow('Certificate C-1 has some of these points, and is for another customer');
   });
 
   test('takes a point again, during its sweep or after it, and leaves it standing if that is refused', async ({
@@ -179,6 +196,7 @@ describe('a job', () => {
     expect((await it.open()).fields.before).toBe('purge');
     await it.daemon.stop();
     await it.start();
+    await it.flip('mfc set SERIAL=900200');
     await it.flip('mfc set SETPOINT=20');
     await it.skip(10);
     expect(await it.call('safe')).toMatchObject({ bench: 'idle' });

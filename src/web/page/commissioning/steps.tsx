@@ -73,6 +73,9 @@ function Measuring({ state, finding, button, measure }: MeasuringProps): VNode {
   const action = useAction(finding);
   const applying = useApplying({ finding });
   const propose = (): void => applying.action.run(applying.propose);
+  useEffect(() => {
+    if (state === 'stale') for (const one of [action, applying.action]) one.forget();
+  }, [state]);
   const run = (): void =>
     action.run(async () => {
       applying.drop();

@@ -27,11 +27,9 @@ export const MORE_DETAILS = [
 export const REQUIRED = ['conditions', 'customer', 'customer_address', 'item', 'serial_number'] as const;
 
 export function Review({ editor, view }: StepProps): VNode {
-  const { state, certificates, outdated } = view;
+  const { state, certificates } = view;
   const inForce = certificates.filter((one) => !one.replaced_by).reverse();
-  const issued = inForce.map(({ number }) => (
-    <IssuedPanel key={number} number={number} isOutdated={number === outdated} />
-  ));
+  const issued = inForce.map(({ number }) => <IssuedPanel key={number} number={number} />);
   if (state === 'issued') return <>{issued}</>;
 
   const grid = { table: JOB_FIELDS, values: editor.fields, onChange: editor.change, locked: lockedIn(editor) };

@@ -10,9 +10,8 @@ import type { StepProps } from './editor.js';
 
 /** The stages at which the job's next sweep can be. */
 export function stagesOpen({ sweeps }: StepProps['view']): Stage[] {
-  const has = (stage: Stage): boolean => sweeps.some((one) => one.stage === stage && one.is_reported);
-  if (has('as left')) return ['as left'];
-  return has('as found') ? ['as left', 'as found'] : ['as found'];
+  if (sweeps.some(({ stage }) => stage === 'as left')) return ['as left'];
+  return sweeps.some((one) => one.is_reported) ? ['as left', 'as found'] : ['as found'];
 }
 
 export function StartButtons({ editor, view, action }: StepProps & { readonly action: Action }): VNode {

@@ -1,6 +1,6 @@
 // One sweep: its verdict, its errors in the tolerance band, and its points.
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
 import type { ShownSweep } from '../../../lab/jobs/view.js';
 import type { AmendedPoint } from '../../../record/amendments.js';
 import { flowAtDevice } from '../../../record/derived.js';
@@ -58,6 +58,7 @@ export function SweepPanel({ title, shown, beside = [] }: Props): VNode {
     facts,
     rows: [header = [], ...rows],
   } = useMemo(() => sweepSummary(sweep, points), [shown]);
+  useLayoutEffect(() => void (sweep.state !== 'running' && action.forget()), [sweep.state]);
   const lack = lackOf(shown);
   const point = points.find((one) => one.point === chosen);
   const resume = (): void => action.run(async () => void (await command('sweep', { resume: sweep.sweep })));

@@ -21,6 +21,14 @@ const PHRASES: readonly (readonly [RegExp, string])[] = [
   [/Add before: \[purge\]/g, 'Tick “Purge” in the plan'],
   [/auto_tare: off in the plan/g, `${quoted(JOB_FIELDS.auto_tare)} in the plan`],
   [/qcfm cancel stops it/g, 'Cancel stops it'],
+  [
+    /^(the item: .*(?:unreadable reply|no reply|not answer).*)$/gi,
+    '$1. Check “Make”, the cable, and the settings of the line',
+  ],
+  [
+    /(the item: found serial number .*, but expected [^ ]*)$/gi,
+    "$1. Attach this job's item, or start a new job for the other",
+  ],
   [/run qcfm cancel/g, 'press Cancel'],
   [/run qcfm confirm --safe/g, 'press “Confirm safe”'],
   [/run qcfm reload/g, 'press “Reload config” on the live view'],

@@ -8,13 +8,11 @@ import { doubtsIn, Downloads, Verdicts } from './results.js';
 
 interface Props {
   readonly number: string;
-  /** A point of it has changed since. */
-  readonly isOutdated?: boolean;
   /** It stands on its own screen, where it can be amended. */
   readonly isAtHome?: boolean;
 }
 
-export function IssuedPanel({ number, isOutdated, isAtHome }: Props): VNode {
+export function IssuedPanel({ number, isAtHome }: Props): VNode {
   const { value: found, error } = useRead('issued', { number });
   if (!found) return <Message tone={error ? 'bad' : 'plain'} text={error ?? 'Loading…'} />;
   const { certificate, replaced_by: successor, amends, job } = found;
@@ -37,7 +35,7 @@ export function IssuedPanel({ number, isOutdated, isAtHome }: Props): VNode {
           It has been replaced by <CertificateLink number={successor} />.
         </Note>
       )}
-      {isOutdated && (
+      {found.is_outdated && !successor && (
         <Note tone="bad">A point has been corrected, made void or taken since it was issued. Amend it.</Note>
       )}
       <Facts rows={rows} />

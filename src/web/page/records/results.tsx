@@ -77,7 +77,7 @@ export function Verdicts({ certificate }: { readonly certificate: Certificate })
             />
             <details>
               <summary>
-                Results {run.stage}. {toleranceOf(run)}
+                Results{run.stage && ` ${run.stage}`}. {toleranceOf(run)}
               </summary>
               <Table
                 name={`Results ${run.stage ?? ''} ${certificate.number ?? ''}`}
