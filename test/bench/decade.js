@@ -85,7 +85,7 @@ async function requests({ stateDir, port }, daemon, arrivals) {
   for (let round = 1; round <= ROUNDS; round++) {
     const sweep = Math.round((round * SWEEPS) / ROUNDS);
     const point = sweep * POINTS_A_SWEEP;
-    const amend = { amend: `C-${sweep}`, reason: 'a test', customer: 'Another' };
+    const amend = { amend: `C-${sweep}`, reason: 'a test', customer: 'Another', reprocess: false };
     await time('lists', () => get('records'));
     for (const text of ['900100', 'a customer', `C-${sweep}`, '2026-01', 'nobody'])
       await time('a search', () => get(`search?text=${encodeURIComponent(text)}`));
@@ -136,7 +136,9 @@ async function requests({ stateDir, port }, daemon, arrivals) {
 
   process.kill(Number(childrenOf(daemon.pid)[0]));
   await sleep(500);
-  const cold = await timed(() => call('authorise', { request: { amend: 'C-1', reason: 'a test' }, by: 'The head' }));
+  const cold = await timed(() =>
+    call('authorise', { request: { amend: 'C-1', reason: 'a test', reprocess: false }, by: 'The head' }),
+  );
   report('authorise, when it has to start the worker', `${cold.toFixed(0)} ms`, 'under 300 ms', cold < 300);
 }
 
