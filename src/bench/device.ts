@@ -78,10 +78,15 @@ export async function identify(
     remote.address,
     remote.deadline,
   );
-  const found = session.identity.serial_number;
-  if (serial && !sameSerial(found ?? '', serial))
-    throw new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${serial}`);
+  const fault = faultOfIdentity(session, serial);
+  if (fault) throw fault;
   return session;
+}
+
+export function faultOfIdentity({ identity }: FlowSession, serial: string | undefined): Fault | undefined {
+  const found = identity.serial_number;
+  if (!serial || sameSerial(found ?? '', serial)) return undefined;
+  return new Fault('identity', `found serial number ${found ?? '(none)'}, but expected ${serial}`);
 }
 
 /** Gives nothing for a device that has no line. */

@@ -70,7 +70,13 @@ function edited({ ledger }: Meter, job: Job, change: Fields): Job {
   const isAnyChanged = namesOf(JOB_FIELDS).some((name) => fields[name] !== job.fields[name]);
   if (!isAnyChanged) return job;
   const device = OF_THE_DEVICE.some(isChanged) ? undefined : job.device;
-  return { ...job, changed: new Date().toISOString(), fields, device };
+  // What is typed while no device is connected is meant for the next one, and no longer belongs to the last one's offer.
+  const isStillOffered = (name: keyof Fields): boolean => device !== undefined || !isChanged(name);
+  const offered = job.offered && {
+    ...job.offered,
+    fields: pick(job.offered.fields, namesOf(JOB_FIELDS).filter(isStillOffered)),
+  };
+  return { ...job, changed: new Date().toISOString(), fields, device, offered };
 }
 
 function editJob(meter: Meter, { job: number, sweep, fields }: ArgsOf<'job'>): Job {

@@ -51,7 +51,7 @@ test('the element is changed on the page, and the simulator flows a gas block th
   const { page, problems } = await openPage(scene, `http://127.0.0.1:${port}/`);
   await shows(page, '#gas-now', /^of own in default$/);
   await page.selectOption('#element', 'short');
-  await page.click('[data-command=element] button');
+  await page.click('#change-element button');
   await shows(page, '#outcome', /The element is now short/);
   await shows(page, '#gas-now', /^of own in short$/);
   await shows(page, '#flow', /^(19\.99|20\.00|20\.01) ± 0\.1\d µmol\/s$/);

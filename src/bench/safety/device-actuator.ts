@@ -3,7 +3,7 @@ import { type FlowSession, isSameSetPoint, switchableSource } from '../../../dri
 import { Fault } from '../../../drivers/line/fault.js';
 import type { Lines } from '../../../drivers/line/lines.js';
 import { Refusal } from '../../common/errors.js';
-import { identify } from '../device.js';
+import { faultOfIdentity, identify } from '../device.js';
 import { Actuator, type Master, twice } from './actuator.js';
 import { changesTo, type NotedDevice } from './note.js';
 import { remoteOf } from './noting.js';
@@ -66,9 +66,7 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
 
   protected async reach(goal: DeviceGoal, lines: Lines): Promise<boolean> {
     try {
-      const session = (this.session ??= await twice(() =>
-        identify(remoteOf(this.noted), this.noted.serial_number, lines),
-      ));
+      const session = (this.session ??= await twice(() => this.open(lines)));
       return session.identity.is_controller ? await this.command(goal, session) : true;
     } catch (error) {
       // Another device may be there by the next attempt.
@@ -87,6 +85,19 @@ export class DeviceActuator extends Actuator<DeviceGoal> {
 
   protected override leave(): void {
     this.session = undefined;
+  }
+
+  /** Another device on a connector gets a set point of zero, but none of the settings that are due to the noted one. */
+  private async open(lines: Lines): Promise<FlowSession> {
+    const session = await identify(remoteOf(this.noted), undefined, lines);
+    const { identity } = session;
+    const fault = faultOfIdentity(session, this.noted.serial_number);
+    if (!fault) return session;
+    if (this.noted.is_on_connector && identity.is_controller) {
+      const { setPoint = NaN } = await session.read();
+      if (!isSameSetPoint(identity, setPoint, 0)) await session.setFlow(0);
+    }
+    throw fault;
   }
 
   private async command(goal: DeviceGoal, session: FlowSession): Promise<boolean> {

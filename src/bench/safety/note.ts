@@ -13,6 +13,8 @@ export const notedDeviceSchema = port.extend({
   address: z.string(),
   deadline_ms: z.number(),
   serial_number: z.string().optional(),
+  /** Customers' devices come and go there, so whichever answers is stopped. */
+  is_on_connector: z.boolean().optional(),
   /** A procedure has given it a set point. Any other is left alone unless that does not stop the gas. */
   is_commanded: z.boolean().optional(),
   /** Present while its auto-tare is turned off. */

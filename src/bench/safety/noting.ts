@@ -30,7 +30,8 @@ export function notedDevice({ name: own, keys, remote, connector }: DeviceSpec):
   if (!remote) return undefined;
   const { driver, address, deadline } = remote;
   const name = connector === undefined ? own : `${own} on ${connector}`;
-  return { name, driver, ...portOf(remote), address, deadline_ms: deadline, serial_number: keys.serial_number };
+  const noted = { name, driver, ...portOf(remote), address, deadline_ms: deadline, serial_number: keys.serial_number };
+  return connector === undefined ? noted : { ...noted, is_on_connector: true };
 }
 
 export function remoteOf(device: NotedDevice): NonNullable<DeviceSpec['remote']> {

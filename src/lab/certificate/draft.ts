@@ -216,7 +216,7 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     sweeps.some(({ state }) => state === 'running') && 'The sweep is still running.',
     obstacle,
     correcting.obstacle,
-    !original && clashWithJobs(jobs, facts.details.customer),
+    !original && clashWithJobs(tables, jobs, facts.details.customer),
     ...clashes(tables, content, original),
   ].flatMap((one) => (one ? [one] : []));
   const hasLine = FLOW_DRIVER_NAMES.some((driver) => driver === points[0]!.device_identity?.driver);

@@ -37,6 +37,11 @@ export function inForceWith(tables: Tables, certificate: Pick<Certificate, 'runs
   return found.filter((one) => !successorOf(tables, one));
 }
 
+export function inForceAmong(tables: Tables, numbers: readonly string[]): IssuedCertificate[] {
+  const places = numbers.flatMap((number) => placeOf(tables, number) ?? []);
+  return tables.ledger.records('certificate', places).filter((one) => !successorOf(tables, one));
+}
+
 /** As they were written when it was issued. */
 export function formsOf(tables: Tables, { number, place }: IssuedCertificate): Forms {
   const forms = tables.ledger.record('forms', place);

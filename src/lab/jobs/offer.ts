@@ -20,9 +20,11 @@ export interface Visit {
   readonly fields: Fields;
 }
 
+const CUSTOMER: readonly FieldName[] = ['customer', 'customer_address'];
+
 /** Each group is filled in as a whole, or not at all: half of one customer's details must not join half of another's. */
 const GROUPS: readonly (readonly FieldName[])[] = [
-  ['customer', 'customer_address'],
+  CUSTOMER,
   ['item'],
   ['manufacturer'],
   ['model'],
@@ -90,8 +92,12 @@ export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usua
     isOfOtherVisit(group) ||
     group.every((name) => job.fields[name] === before[name]) ||
     group.every((name) => job.fields[name] === undefined);
+  // A plan and its tolerance were agreed with the customer of that visit, and with no other.
+  const isOtherCustomer =
+    !isOpen(CUSTOMER) && job.fields.customer?.trim().toLowerCase() !== visit?.fields.customer?.toLowerCase();
+  const known = withChange(visit?.fields ?? {}, isOtherCustomer ? replacing(namesOf(PLAN_FIELDS), {}) : {});
   const offerFor = (group: readonly FieldName[]): Fields =>
-    [told, visit?.fields ?? {}, usual].map((some) => pick(some, group)).find((some) => Object.keys(some).length) ?? {};
+    [told, known, usual].map((some) => pick(some, group)).find((some) => Object.keys(some).length) ?? {};
   const open = GROUPS.filter(isOpen);
   const offer = { ...open.map(offerFor).reduce((all, some) => ({ ...all, ...some }), {}), ...ownSerial };
   return {

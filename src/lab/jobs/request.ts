@@ -9,6 +9,7 @@ import { CERTIFICATE_FIELDS, DETAIL_FIELDS, keysOf, PLAN_FIELDS } from '../../re
 import { canonical } from '../../record/settings.js';
 import type { Sweep } from '../../record/sweep.js';
 import type { Tables } from '../../store/format/tables.js';
+import { inForceAmong } from '../certificate/issued.js';
 import { findJob, sweepFor } from './find.js';
 
 const ON_THE_CERTIFICATE = { ...DETAIL_FIELDS, ...CERTIFICATE_FIELDS };
@@ -36,13 +37,17 @@ export function jobsOf({ ledger }: Tables, sweeps: readonly Sweep[]): Job[] {
 }
 
 /** Why these sweeps cannot go onto a new certificate for this customer. */
-export function clashWithJobs(jobs: readonly Job[], customer: string | undefined): string | undefined {
+export function clashWithJobs(tables: Tables, jobs: readonly Job[], customer: string | undefined): string | undefined {
   if (jobs.length > 1)
     return `These points are of the jobs ${jobs.map(({ job }) => job).join(' and ')}, and a certificate is of one.`;
   const [job] = jobs;
-  const own = job?.fields.customer?.trim();
-  if (!own || customer === undefined || own.toLowerCase() === customer.toLowerCase()) return undefined;
-  return `These points are of job ${job?.job}, which is for another customer. Correct that job, or choose other points.`;
+  if (!job || customer === undefined) return undefined;
+  const isOther = (name: string | undefined): boolean =>
+    Boolean(name?.trim()) && name?.trim().toLowerCase() !== customer.toLowerCase();
+  const foreign = inForceAmong(tables, job.certificates).find(({ details }) => isOther(details.customer));
+  if (foreign) return `Certificate ${foreign.number} of job ${job.job} is for another customer; amend that first.`;
+  if (!isOther(job.fields.customer)) return undefined;
+  return `These points are of job ${job.job}, which is for another customer. Correct that job, or choose other points.`;
 }
 
 /** For the certificate: a sweep of the job that has results is never left out without a word. */

@@ -77,12 +77,17 @@ describe('a job', () => {
     await it.edit(2, { customer: 'Typed' });
     await it.flip('mfc set SERIAL=900100');
     const { fields } = await it.call('connect', { job: 2 });
-    expect([fields.customer, fields.customer_address, fields.cycles]).toEqual(['Typed', undefined, '2']);
+    expect([fields.customer, fields.customer_address, fields.cycles]).toEqual(['Typed', undefined, undefined]);
+    await it.open();
+    await it.edit(3, { connector: 'manual', serial_number: 'R2', full_scale: '1 slm', resolution: '1 %' });
+    await it.edit(3, { ...customer('Omega'), model: 'Rota' });
+    const described = (await it.call('connect', { job: 3 })).fields;
+    expect([described.customer, described.model, described.cycles]).toEqual(['Omega', 'Rota', undefined]);
     // A rotameter may have the same serial number as that controller.
     await it.call('job', {
       fields: { connector: 'manual', serial_number: '900100', full_scale: '1 slm', resolution: '1 %' },
     });
-    expect((await it.call('connect', { job: 3 })).fields.customer).toBeUndefined();
+    expect((await it.call('connect', { job: 4 })).fields.customer).toBeUndefined();
   });
 
   test('has its sweeps as found and as left in that order, with the tolerance that each began with', async ({
@@ -123,6 +128,8 @@ describe('a job', () => {
     await it.sweep(1, 'as left');
     await it.edit(1, customer('Other'));
     await expect(it.issue(1)).rejects.toThrow('Certificate C-1 has some of these points, and is for another customer');
+    const asLeft = { sweep: 2, item: 'Controller', ...customer('Other') };
+    await expect(it.issue(undefined, asLeft)).rejects.toThrow('Certificate C-1 of job 1 is for another customer');
   });
 
   test('takes a point again, during its sweep or after it, and leaves it standing if that is refused', async ({
@@ -205,6 +212,20 @@ describe('a job', () => {
     await it.flip('blockage 100 %');
     await it.flip('mfc set SETPOINT=50');
     await it.status((status) => status.guard_stop);
+    await it.untilFlowStops();
+  });
+
+  test('has a device stopped that was put in the place of its own, although a warning stands', async ({ scene }) => {
+    const it = await simulateJobs(scene, { bench: { valves: false } });
+    await it.open({ ...QUICK, average: '60 s' });
+    await it.call('sweep', { job: 1 });
+    await it.averaging(1);
+    await it.flip('mfc set SERIAL=900200');
+    await it.call('safe');
+    await it.flip('mfc power-cycle');
+    await it.flip('mfc set SETPOINT=40');
+    await it.skip(5);
+    expect((await it.call('safe')).warning).toContain('found serial number 900200, but expected 900100');
     await it.untilFlowStops();
   });
 
