@@ -23,7 +23,7 @@ const ALLOWED = {
   control: [...METER, 'bench', 'procedures', 'lab', 'worker'],
   publish: [...METER, 'control'],
   web: [...METER, 'pipeline', 'bench', 'procedures', 'control', 'worker', 'lab', 'report'],
-  simulator: ['physics', 'common', 'drivers'],
+  simulator: ['physics', 'common', 'record', 'drivers'],
   service: ['common'],
   tools: ['physics', 'config'],
 };

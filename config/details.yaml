@@ -6,8 +6,12 @@ customer_address: |
   1 Example Road
   Example Town
 item: Thermal mass flow controller
-conditions: Room 23 ± 1 °C; supply 400 kPa above the room's pressure; mounted level
+room_temperature: 22.5 to 23.5 C
 
+room_humidity: 45 %
+supply_pressure: 500 kPa # absolute
+conditions: Mounted level
+# adjustment: Span lowered by 1.2 %
 # serial_number: "1234" # required, unless the device told it
 # resolution: 0.01 sccm # required, unless the sweep has it
 # number: C-2026-017

@@ -92,6 +92,7 @@ state_dir: /var/lib/qcfm/bench-1
 #     element: ENTER which certificate, by whom and when
 #     gauges: ENTER the same for the gauges
 #     thermometers: ENTER the same for the thermometers
+#   standards: [] # calibration records with their due dates, as in docs/assurance.md
 
 # This address is told when a sweep ends, stops or asks, and when the bench is not safe.
 # notify: { url: 'http://127.0.0.1:8080/qcfm' }

@@ -5,8 +5,10 @@ import { Bench } from './bench/bench.js';
 import { type Logger, tracerOn } from './common/log.js';
 import type { MeterConfig } from './config/load.js';
 import { readSecret } from './config/secrets.js';
+import { keepChecks } from './control/checks.js';
 import { createCommands } from './control/commands.js';
 import type { Execute, Handlers } from './control/contract.js';
+import { People } from './control/people.js';
 import { isAnswering } from './control/socket-client.js';
 import { socketPath } from './control/socket-path.js';
 import { serveSocket } from './control/socket-server.js';
@@ -74,7 +76,8 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   const sweeps = new Sweeps(meter, runner);
   const worker = new RecordWorker(meter);
   defer(() => worker.close());
-  const execute = createCommands({ meter, outlets, bench, runner, sweeps, worker }, ofDemo);
+  const people = new People(meter);
+  const execute = createCommands({ meter, outlets, bench, runner, sweeps, worker, people }, ofDemo);
   const notices = noticesOf(meter, runner.operator.questions);
   const webhook = (outlets.webhook = new Webhook(() => meter.config.keys.notify?.url, log));
   notices.subscribe((notice) => webhook.send({ ...notice, page: outlets.pageUrl }));
@@ -85,7 +88,7 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   if (config.http) {
     const { serveWeb } = await import('./web/server.js');
     const options = { ...config.http, token, canSimulate: 'simulate' in ofDemo };
-    const page = await serveWeb({ meter, worker, status, execute, notices }, options).catch((error) =>
+    const page = await serveWeb({ meter, worker, status, execute, notices, people }, options).catch((error) =>
       meter.doWithout('no_page', 'the page', error),
     );
     outlets.pageUrl = page?.url;
@@ -102,6 +105,7 @@ async function wire(config: MeterConfig, log: Logger, ofDemo: OfDemo, defer: Def
   defer(() => meter.announce('stop', 'qcfm is stopping'));
   defer(reportFaults(meter));
   defer(reportOverload(meter));
+  defer(keepChecks(meter));
   bench.start();
   sweeps.recover();
   defer(keepHouse(meter, outlets));

@@ -5,6 +5,7 @@ import { Refusal } from '../common/errors.js';
 import { tracerOn } from '../common/log.js';
 import type { Position, ValveName } from '../config/device-schema.js';
 import type { BenchHost, BenchState } from '../meter/views.js';
+import type { Actor } from '../record/event.js';
 import { type Evaluated, MARK } from '../record/sample.js';
 import { canonical } from '../record/settings.js';
 import { type Call, GaugeLost, NotSafe, reasonOf, Unrecoverable } from './call.js';
@@ -169,14 +170,16 @@ export class Bench {
   }
 
   /** The operator has seen to it that no gas flows. Gives what could not be put back, or `undefined` if nothing was in doubt. */
-  async vouch(): Promise<string[] | undefined> {
+  async vouch(actor?: Actor): Promise<string[] | undefined> {
     const { shutdown, meter } = this;
     if (!shutdown || !(this.problem ?? this.pending)) return undefined;
     this.isVouched = true;
     shutdown.vouch();
     await this.until(() => shutdown.hasCommanded, LOOK_MS);
     const { changes } = shutdown;
-    meter.announce('confirm', ['the operator has confirmed that the bench is safe', ...changes].join('; '));
+    meter.announce('confirm', ['the operator has confirmed that the bench is safe', ...changes].join('; '), {
+      ...actor,
+    });
     if (this.shutdown === shutdown) this.finish();
     const isLikelyBlocked = shutdown.isInDanger || shutdown.hasClosedInlet || (meter.live && isHigh(meter.live.entry));
     if (isLikelyBlocked) reportHeldPressure(meter);

@@ -1,5 +1,6 @@
 import { Refusal } from '../common/errors.js';
 import type { Progress } from '../meter/views.js';
+import type { Actor } from '../record/event.js';
 
 export type { Progress };
 
@@ -16,6 +17,7 @@ export interface Call {
   /** Aborts when the caller leaves or the daemon stops. */
   readonly signal: AbortSignal;
   progress(progress: Progress): void;
+  readonly actor?: Actor;
 }
 
 /** Why a call was ended. */

@@ -58,8 +58,12 @@ export async function applyIfAsked({ apply, yes, config: file }: ApplyOptions, e
   process.stderr.write(`\n${table([[`In ${file}`, 'now', 'new'], ...rows])}\n`);
   if (obstacle) throw new Refusal(obstacle);
   if (!yes && !(await isConfirmed())) throw new Refusal(`${file} is not changed. With --yes, nothing is asked`);
+  await writeAndReload(file, () => carryOut(file, edits, digest));
+}
+
+export async function writeAndReload(file: string, write: () => unknown): Promise<void> {
   const stateDir = await daemonToReload(file);
-  carryOut(file, edits, digest);
+  write();
   if (stateDir === undefined) return warn(`${file} is written. A daemon that is running needs qcfm reload`);
   warn(`${file} is written`);
   const { warning } = await callDaemon(stateDir, 'reload', {});

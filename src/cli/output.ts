@@ -72,7 +72,7 @@ export function warn(message: string): void {
 /** `inputs` are the files that the text was made from. Neither they nor a store are written over. */
 export function writeOutput(path: string, text: string | Uint8Array, ...inputs: (string | undefined)[]): void {
   const isInput = inputs.some((input) => input !== undefined && isSameFile(input, path));
-  if (isInput || /\.db(-wal|-shm|\.seq)?$/.test(path)) {
+  if (isInput || /\.db(-wal|-shm|\.seq|\.numbers)?$/.test(path)) {
     throw new InputError(
       `${path} is ${isInput ? 'an input of this command' : "a store's name"}; choose another file to write`,
     );

@@ -1,42 +1,31 @@
-// The laboratory's keys in the config, and what is asked of a certificate.
+// What is asked of a certificate.
 import * as z from 'zod';
+import { type Measure, parseMeasure } from './laboratory/measures.js';
 import { DETAILS } from '../record/certificate.js';
 import { DECISION_RULES } from '../record/conformity.js';
-import { block, choice, counting, number, oneLine, paragraph, parsed, quantity, text, toggle } from './fields.js';
+import { block, choice, counting, date, number, oneLine, paragraph, parsed, quantity, text, toggle } from './fields.js';
 import { tolerance } from './tolerance.js';
-
-export const laboratoryKeys = {
-  laboratory: block({
-    name: paragraph.optional(),
-    address: paragraph.optional(),
-    country: text
-      .transform((code) => code.toUpperCase())
-      .pipe(z.string().regex(/^[A-Z]{2}$/, 'must be two letters, as in DE or US'))
-      .optional(),
-    traceability: block({
-      element: paragraph.optional(),
-      gauges: paragraph.optional(),
-      thermometers: paragraph.optional(),
-    }).optional(),
-  }).optional(),
-};
-
-const date = parsed((typed) => {
-  const day = String(typed).trim();
-  const time = /^\d{4}-\d\d-\d\d$/.test(day) ? Date.parse(day) : NaN;
-  if (Number.isNaN(time) || !new Date(time).toISOString().startsWith(day))
-    throw new Error(`"${day}" is not a date like 2026-03-31`);
-  return day;
-}, 'a date');
 
 const texts = Object.fromEntries(DETAILS.map((key) => [key, paragraph.optional()])) as Record<
   (typeof DETAILS)[number],
   z.ZodOptional<typeof paragraph>
 >;
 
+/** It is kept as it was typed, once it has been found to be a number or a range. */
+function measured(name: Measure): z.ZodOptional<z.ZodType<string, string | number>> {
+  return parsed((typed) => {
+    parseMeasure(name, String(typed));
+    return String(typed).trim();
+  }, 'a number with a unit, or a range').optional();
+}
+
 export const detailKeys = {
   ...texts,
   received: date.optional(),
+  room_temperature: measured('room_temperature'),
+  room_humidity: measured('room_humidity'),
+  room_pressure: measured('room_pressure'),
+  supply_pressure: measured('supply_pressure'),
   number: oneLine.pipe(z.string().max(60, 'may have 60 characters')).optional(),
   unit: text.optional(),
   full_scale: text.optional(),
@@ -60,6 +49,8 @@ export const requestSchema = block({
   tare: quantity('pressure', '-100 kPa', '100 kPa').optional(),
   amend: oneLine.optional(),
   reason: paragraph.optional(),
+  /** Why the signatory accepts the reservations. */
+  accept: paragraph.optional(),
 });
 
 export type CertificateRequest = z.output<typeof requestSchema>;

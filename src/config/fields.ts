@@ -111,3 +111,11 @@ export const identifier = text.refine(
   (name) => /^[\p{L}\p{N}][\p{L}\p{N} _.-]{0,63}$/u.test(name),
   'must be up to 64 letters, digits, spaces, dots, hyphens or underscores, starting with a letter or digit',
 );
+
+export const date = parsed((typed) => {
+  const day = String(typed).trim();
+  const time = /^\d{4}-\d\d-\d\d$/.test(day) ? Date.parse(day) : NaN;
+  if (Number.isNaN(time) || !new Date(time).toISOString().startsWith(day))
+    throw new Error(`"${day}" is not a date like 2026-03-31`);
+  return day;
+}, 'a date');

@@ -7,6 +7,8 @@ import { findUnit, unitsOf, whyRefused } from '../common/units/quantity.js';
 import type { Acquisition } from '../pipeline/acquisition/acquire.js';
 import type { Complain } from './complain.js';
 import { type BenchSpecs, buildBench } from './devices.js';
+import { checkCapability } from './laboratory/capability.js';
+import { driftDoubts } from './laboratory/standards.js';
 import { gasDoubts } from './model/gas-doubts.js';
 import { buildSetup, type Described, describeElements, type Setup } from './model/setup.js';
 import { parseConfig } from './parse.js';
@@ -93,6 +95,7 @@ export function configFrom(text: string, file: string, purpose?: 'to calibrate')
     .map((element) => (purpose ? withModelAsked(element, keys) : element))
     .map((element) => buildSetup(keys, element, sensors?.calibrations ?? {}, complain));
   const first = setups[0]!;
+  checkCapability(keys, first, complain);
   return {
     file,
     keys,
@@ -104,7 +107,7 @@ export function configFrom(text: string, file: string, purpose?: 'to calibrate')
     http,
     path,
     complain,
-    warnings: [...warnings, ...gasDoubts(first)],
+    warnings: [...warnings, ...gasDoubts(first), ...driftDoubts(keys)],
   };
 }
 

@@ -7,11 +7,11 @@ import { PARSING } from './fields.js';
 
 /** YAML would read 0100 as 100 and 7E2 as 700, so these keys keep their text as typed. */
 const VERBATIM =
-  /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field|label|number|model|country)$/;
+  /^(id|framing|serial_number|name|username|password|token|client_id|group|node|primary_host|state_dir|field|label|number|model|country|certificate|by)$/;
 
 /** A block whose keys are all commented out counts as left out. Any other empty key is a value that was forgotten. */
 const MAY_BE_EMPTY =
-  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|elements|plumbing|devices|connectors|notify|valves|laboratory|traceability)$/;
+  /^(mqtt|http|bath|tare|limits|uncertainty|retention|standard_conditions|gases|elements|plumbing|devices|connectors|notify|valves|laboratory|traceability|standards|capability|people|accreditation|signing)$/;
 
 const isEmpty = (value: unknown): boolean => value === null || (isScalar(value) && value.value === null);
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { laboratoryKeys } from './certificate-schema.js';
 import { benchKeys } from './device-schema.js';
 import { block } from './fields.js';
+import { laboratoryKeys } from './laboratory/schema.js';
 import { modelKeys } from './model/schema.js';
 import { sensorsSchema } from './sensor-schema.js';
 import { serviceKeys } from './service-schema.js';

@@ -1,5 +1,6 @@
 // Puts a result into the config. Without a digest it only says what it would change. No other keys than these can be reached.
 import { resolve } from 'node:path';
+import type { Call } from '../bench/call.js';
 import { InputError, Refusal } from '../common/errors.js';
 import { laboratoryEdits } from '../config/edit/laboratory.js';
 import { plumbingEdits } from '../config/edit/plumbing.js';
@@ -39,6 +40,7 @@ export async function apply(
   runner: Runner,
   worker: RecordWorker,
   args: ArgsOf<'apply'>,
+  { actor }: Call,
 ): Promise<ResultOf<'apply'>> {
   const { edits, ...more } = await find(meter, worker, args);
   // The reload would put that edit into force too, which nobody has confirmed.
@@ -48,5 +50,5 @@ export async function apply(
   if (args.digest === undefined) return { ...propose(file, edits), ...more, applied: false };
   runner.refuseWhileDriving('a change of the config');
   const done = carryOut(file, edits, args.digest);
-  return { ...done, ...more, applied: true, warning: meter.configFile.reload().warning };
+  return { ...done, ...more, applied: true, warning: meter.as(actor, () => meter.configFile.reload()).warning };
 }

@@ -1,6 +1,5 @@
 // What a running meter does for each command of the contract.
 import type { Bench } from '../bench/bench.js';
-import type { Call } from '../bench/call.js';
 import { showsNoFlow } from '../bench/watch.js';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { micro } from '../common/format.js';
@@ -19,10 +18,12 @@ import { elementNameOf } from '../record/settings.js';
 import { NO_END } from '../store/format/tables.js';
 import type { SeqRange } from '../store/recovery/holes.js';
 import type { RecordWorker } from '../worker/worker.js';
+import { actorOf, checkLogin } from './access.js';
 import { apply } from './apply.js';
-import { authorise } from './authorise.js';
+import { authorise, withdraw } from './authorise.js';
 import {
   type ArgsOf,
+  type CommandCall,
   type CommandName,
   COMMANDS,
   type Execute,
@@ -32,8 +33,9 @@ import {
   type ResultOf,
 } from './contract.js';
 import { jobCommands } from './job-commands.js';
+import { NeedsLogin, type People } from './people.js';
 import { procedureCommands } from './procedure-commands.js';
-import { safetyCommands } from './safety-commands.js';
+import { isTowardSafety, safetyCommands } from './safety-commands.js';
 
 interface Parts {
   readonly meter: Meter;
@@ -42,6 +44,7 @@ interface Parts {
   readonly runner: Runner;
   readonly sweeps: Sweeps;
   readonly worker: RecordWorker;
+  readonly people: People;
 }
 
 function elementInForce({ settings, config }: Meter): ResultOf<'element'> {
@@ -69,12 +72,13 @@ function total(meter: Meter, reset: boolean | undefined): ResultOf<'total'> {
 async function confirm(
   { meter, outlets, bench }: Parts,
   { clock, safe }: ArgsOf<'confirm'>,
+  { actor }: CommandCall,
 ): Promise<ResultOf<'confirm'>> {
   if (clock && safe) throw new InputError('confirm one thing at a time');
   const { unconfirmed, gas, element, tares, time } = statusOf(meter, outlets);
   if (safe) {
     const flow = showsNoFlow(meter) ? undefined : meter.live?.entry.results?.flow;
-    const left = await bench.vouch();
+    const left = await bench.vouch(actor);
     const warnings = [
       flow !== undefined && `the meter still sees ${micro(flow, 3)} µmol/s; make sure that this dies away`,
       left?.length && `${left.join(', and ')}; put that back at the device`,
@@ -97,7 +101,11 @@ async function confirm(
   return { confirmed, gas, element, tares, time };
 }
 
-async function resend({ meter, outlets, worker }: Parts, range: ArgsOf<'resend'>): Promise<SeqRange> {
+async function resend(
+  { meter, outlets, worker }: Parts,
+  range: ArgsOf<'resend'>,
+  { actor }: CommandCall,
+): Promise<SeqRange> {
   const { from = -NO_END, to = NO_END, from_seq: fromSeq = 0, to_seq: toSeq = NO_END } = range;
   if (Object.values(range).every((end) => end === undefined))
     throw new InputError('give the start or the end of a range');
@@ -111,7 +119,7 @@ async function resend({ meter, outlets, worker }: Parts, range: ArgsOf<'resend'>
   const result = { from_seq: Math.max(Math.min(...ends), fromSeq), to_seq: Math.min(Math.max(...ends), toSeq) };
   if (result.from_seq > result.to_seq) throw new Refusal('the store holds no readings in that range');
   for (const delivery of [outlets.mqtt, outlets.sparkplug]) delivery?.resend(result.from_seq, result.to_seq);
-  meter.announce('resend', `sending seq ${result.from_seq} to ${result.to_seq} again`, result);
+  meter.announce('resend', `sending seq ${result.from_seq} to ${result.to_seq} again`, { ...actor, ...result });
   return result;
 }
 
@@ -127,7 +135,7 @@ function warningAfter(name: CommandName, meter: Meter): string | undefined {
 }
 
 export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'simulate'>>): Execute {
-  const { meter, outlets, bench, runner, sweeps, worker } = parts;
+  const { meter, outlets, bench, runner, sweeps, worker, people } = parts;
   const handlers: Omit<Handlers, 'simulate'> & typeof ofDemo = {
     status() {
       meter.configFile.compare();
@@ -151,30 +159,40 @@ export function createCommands(parts: Parts, ofDemo: Partial<Pick<Handlers, 'sim
     },
     amend: (args) => amendPoint(meter, args.point, args),
     void: ({ point, reason, undo }) => voidPoint(meter, point, reason, undo),
-    confirm: (args) => confirm(parts, args),
-    authorise: (args) => authorise(meter, worker, args),
-    apply: (args) => apply(meter, runner, worker, args),
+    confirm: (args, call) => confirm(parts, args, call),
+    authorise: (args, call) => authorise(parts, args, call),
+    withdraw: (args, call) => withdraw(parts, args, call),
+    apply: (args, call) => apply(meter, runner, worker, args, call),
     total: ({ reset }) => total(meter, reset),
-    resend: (range) => resend(parts, range),
+    resend: (range, call) => resend(parts, range, call),
     ...procedureCommands(meter, runner, sweeps),
     ...jobCommands(meter, runner, sweeps, worker),
     ...safetyCommands(meter, bench, runner),
     ...ofDemo,
   };
 
-  return async (name: string, args: unknown, call: Call): Promise<Reply> => {
+  return async (name: string, args: unknown, call: CommandCall): Promise<Reply> => {
     try {
       if (!isCommand(name) || !handlers[name])
         throw new InputError(`unknown command; there are ${Object.keys(handlers).join(', ')}`);
-      meter.commands.next(name);
+      const handler = handlers[name];
       // The table ties each handler to its own input, which the compiler cannot follow through a name that varies.
-      const result = await handlers[name](parseKeys<unknown>(COMMANDS[name].input, args) as never, call);
+      const input = parseKeys<unknown>(COMMANDS[name].input, args) as never;
+      const actor = actorOf(people, call.caller ?? { via: 'daemon' });
+      checkLogin(people, name, actor, name === 'valve' && isTowardSafety(meter, bench, input));
+      meter.commands.next(name);
+      const result = await meter.as<Promise<ResultOf<CommandName>> | ResultOf<CommandName>>(actor, () =>
+        handler(input, { ...call, actor }),
+      );
+      if (COMMANDS[name].isSilent && people.areNamed)
+        meter.announce('action', `the command ${name} was given`, { ...actor, command: name });
       const warning = [result.warning, warningAfter(name, meter)].filter(Boolean).join('; ');
       return { ok: true, result: warning ? { ...result, warning } : result };
     } catch (error) {
       if (!(error instanceof InputError || error instanceof Refusal))
         meter.log.error({ err: error }, `command ${name} failed`);
-      return { ok: false, error: messageOf(error), kind: error instanceof InputError ? 'invalid' : 'refused' };
+      const kind = error instanceof InputError ? 'invalid' : 'refused';
+      return { ok: false, error: messageOf(error), kind, ...(error instanceof NeedsLogin && { needs_login: true }) };
     }
   };
 }

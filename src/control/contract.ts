@@ -5,7 +5,7 @@ import type { DeviceFinding, Survey } from '../bench/survey.js';
 import { parseTime } from '../common/time.js';
 import { type Position, POSITIONS, VALVE_NAMES, type ValveName } from '../config/device-schema.js';
 import type { Proposal } from '../config/edit/proposal.js';
-import { block, choice, counting, line, number, oneLine, parsed, quantity, text } from '../config/fields.js';
+import { block, choice, counting, line, number, oneLine, paragraph, parsed, quantity, text } from '../config/fields.js';
 import { flowOrPart } from '../config/plan.js';
 import type { Listed } from '../lab/certificate/issued.js';
 import type { ReloadResult } from '../meter/config-file.js';
@@ -17,6 +17,7 @@ import type { Started, SweepResult } from '../procedures/sweep/sweeps.js';
 import type { TareResult } from '../procedures/tare.js';
 import type { VolumeMeasurement } from '../procedures/volume.js';
 import type { AmendedPoint } from '../record/amendments.js';
+import type { Actor } from '../record/event.js';
 import { type Job, STAGES } from '../record/job.js';
 import { JOB_FIELDS } from '../record/job-fields.js';
 import { LABORATORY_FIELDS } from '../record/laboratory.js';
@@ -32,6 +33,10 @@ interface Traits {
   readonly restsOnConfig?: true;
   /** It changes nothing, so it may be repeated, and needs no working store. */
   readonly onlyReads?: true;
+  /** It stops the gas, or tells nothing of a customer and changes nothing. */
+  readonly needsNoLogin?: true;
+  /** It makes no event of its own, so where people log in, an `action` event records it. */
+  readonly isSilent?: true;
 }
 
 interface Contract<Shape extends z.ZodRawShape, Result> extends Traits {
@@ -93,6 +98,8 @@ interface ApplyResult extends Proposal {
 }
 
 const SLOW = { isSlow: true } as const;
+const STOPS = { isSlow: true, needsNoLogin: true } as const;
+const SILENT = { isSilent: true } as const;
 const MEASURES = { isSlow: true, restsOnConfig: true } as const;
 
 const option = z.boolean().optional();
@@ -120,7 +127,7 @@ function form<Table extends object>(
 }
 
 export const COMMANDS = {
-  status: command({}, gives<StatusResult>(), { onlyReads: true }),
+  status: command({}, gives<StatusResult>(), { onlyReads: true, needsNoLogin: true }),
   reload: command({}, gives<ReloadResult>()),
   gas: command({ name: text }, gives<Pick<Status, 'gas' | 'settings_id'>>()),
   element: command({ name: typed }, gives<ElementResult>(), { restsOnConfig: true }),
@@ -139,7 +146,8 @@ export const COMMANDS = {
   ),
   void: command({ point: counting, reason: oneLine, undo: z.boolean().default(false) }, gives<AmendedPoint>()),
   confirm: command({ clock: option, safe: option }, gives<ConfirmResult>(), SLOW),
-  authorise: command({ request: z.looseObject({}), by: oneLine, digest: typed }, gives<Listed>(), SLOW),
+  authorise: command({ request: z.looseObject({}), by: oneLine.optional(), digest: typed }, gives<Listed>(), SLOW),
+  withdraw: command({ number: oneLine, reason: paragraph, by: oneLine.optional() }, gives<Listed>(), SLOW),
   total: command({ reset: option }, gives<TotalResult>()),
   resend: command({ from: time, to: time, from_seq: seq, to_seq: seq }, gives<SeqRange>(), SLOW),
   tare: command(
@@ -194,8 +202,8 @@ export const COMMANDS = {
     { job: counting.optional(), sweep: counting.optional(), fields: form(JOB_FIELDS).default({}) },
     gives<Job>(),
   ),
-  connect: command({ job: counting }, gives<Job & Pick<DeviceFinding, 'notes'>>(), SLOW),
-  'save-plan': command({ name: oneLine, job: counting.optional(), remove: option }, gives<{ name: string }>()),
+  connect: command({ job: counting }, gives<Job & Pick<DeviceFinding, 'notes'>>(), { ...SLOW, ...SILENT }),
+  'save-plan': command({ name: oneLine, job: counting.optional(), remove: option }, gives<{ name: string }>(), SILENT),
   apply: command(
     {
       finding: choice(['calibration', 'volume', 'leak', 'laboratory']),
@@ -208,9 +216,9 @@ export const COMMANDS = {
   ),
   plan: command({ text: z.string(), name: line.default('the plan') }, gives<{ plan: Record<string, unknown> }>()),
   follow: command({ sweep: counting.optional() }, gives<SweepResult>(), SLOW),
-  cancel: command({}, gives<StopResult & { cancelled: ProcedureName }>(), SLOW),
-  safe: command({}, gives<StopResult>(), SLOW),
-  answer: command({ text: line.default(''), question: counting.optional() }, gives<{ question: number }>()),
+  cancel: command({}, gives<StopResult & { cancelled: ProcedureName }>(), { ...STOPS, ...SILENT }),
+  safe: command({}, gives<StopResult>(), STOPS),
+  answer: command({ text: line.default(''), question: counting.optional() }, gives<{ question: number }>(), SILENT),
   valve: command(
     { name: choice(VALVE_NAMES), position: choice(POSITIONS) },
     gives<{ name: ValveName; position: Position }>(),
@@ -232,20 +240,33 @@ export type ResultOf<Name extends CommandName> = NonNullable<(typeof COMMANDS)[N
   readonly warning?: string;
 };
 
+/** What the way by which a command has come knows of whoever gave it. */
+export interface Caller extends Pick<Actor, 'via' | 'account'> {
+  /** Of the person whose session it is. */
+  readonly login?: string;
+  /** A signatory's. It never stands among the arguments, which may cross the broker. */
+  readonly password?: string;
+}
+
+export interface CommandCall extends Call {
+  /** Left out for the daemon's own commands. */
+  readonly caller?: Caller;
+}
+
 export type Handlers = {
-  readonly [Name in CommandName]: (args: ArgsOf<Name>, call: Call) => ResultOf<Name> | Promise<ResultOf<Name>>;
+  readonly [Name in CommandName]: (args: ArgsOf<Name>, call: CommandCall) => ResultOf<Name> | Promise<ResultOf<Name>>;
 };
 
 export type Reply<Name extends CommandName = CommandName> =
   | { readonly ok: true; readonly result: ResultOf<Name> }
   /** `invalid`: the request was wrong. `refused`: it was right, but could not be carried out. */
-  | { readonly ok: false; readonly error: string; readonly kind: 'invalid' | 'refused' };
+  | { readonly ok: false; readonly error: string; readonly kind: 'invalid' | 'refused'; readonly needs_login?: true };
 
 /** A name and arguments from outside are checked here, and by nobody before. */
 export type Execute = <Name extends string>(
   name: Name,
   args: unknown,
-  call: Call,
+  call: CommandCall,
 ) => Promise<Reply<Name extends CommandName ? Name : CommandName>>;
 
 export const isCommand = (name: string): name is CommandName => Object.hasOwn(COMMANDS, name);

@@ -3,6 +3,7 @@ import { InputError, Refusal } from '../common/errors.js';
 import { OPERATOR } from '../config/devices.js';
 import { planOfJob } from '../config/job-keys.js';
 import { voidPoint } from '../meter/amend.js';
+import { hasPeople } from '../config/laboratory/schema.js';
 import type { Meter } from '../meter/meter.js';
 import type { Runner } from '../procedures/runner/runner.js';
 import { findJob } from '../procedures/sweep/of-job.js';
@@ -26,6 +27,7 @@ import { connectJob } from './connect.js';
 import type { ArgsOf, Handlers } from './contract.js';
 
 const MOST_PLANS = 200;
+const EDITING_PAUSE_MS = 600_000;
 
 /** The page shows a job as the file has it, so one that is only in memory would look lost. */
 function checkWritable({ store }: Meter): void {
@@ -67,6 +69,11 @@ function edited({ ledger }: Meter, job: Job, change: Fields): Job {
     throw new Refusal(
       `job ${job.job} has swept the item ${swept}, so its ${quoted(JOB_FIELDS.serial_number)} cannot change. Start a new job for another item`,
     );
+  const purposes: readonly string[] = JOB_FIELDS.purpose.choices.map(([value]) => value);
+  if (!purposes.includes(fields.purpose ?? ''))
+    throw new InputError(`purpose must be empty, or one of${purposes.join(', ').slice(1)}`);
+  if (first && isChanged('purpose'))
+    throw new Refusal(`job ${job.job} has a sweep, so its purpose cannot change. Start a new job`);
   const isAnyChanged = namesOf(JOB_FIELDS).some((name) => fields[name] !== job.fields[name]);
   if (!isAnyChanged) return job;
   const device = OF_THE_DEVICE.some(isChanged) ? undefined : job.device;
@@ -79,14 +86,28 @@ function edited({ ledger }: Meter, job: Job, change: Fields): Job {
   return { ...job, changed: new Date().toISOString(), fields, device, offered };
 }
 
+/** Where people are named. A keystroke makes no event: one is made when the editor changes, or after a pause. */
+function withEditor(meter: Meter, job: Job, old: Job | undefined): Job {
+  const { by, via = 'daemon' } = meter.actor ?? {};
+  if (!hasPeople(meter.config.keys)) return job;
+  const editor = by ?? `(${via})`;
+  const { editors = [] } = job;
+  const hasPaused = Date.now() - Date.parse(old?.changed ?? job.opened) > EDITING_PAUSE_MS;
+  if (editors.at(-1) !== editor || hasPaused)
+    meter.announce('action', `job ${job.job} is being edited`, { command: 'job', job: job.job });
+  return { ...job, editors: [...editors.filter((one) => one !== editor), editor] };
+}
+
 function editJob(meter: Meter, { job: number, sweep, fields }: ArgsOf<'job'>): Job {
   if (number !== undefined && sweep !== undefined) throw new InputError('a sweep can only begin a new job');
   const old = number === undefined ? undefined : findJob(meter, number);
   if (old && !Object.keys(fields).length) return old;
   checkWritable(meter);
   const job = edited(meter, old ?? (sweep ? jobOfSweep(meter, sweep) : newJob(meter, usualLine(meter))), fields);
-  if (job !== old) meter.ledger.putJob(job);
-  return job;
+  if (job === old) return job;
+  const signed = withEditor(meter, job, old);
+  meter.ledger.putJob(signed);
+  return signed;
 }
 
 function savePlan(meter: Meter, { name, job, remove }: ArgsOf<'save-plan'>): { name: string } {
@@ -123,7 +144,12 @@ export function jobCommands(
       const standing = meter.ledger.pointsOf(sweep).find((one) => one.step === step && isValid(one));
       if (standing && standing.point !== number)
         throw new Refusal(`point ${standing.point} has taken the place of point ${number} already`);
-      await sweeps.retake(sweep, step, call, () => standing && voidPoint(meter, number, reason, false));
+      await sweeps.retake(
+        sweep,
+        step,
+        call,
+        () => standing && meter.as(call.actor, () => voidPoint(meter, number, reason, false)),
+      );
       return { sweep };
     },
   };

@@ -8,21 +8,21 @@ import type { MeterView } from '../meter/views.js';
 import type { Runner } from '../procedures/runner/runner.js';
 import type { ArgsOf, Handlers, ResultOf } from './contract.js';
 
+export function isTowardSafety(meter: MeterView, bench: Bench, { name, position }: ArgsOf<'valve'>): boolean {
+  const spec = meter.config.bench.valves[name];
+  if (!spec) return false;
+  if (name === 'inlet') return position === 'closed';
+  // The bypass lets out the gas that a blocked capillary is holding.
+  const releasesPressure = name === 'outlet' || (bench.problem ?? bench.pending) !== undefined;
+  return position === spec.safe || (position === 'open' && releasesPressure);
+}
+
 export function safetyCommands(
   meter: MeterView,
   bench: Bench,
   runner: Runner,
 ): Pick<Handlers, 'cancel' | 'safe' | 'valve'> {
   const outcome = (): ResultOf<'safe'> => ({ bench: bench.state, pending: bench.pending, warning: bench.problem });
-
-  function isTowardSafety({ name, position }: ArgsOf<'valve'>): boolean {
-    const spec = meter.config.bench.valves[name];
-    if (!spec) return false;
-    if (name === 'inlet') return position === 'closed';
-    // The bypass lets out the gas that a blocked capillary is holding.
-    const releasesPressure = name === 'outlet' || (bench.problem ?? bench.pending) !== undefined;
-    return position === spec.safe || (position === 'open' && releasesPressure);
-  }
 
   /** It does not wait its turn. A procedure would move the valve back, so that is cancelled. */
   async function moveTowardSafety({ name, position }: ArgsOf<'valve'>): Promise<void> {
@@ -63,11 +63,11 @@ export function safetyCommands(
     },
     async valve(args, call) {
       const { name, position } = args;
-      await (isTowardSafety(args) ? moveTowardSafety(args) : move(args, call)).catch((error: unknown) => {
+      await (isTowardSafety(meter, bench, args) ? moveTowardSafety(args) : move(args, call)).catch((error: unknown) => {
         if (!(error instanceof DeviceFault)) throw error;
         throw new Refusal(`the ${name} valve could not be set ${position} (${causeOf(error)})`);
       });
-      meter.announce('valve', `the operator has set the ${name} valve ${position}`, { name, position });
+      meter.announce('valve', `the operator has set the ${name} valve ${position}`, { ...call.actor, name, position });
       return { name, position };
     },
   };

@@ -1,4 +1,5 @@
 import { connect } from 'node:net';
+import { userInfo } from 'node:os';
 import { createInterface } from 'node:readline';
 import type { Progress } from '../bench/call.js';
 import { codeOf, InputError, messageOf, Refusal } from '../common/errors.js';
@@ -9,12 +10,21 @@ export class NotRunning extends Refusal {}
 
 const DEADLINE_MS = 10_000;
 
+function ownAccount(): string | undefined {
+  try {
+    return process.env.SUDO_USER ?? userInfo().username;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Runs a command in the daemon that owns `stateDir`. */
 export async function callDaemon<Name extends CommandName>(
   stateDir: string,
   command: Name,
   args: InputOf<Name>,
   onProgress?: (progress: Progress) => void,
+  password?: string,
 ): Promise<ResultOf<Name>> {
   let path: ReturnType<typeof socketAddress> | undefined;
   let reply: Reply<Name>;
@@ -24,7 +34,7 @@ export async function callDaemon<Name extends CommandName>(
     reply = await new Promise<Reply<Name>>((resolve, reject) => {
       if (!COMMANDS[command].isSlow) socket.setTimeout(DEADLINE_MS, () => reject(new Error('it does not answer')));
       socket.on('close', () => reject(new Error('it stopped before it answered')));
-      socket.write(JSON.stringify({ command, args }) + '\n');
+      socket.write(JSON.stringify({ command, args, account: ownAccount(), password }) + '\n');
       createInterface(socket)
         .on('error', reject)
         .on('line', (line) => {

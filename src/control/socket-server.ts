@@ -4,6 +4,8 @@ import { createServer, type Socket } from 'node:net';
 import { type Execute, type Reply, REQUEST_LIMIT } from './contract.js';
 import { socketAddress } from './socket-path.js';
 
+const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+
 /** One request a connection, as a line of JSON. Lines of progress may come before the reply. */
 function serve(socket: Socket, execute: Execute, stopping: AbortSignal): void {
   const left = new AbortController();
@@ -26,9 +28,10 @@ function serve(socket: Socket, execute: Execute, stopping: AbortSignal): void {
   async function answer(): Promise<Reply> {
     try {
       if (request.length > REQUEST_LIMIT) throw new Error();
-      const { command, args = {} } = JSON.parse(request) as { command: unknown; args: unknown };
+      const { command, args = {}, account, password } = JSON.parse(request) as Record<string, unknown>;
       return await execute(String(command), args, {
         signal: left.signal,
+        caller: { via: 'socket', account: textOf(account)?.slice(0, 64), password: textOf(password) },
         progress: (progress) => socket.writableNeedDrain || send({ progress }),
       });
     } catch {

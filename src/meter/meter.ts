@@ -9,15 +9,18 @@ import { withElement } from '../config/model/choose-element.js';
 import { type Gas, molPerSecondPerSccmOf } from '../physics/gas/gas.js';
 import { periodOf } from '../pipeline/acquisition/acquire.js';
 import { Clock, type ClockSources } from '../pipeline/acquisition/clock.js';
-import { type Announce, EVENT_TYPES, type MeterEvent, type ProblemCode } from '../record/event.js';
+import { type Actor, type Announce, EVENT_TYPES, type MeterEvent, type ProblemCode } from '../record/event.js';
+import { headAsText } from '../record/link.js';
 import { toReading } from '../record/reading.js';
 import { clockWasDoubted, type Entry, MARK, type Sample } from '../record/sample.js';
 import { elementNameOf, sealSettings, type Settings, type Tare } from '../record/settings.js';
+import type { Standard } from '../record/standard.js';
 import type { Ledger } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
 import { type Choices, choicesUnder } from './choices.js';
 import { ConfigFile } from './config-file.js';
 import { Continuity, type Doubtable, type Retained } from './continuity.js';
+import { standardsNow } from './standards.js';
 import type {
   BenchHost,
   BenchState,
@@ -37,6 +40,8 @@ function tareKey({ p1, p2 }: Settings['instruments']): `tares ${string}` {
   };
   return `tares ${name(p1)} ${name(p2)}`;
 }
+
+const OF_A_PROCEDURE: readonly MeterEvent['type'][] = ['tare', 'point', 'volume', 'leak', 'purge', 'sweep', 'check'];
 
 /** The running meter: the settings in force, and the readings and events once they are in the store. */
 export class Meter implements PublisherView, PageView, BenchHost {
@@ -59,6 +64,9 @@ export class Meter implements PublisherView, PageView, BenchHost {
   procedure?: RunningProcedure;
   benchState: BenchState = 'idle';
   guardStop?: GuardStop;
+  /** Whose command is being carried out at this very moment, and who began or stopped the procedure that is running. */
+  actor?: Actor;
+  procedureActor?: Actor;
   /** Lasting trouble outside the instruments, store and broker. */
   readonly problems = new Map<ProblemCode, string>();
 
@@ -104,6 +112,10 @@ export class Meter implements PublisherView, PageView, BenchHost {
 
   get ledger(): Ledger {
     return this.store.ledger;
+  }
+
+  get standards(): Standard[] | undefined {
+    return standardsNow(this);
   }
 
   get volumesToPurge(): number | undefined {
@@ -183,7 +195,9 @@ export class Meter implements PublisherView, PageView, BenchHost {
 
   readonly announce: Announce = (code, message, details) => {
     const type = EVENT_TYPES[code];
+    const { head } = this.store.chain;
     const event = {
+      ...(this.actor ?? (OF_A_PROCEDURE.includes(type) ? this.procedureActor : undefined)),
       ...details,
       id: this.config.id,
       store_id: this.store.id,
@@ -193,11 +207,23 @@ export class Meter implements PublisherView, PageView, BenchHost {
       type,
       code,
       message,
+      chain: head && headAsText(head),
     };
     this.store.addEvent(event);
     this.log[['fault', 'loss', 'clock'].includes(type) ? 'warn' : 'info']({ event: type, code }, message);
     this.events.next(event);
   };
+
+  /** The events that `work` makes before it first waits are recorded as this actor's. */
+  as<T>(actor: Actor | undefined, work: () => T): T {
+    const before = this.actor;
+    this.actor = actor;
+    try {
+      return work();
+    } finally {
+      this.actor = before;
+    }
+  }
 
   /** For a part that the meter can measure without: its failure is a problem in the status, and not an exit. */
   doWithout(code: ProblemCode, what: string, error: unknown): undefined {

@@ -4,6 +4,7 @@ import { BIT } from '../record/flags.js';
 import type { Evaluated } from '../record/sample.js';
 import { knownFullScale } from '../record/settings.js';
 import type { Meter } from './meter.js';
+import { noteOverload } from './standards.js';
 
 const PROBLEM = 'overload';
 
@@ -22,6 +23,7 @@ export function reportOverload(meter: Meter): () => void {
       const problem = `the pressure is above the full scale of ${gauges.map((gauge) => gauge.toUpperCase()).join(' and ')}, which can ruin a gauge; release it`;
       if (problem !== meter.problems.get(PROBLEM)) {
         meter.problems.set(PROBLEM, problem);
+        for (const gauge of gauges) noteOverload(meter, gauge);
         meter.announce('overload', problem, { source: PROBLEM });
       }
       peak = Math.max(peak, ...gauges.map((gauge) => entry.sample[gauge] ?? 0));

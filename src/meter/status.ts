@@ -6,9 +6,11 @@ import { tareOffset } from '../pipeline/tare.js';
 import type { ProblemCode } from '../record/event.js';
 import { describeStandard } from '../record/flow-unit.js';
 import { elementNameOf } from '../record/settings.js';
+import { isSimulated, type Standard } from '../record/standard.js';
 import type { StoreHealth } from '../store/store.js';
 import { DOUBTABLE } from './continuity.js';
 import type { Meter } from './meter.js';
+import { troublesOfStandards } from './standards.js';
 import type { BenchState, BrokerHealth, GuardStop, Outlets, RunningProcedure } from './views.js';
 
 export interface TareStatus {
@@ -25,6 +27,11 @@ export interface Status {
   readonly problems: readonly string[];
   /** The code of each, in the same order. */
   readonly problem_codes: readonly ProblemCode[];
+  /** What will become a problem, such as a standard that is soon due. */
+  readonly warnings: readonly string[];
+  /** Its instruments are the simulator's. */
+  readonly is_simulated: boolean;
+  readonly standards?: readonly Standard[];
   readonly time: string;
   /** When the daemon started. */
   readonly started: string;
@@ -78,6 +85,7 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl, webhook }: Ou
   const broker = mqtt.health();
   const node = sparkplug && { ...sparkplug.health(), backlog: sparkplug.backlog };
   const storeHealth = store.health();
+  const ofStandards = troublesOfStandards(meter);
   const possible: Problem[] = [
     ...sensorProblems(sensors),
     ['broker', (!broker.connected || broker.message) && `broker: ${broker.message ?? 'connecting'}`],
@@ -90,6 +98,8 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl, webhook }: Ou
       'clock_wrong',
       clock.wrong && `the clock cannot be right: ${clock.wrong}. Set it, or if it is right run qcfm confirm --clock`,
     ],
+    ...ofStandards.problems.map((problem): Problem => ['standard', problem]),
+    ['check_failed', store.get('failed checks')?.[elementNameOf(settings)]],
     ...meter.problems,
   ];
   const isDanger = (code: ProblemCode): number => Number(code === 'bench_unsafe');
@@ -104,6 +114,9 @@ export function statusOf(meter: Meter, { mqtt, sparkplug, pageUrl, webhook }: Ou
     state: problems.length ? 'degraded' : 'online',
     problems: problems.map(({ message }) => message),
     problem_codes: problems.map(({ code }) => code),
+    warnings: ofStandards.warnings,
+    is_simulated: isSimulated(settings),
+    standards: meter.standards,
     time: new Date(now).toISOString(),
     started: meter.started,
     version: VERSION,

@@ -2,10 +2,11 @@
 import type { Observable } from 'rxjs';
 import type { Logger } from '../common/log.js';
 import type { Config, MeterConfig } from '../config/load.js';
-import type { Announce, MeterEvent, ProblemCode } from '../record/event.js';
+import type { Actor, Announce, MeterEvent, ProblemCode } from '../record/event.js';
 import type { Reading } from '../record/reading.js';
 import type { Entry } from '../record/sample.js';
 import type { Settings, Tare } from '../record/settings.js';
+import type { Standard } from '../record/standard.js';
 import type { Ledger } from '../store/ledger.js';
 import type { Position, StateKeeper } from '../store/state.js';
 import type { Store } from '../store/store.js';
@@ -55,6 +56,7 @@ export interface PageView extends Watchable {
   readonly config: Config;
   readonly store: Pick<Store, 'lastEventSeq' | 'get'>;
   readonly ledger: Pick<Ledger, 'edits'>;
+  readonly announce: Announce;
 }
 
 /** All that a procedure can know of the meter, and do to it. */
@@ -70,6 +72,9 @@ export interface MeterView extends Watchable {
   /** Left out unless the gas or the element was changed. */
   readonly volumesToPurge?: number;
   readonly ledger: Ledger;
+  /** As of now. Left out for a laboratory that keeps no calibration records. */
+  readonly standards?: readonly Standard[];
+  readonly procedureActor?: Actor;
   readonly configFile: { compare(): string | undefined };
   readonly announce: Announce;
   setTares(tares: readonly Tare[]): void;
@@ -93,6 +98,8 @@ export interface BenchHost extends MeterView {
   benchState: BenchState;
   guardStop?: GuardStop;
   procedure?: RunningProcedure;
+  readonly actor?: Actor;
+  procedureActor?: Actor;
 }
 
 /** How far a procedure has got. */
@@ -129,7 +136,7 @@ export interface Notice {
   /** The meter's. */
   readonly id: string;
   readonly time: string;
-  readonly event: 'sweep_ended' | 'sweep_stopped' | 'question' | 'bench_unsafe';
+  readonly event: 'sweep_ended' | 'sweep_stopped' | 'question' | 'bench_unsafe' | 'check_failed';
   readonly text: string;
   readonly sweep?: number;
   readonly job?: number;

@@ -90,6 +90,7 @@ function keysOf(config: Config, { gas, element, estimates }: Calibration): Recor
     straight_length: ifKnown(uStraight, (metres) => `${significant(metres, 2)} m`),
   }));
   const fitted = {
+    serial_number: keys.serial_number,
     former_names: keys.former_names,
     radius: inMicrometres(radius.value),
     length: `${element.length} m`,

@@ -7,6 +7,7 @@ import { mean } from '../physics/fitting/statistics.js';
 import { solveFlow } from '../physics/flow/flow.js';
 import { nameOfDevice } from '../record/derived.js';
 import type { Settings } from '../record/settings.js';
+import { isSimulated } from '../record/standard.js';
 import { type Compared, type Comparison, deviationOf, enOf, type Report } from '../report/document.js';
 import { settingsFacts, softwareCorrections } from '../report/facts.js';
 import type { TableReading } from '../tables/reading.js';
@@ -80,6 +81,7 @@ async function reporting(
     data: loaded.facts,
     table: loaded.table,
     instruments: instrumentsOf(config, used),
+    isSimulated: storedSettings(used).some(isSimulated),
   };
 }
 

@@ -106,7 +106,12 @@ export async function takePoint(meter: BenchHost, rig: Rig, options: PointOption
   const averaged = await average(meter, rig, options);
   const laterDoubt = meter.benchState === 'emptying' ? STILL_EMPTYING : doubtOfFlow(meter);
   if (laterDoubt) throw voided('point', laterDoubt);
-  const point = meter.ledger.addPoint({ label: options.label ?? '', ...averaged });
+  const point = meter.ledger.addPoint({
+    label: options.label ?? '',
+    by: meter.procedureActor?.by,
+    standards: meter.standards,
+    ...averaged,
+  });
   meter.announce('point', `point ${point.point} stored`, { ...point });
   return point;
 }

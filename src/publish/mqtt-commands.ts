@@ -68,7 +68,8 @@ export function commandHandler(
     if (id !== undefined && typeof id !== 'string' && typeof id !== 'number')
       return answer(invalid('correlation_id must be text'));
     ids = { correlation_id: long, id: short };
-    const run = (): Promise<Reply> => execute(name, args, { signal: stopping, progress: () => undefined });
+    const run = (): Promise<Reply> =>
+      execute(name, args, { signal: stopping, progress: () => undefined, caller: { via: 'mqtt' } });
     if (id === undefined) return dup ? undefined : answer(await run());
     if (isCommand(name) && COMMANDS[name].onlyReads) return answer(await run());
 

@@ -4,6 +4,8 @@ import { betweenReadings } from '../meter/between-readings.js';
 import type { Status } from '../meter/status.js';
 import type { BrokerHealth, Delivery, PublisherView, Recorded } from '../meter/views.js';
 import type { MeterEvent } from '../record/event.js';
+import { ifKnown } from '../common/known.js';
+import { headAsText } from '../record/link.js';
 import { FIELD_UNITS, type Reading, toReading } from '../record/reading.js';
 import type { Entry } from '../record/sample.js';
 import type { Position } from '../store/state.js';
@@ -296,6 +298,7 @@ export class Publisher implements Delivery {
       event_seq: store.lastEventSeq,
       point: store.get('last point'),
       sweep: store.get('last sweep'),
+      chain: ifKnown(store.get('chain'), headAsText),
     };
     const meta = { id: meter, version, ...position, settings_id: id, units: FIELD_UNITS, instruments, settings };
     this.retain('meta', this.topic('meta'), JSON.stringify(meta));

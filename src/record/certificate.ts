@@ -4,6 +4,7 @@ import { FLOW_MODELS } from '../physics/flow/element.js';
 import { DECISION_RULES, VERDICTS } from './conformity.js';
 import { flowUnitSchema } from './flow-unit.js';
 import { type DataOf, maybeBoolean, maybeNumber, maybeText, number, text, texts } from './schema.js';
+import { standardSchema } from './standard.js';
 import { stepSchema, toleranceSchema } from './sweep.js';
 
 /** What only people can tell. */
@@ -18,6 +19,11 @@ export const DETAILS = [
   'received',
   'location',
   'conditions',
+  'room_temperature',
+  'room_humidity',
+  'room_pressure',
+  'supply_pressure',
+  'adjustment',
   'remarks',
 ] as const;
 
@@ -49,6 +55,8 @@ const resultSchema = z.object({
   /** The expanded uncertainty of the error, and its coverage factor. */
   expanded: number,
   k: number,
+  /** The laboratory's capability at this flow, below which U is neither stated nor rounded. */
+  least: maybeNumber,
   /** The standard deviation of the points' errors, where there are several. */
   spread: maybeNumber,
   /** No relative error can be given. */
@@ -79,6 +87,34 @@ const correctionsSchema = z.object({
   polynomial: z.object({ coefficients: z.array(number), residuals: z.array(number) }).optional(),
 });
 
+/** What stands behind the results, and what does not. Certificates from before it was kept have none. */
+const assuranceSchema = z.object({
+  is_simulated: z.boolean(),
+  /** What only a signatory can accept, and the reason that they gave. */
+  reservations: texts,
+  accepted: maybeText,
+  /** Sentences on what was checked, and on what was not. */
+  checked: texts,
+  unchecked: texts,
+  /** Each standard has a calibration record. */
+  is_every_standard_recorded: z.boolean(),
+  /** Left out where the laboratory states no capability. */
+  has_results_in_scope: maybeBoolean,
+  accreditation: maybeText,
+  /** For the draft: how much of U rests on qcfm's own assumptions. */
+  assumptions: maybeText,
+  operators: texts,
+});
+
+/** The pressure on that side of the item which faces the standard, for each result of each run. */
+const atItemSchema = z.object({
+  side: z.enum(['inlet', 'outlet']),
+  pressures_pa: z.array(z.array(number)),
+  temperature_k: maybeNumber,
+});
+
+export const withdrawalSchema = z.object({ place: number, number: text, reason: text, by: text, time: text });
+
 const authorisationSchema = z.object({ by: text, time: text });
 
 const certificateSchema = z.object({
@@ -86,6 +122,9 @@ const certificateSchema = z.object({
   number: maybeText,
   authorisation: authorisationSchema.optional(),
   amends: z.object({ number: text, reason: maybeText, change: text }).optional(),
+  /** Other certificates in force that hold any of its points, and those that held any until they were withdrawn. */
+  supersedes: texts.optional(),
+  follows_withdrawn: texts.optional(),
   laboratory: z.object({ name: maybeText, address: maybeText, country: maybeText }),
   details: z.partialRecord(z.enum(DETAILS), maybeText),
   scale: scaleSchema,
@@ -99,7 +138,11 @@ const certificateSchema = z.object({
   ended: text,
   runs: z.array(runSchema),
   corrections: correctionsSchema.optional(),
-  equipment: z.array(z.object({ name: text, description: text, traceability: maybeText })),
+  equipment: z.array(
+    z.object({ name: text, description: text, traceability: maybeText, standards: z.array(standardSchema).optional() }),
+  ),
+  assurance: assuranceSchema.optional(),
+  at_item: atItemSchema.optional(),
   /** Where its raw data are. */
   record: text,
   /** The required facts that it lacks. */
@@ -135,6 +178,8 @@ export type Characteristic = keyof Run['characteristics'];
 export type Format = (typeof FORMATS)[number];
 export type FileFormat = (typeof FILE_FORMATS)[number];
 export type Corrections = DataOf<typeof correctionsSchema>;
+export type Assurance = DataOf<typeof assuranceSchema>;
+export type Withdrawal = DataOf<typeof withdrawalSchema>;
 export type Forms = DataOf<typeof formsSchema>;
 
 export const pointsOn = ({ runs }: Pick<Certificate, 'runs'>): number[] =>

@@ -20,6 +20,8 @@ export interface Observation {
   readonly uHidden?: number;
   /** It may have no verdict. */
   readonly isInconclusive?: boolean;
+  /** The least U that may be stated, as a part of the standard's flow. */
+  readonly leastExpanded?: number;
 }
 
 export interface Terms {
@@ -38,6 +40,9 @@ export interface Judgement {
   readonly error: number;
   readonly u: number;
   readonly k: number;
+  /** k u, or else the least that may be stated. */
+  readonly expanded: number;
+  readonly least?: number;
   /** The standard deviation of the repeats' errors. */
   readonly spread?: number;
   /** The flow is no base for a relative error. */
@@ -87,12 +92,14 @@ export function compareWithMeter(repeats: readonly Observation[], terms: Terms):
 
   // A leak widens the uncertainty of a flow that the meter clearly sees, but cannot excuse it from a verdict.
   const isZero = setPoint === 0 || Math.abs(standard) <= AS_GOOD_AS_ZERO * mean(repeats.map((one) => one.uMeter));
-  const result = { standard, uStandard, indication, uIndication, error, u, k, spread, isZero };
+  const least = Math.max(...repeats.map((one) => one.leastExpanded ?? 0)) * Math.abs(standard) || undefined;
+  const expanded = Math.max(k * u, least ?? 0);
+  const result = { standard, uStandard, indication, uIndication, error, u, k, expanded, least, spread, isZero };
   const tolerance = specification && allowedError(specification.tolerance, isZero ? 0 : standard, fullScale);
   // A tolerance in percent of reading alone says nothing of zero flow.
   if (!specification || !tolerance) return result;
   if (repeats.some((one) => one.isInconclusive)) return { ...result, tolerance };
-  return { ...result, tolerance, verdict: verdictOn(error, k * u, tolerance, specification.rule) };
+  return { ...result, tolerance, verdict: verdictOn(error, expanded, tolerance, specification.rule) };
 }
 
 /** In a unit of `size` mol/s. The point must have a device's flow. */
@@ -106,11 +113,12 @@ export function observationOf(point: Unnumbered, size = 1): Observation {
   return {
     standard: flow / size,
     uMeter: u / size,
-    uBeside: Math.hypot(uLeak, uConversion * flow) / size,
+    uBeside: Math.hypot(uLeak, uConversion * flow, point.u_unchecked_leak_mol_s ?? 0) / size,
     indication: (point.device_flow_mol_s ?? NaN) / size,
     scatter: (point.u_device_flow_mol_s ?? 0) / size,
     uHidden: (point.u_zero_band_mol_s ?? 0) / size,
     isInconclusive: point.is_inconclusive,
+    leastExpanded: point.least_expanded,
   };
 }
 
@@ -140,6 +148,9 @@ export function judged<P extends Unnumbered>(point: P): P {
   };
   return { ...point, ...outcome };
 }
+
+export const statesLeak = ({ plumbing }: Pick<Settings, 'plumbing'>): boolean =>
+  plumbing !== undefined && (plumbing.leak !== 0 || plumbing.uLeak !== 0);
 
 /** How far a leak check's result is from the leak that the flow at the device allows for, if that is beyond doubt or beyond its limit. */
 export function unstatedLeak(check: Point['leak_check'], { plumbing }: Pick<Settings, 'plumbing'>): number | undefined {

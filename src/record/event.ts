@@ -14,6 +14,12 @@ export const EVENT_TYPES = {
   sweep_disturbed: 'sweep',
   sweep_ended: 'sweep',
   certificate: 'certificate',
+  certificate_withdrawn: 'certificate',
+  check: 'check',
+  check_failed: 'fault',
+  action: 'action',
+  login: 'action',
+  login_failed: 'fault',
   leak: 'leak',
   purge: 'purge',
   valve: 'valve',
@@ -51,8 +57,15 @@ export const EVENT_TYPES = {
 
 export type EventCode = keyof typeof EVENT_TYPES;
 
+/** Who gave a command, and by which way. `by` has logged in. `account` is what the command line has said of its user. */
+export interface Actor {
+  readonly via: 'page' | 'socket' | 'mqtt' | 'daemon';
+  readonly by?: string;
+  readonly account?: string;
+}
+
 /** Something that happened. `event_seq` numbers the events; `after_seq` is the last reading before this one. */
-export interface MeterEvent {
+export interface MeterEvent extends Partial<Actor> {
   readonly id: string;
   readonly store_id?: string;
   readonly event_seq: number;
@@ -62,6 +75,8 @@ export interface MeterEvent {
   /** Events of formats 1 and 2 have none. */
   readonly code?: EventCode;
   readonly message: string;
+  /** The head of the chain of hashes just before it. */
+  readonly chain?: string;
   readonly [detail: string]: unknown;
 }
 
@@ -72,6 +87,8 @@ export const PROBLEM_CODES = [
   'sensor_lost',
   'sensor_setup',
   'overload',
+  'standard',
+  'check_failed',
   'bench_unsafe',
   'device_changed',
   'pressure_held',

@@ -127,7 +127,12 @@ export const DETAIL_FIELDS = {
   item_condition: { label: 'Condition of the item' },
   received: { label: 'Received', kind: 'date' },
   location: { label: 'Place', hint: 'the laboratory' },
-  conditions: { label: 'Conditions', hint: "the room, the supply's pressure, the mounting", kind: 'lines' },
+  room_temperature: { label: "Room's temperature", hint: 'as in 22.5 to 23.5 C' },
+  room_humidity: { label: "Room's humidity", hint: 'as in 45 %' },
+  room_pressure: { label: "Room's pressure", hint: 'as in 98.7 kPa' },
+  supply_pressure: { label: "Supply's pressure", hint: 'absolute, as in 400 kPa' },
+  conditions: { label: 'Conditions', hint: 'whatever else mattered, such as the mounting', kind: 'lines' },
+  adjustment: { label: 'Adjustment made', hint: 'as in span lowered by 1.2 %', kind: 'lines' },
   remarks: { label: 'Remarks', kind: 'lines' },
 } as const satisfies FieldTable;
 
@@ -155,6 +160,14 @@ export const CERTIFICATE_FIELDS = {
 } as const satisfies FieldTable;
 
 export const JOB_FIELDS = {
+  purpose: {
+    label: 'This job is',
+    choices: [
+      ['', 'a calibration for a customer'],
+      ['check', 'a check of the bench with our own device'],
+      ['new chart', 'such a check, which begins its chart anew'],
+    ],
+  },
   ...LINE_FIELDS,
   ...DESCRIPTION_FIELDS,
   ...PLAN_FIELDS,

@@ -22,6 +22,8 @@ export const jobSchema = z.object({
   /** Oldest first, as are the numbers of its certificates. */
   sweeps: z.array(z.object({ sweep: number, stage: z.enum(STAGES) })),
   certificates: texts,
+  /** Who has edited it, where people log in. */
+  editors: texts.optional(),
 });
 export type Job = DataOf<typeof jobSchema>;
 
@@ -42,3 +44,5 @@ export function reportedSweep(
 ): number | undefined {
   return sweeps.findLast((one) => one.stage === stage && hasPoints(one.sweep))?.sweep;
 }
+
+export const isCheck = ({ fields }: Job): boolean => fields.purpose !== undefined;

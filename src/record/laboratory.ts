@@ -16,6 +16,14 @@ export const LABORATORY_FIELDS = {
   thermometers: { label: 'Traceability of the thermometers', kind: 'lines', path: ['traceability', 'thermometers'] },
 } as const satisfies FieldTable;
 
-/** A text from the sample config that nobody has filled in counts as missing. */
+const PLACEHOLDERS = [
+  /^ENTER\b/,
+  /(…|\.\.\.)$/,
+  /\b(TB[ACD]|TODO|FIXME|XXX+)\b/,
+  /^[\s?.*_–-]*$/,
+  /^(tb[acd]|t\.b\.[acd]\.?|todo|x{3,}|n\/?a|none|unknown|placeholder|to be (determined|defined|confirmed|done|filled in))\.?$/i,
+];
+
+/** A text that only holds the place of the real one counts as missing. */
 export const filledIn = (text: string | undefined): string | undefined =>
-  text === undefined || /^ENTER\b|…$/.test(text) ? undefined : text;
+  text === undefined || PLACEHOLDERS.some((pattern) => pattern.test(text)) ? undefined : text;

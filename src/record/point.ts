@@ -4,6 +4,7 @@ import type { Gas } from '../physics/gas/gas.js';
 import { DECISION_RULES, VERDICTS } from './conformity.js';
 import { conversionUncertainty, inMolesPerSecond, labelOf, type Shown, shownSchema } from './flow-unit.js';
 import { type DataOf, maybeNumber, maybeText, number, text, texts } from './schema.js';
+import { standardSchema } from './standard.js';
 import { deviceSchema, stepSchema, toleranceSchema } from './sweep.js';
 
 /** What follows from a point's readings alone. */
@@ -100,6 +101,10 @@ const ofSweepSchema = stepSchema.extend({
     limit_mol_s: maybeNumber,
   }),
   u_leak_mol_s: number,
+  /** What is allowed for a leak that was neither checked nor stated. */
+  u_unchecked_leak_mol_s: number,
+  /** The laboratory's capability at this flow: the least U that it may state, as a part of the flow. */
+  least_expanded: number,
   remarks: texts,
   /** What the sweep had warned of by then. */
   warnings: texts,
@@ -120,6 +125,10 @@ const ofSweepSchema = stepSchema.extend({
 export const pointSchema = z.object({
   point: number,
   label: text,
+  /** The person who had logged in, and took it. */
+  by: maybeText,
+  /** Those that the laboratory had a calibration record of. */
+  standards: z.array(standardSchema).optional(),
   ...summarySchema.shape,
   ...enteredSchema.shape,
   ...ofSweepSchema.partial().shape,

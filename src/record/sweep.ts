@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { flowUnitSchema } from './flow-unit.js';
 import { type DataOf, maybeBoolean, maybeNumber, maybeText, number, text, texts } from './schema.js';
+import { standardSchema } from './standard.js';
 
 /** What a device said of itself, and what the config and the plan add. */
 export const deviceSchema = z.object({
@@ -99,6 +100,8 @@ export const sweepSchema = z.object({
   /** As the plan has them, where it has. */
   warm_up_s: maybeNumber,
   dwell_s: maybeNumber,
+  /** As they stood when it began. Each point has them too, since a sweep may be resumed on a later day. */
+  standards: z.array(standardSchema).optional(),
 });
 export type Sweep = DataOf<typeof sweepSchema>;
 

@@ -1,6 +1,7 @@
 import { percent, roundTogether, significant } from '../common/format.js';
 import { VERSION } from '../common/version.js';
 import type { BudgetLine, FlowCase } from '../physics/flow/uncertainty.js';
+import { SIMULATED } from '../record/standard.js';
 import { markup, type Markup } from './markup.js';
 import { plot } from './plot.js';
 
@@ -61,6 +62,7 @@ export interface Report {
   readonly instruments: readonly (readonly string[])[];
   readonly settings: readonly { readonly title: string; readonly facts: Facts }[];
   readonly config?: string;
+  readonly isSimulated?: boolean;
 }
 
 const STYLE = markup`
@@ -201,8 +203,8 @@ export function renderReport(report: Report, made: Date, unit = MICROMOLES): str
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title><style>${STYLE}</style></head><body>
-<h1>${title}</h1>
+<title>${title}</title><style>${STYLE}${report.isSimulated && markup`@page { @top-center { content: "${SIMULATED}"; font: bold 9pt system-ui, sans-serif; } }`}</style></head><body>
+<h1>${title}</h1>${report.isSimulated && markup`<p class="warning"><strong>${SIMULATED}.</strong></p>`}
 <p>Made ${made.toISOString().slice(0, 16).replace('T', ' ')} UTC by qcfm ${VERSION}. Flow model: R. F. Berg, Metrologia 42 (2005) 11, and its erratum, 43 (2006) 183.</p>
 ${facts(report.summary)}
 ${report.warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}

@@ -81,14 +81,17 @@ export function plot({ title, xLabel, yLabel, series, logX, baseline, band = [],
     bottom,
     top,
   );
-  const drawn = series.map(({ name, points: own, line }, i) => {
+  // Series of one name look alike, and share their place in the legend.
+  const names = [...new Set(series.map(({ name }) => name))];
+  const drawn = series.map(({ name, points: own, line }) => {
+    const i = names.indexOf(name);
     const colour = COLOURS[i % COLOURS.length]!;
     const shape = SHAPES[i % SHAPES.length]!;
     const at = (point: Series['points'][number]): string => `${x.place(point.x)},${y.place(point.y)}`;
     const bars = own.flatMap(({ x: where, y: value, error }) =>
       error ? [`M${x.place(where) - 3},${y.place(value - error)}h6m-3,0V${y.place(value + error)}m-3,0h6`] : [],
     );
-    const legend = left + (i * (right - left)) / Math.max(series.length, 4);
+    const legend = left + (i * (right - left)) / Math.max(names.length, 4);
     return markup`<g stroke="${colour}" fill="${colour}">
 <path fill="none" d="${line ? `M${own.map(at).join('L')}` : bars.join('')}"/>
 ${!line && markup`<path d="${own.map((point) => `M${at(point)}${shape}`).join('')}"/>`}

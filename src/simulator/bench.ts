@@ -7,6 +7,7 @@ import { cvdResistance, IEC_60751 } from '../../drivers/temperature/resistance.j
 import { MODBUS_LINES } from '../../drivers/valves/modbus-line.js';
 import { micro } from '../common/format.js';
 import { ifKnown } from '../common/known.js';
+import { SIMULATED_SERIALS as SERIALS } from '../record/standard.js';
 import { Cable, type CableOptions } from './cable.js';
 import { Controller, type ControllerErrors } from './flow/controller.js';
 import { type ControllerModel, type ControllerName, CONTROLLERS } from './flow/controllers.js';
@@ -45,7 +46,6 @@ export interface BenchOptions extends Pick<CableOptions, 'openEndpoint' | 'adapt
 /** What each instrument adds to the truth: Pa or K. */
 export const OFFSETS = { p1: 23, p2: -4, t1: 0.004, t2: -0.004 } as const;
 const NOISE = { pascals: 0.3, kelvin: 0.0005 };
-const SERIALS = { p1: '900001', p2: '900002', t1: 'SIM001', t2: 'SIM002' } as const;
 const PT100 = { type: 'cvd', r0: 100, ...IEC_60751 } as const;
 
 export const ACTUATORS = ['mfc', 'relays'] as const;

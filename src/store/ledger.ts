@@ -1,11 +1,15 @@
 // The results that the daemon adds to the record beside its readings: points, sweeps, devices' replies, jobs and certificates.
 import { Refusal } from '../common/errors.js';
 import { type AmendedPoint, withAmendment } from '../record/amendments.js';
-import type { Forms, IssuedCertificate } from '../record/certificate.js';
+import type { Forms, IssuedCertificate, Withdrawal } from '../record/certificate.js';
+import type { Check } from '../record/check.js';
+import { type Seal, SEALED_KINDS } from '../record/link.js';
 import type { Job, SavedPlan } from '../record/job.js';
 import { type Point, pointSchema, type Unnumbered } from '../record/point.js';
 import type { Settings } from '../record/settings.js';
 import type { DeviceReply, Sweep } from '../record/sweep.js';
+import type { Chain } from './chain/chain.js';
+import { sealOfText } from './chain/digests.js';
 import type { Media } from './disk/media.js';
 import type { LedgerTables } from './format/ledger-tables.js';
 import { checked, type KeptRecord, RECORD_SCHEMAS } from './format/records.js';
@@ -20,6 +24,7 @@ export class Ledger {
   constructor(
     private readonly media: Media,
     private readonly state: StateKeeper,
+    private readonly chain: Chain,
   ) {}
 
   /** Gives the point its number. It is stored with its device's replies, or not at all. */
@@ -117,9 +122,41 @@ export class Ledger {
     ]);
   }
 
+  addWithdrawal(withdrawal: Withdrawal): void {
+    this.write([{ kind: 'withdrawal', number: withdrawal.place, content: withdrawal }]);
+  }
+
+  check(sweep: number | undefined): Check | undefined {
+    return sweep === undefined ? undefined : this.read((tables) => tables.records('check', [sweep])).at(-1);
+  }
+
+  lastCheck(of: 'chart' | 'element', key: string): Check | undefined {
+    return this.check(this.read((tables) => [tables.lastOf(`checks of ${of}`, key)]).findLast(Boolean));
+  }
+
+  addCheck(check: Check): void {
+    this.write([{ kind: 'check', number: check.sweep, content: check }]);
+  }
+
+  private sealsOf(records: readonly KeptRecord[], point: Point | undefined): Seal[] {
+    const textOf = (wanted: string): string | undefined =>
+      JSON.stringify(records.find(({ kind }) => kind === wanted)?.content);
+    if (point)
+      return [
+        {
+          ...sealOfText('point', point.point, JSON.stringify(point), textOf('replies')),
+          raw: this.chain.rawDigest(point),
+        },
+      ];
+    return records.flatMap(({ kind, number, content }) => {
+      const sealed = SEALED_KINDS.find((one) => one === kind);
+      return sealed ? sealOfText(sealed, number, JSON.stringify(content), textOf('forms')) : [];
+    });
+  }
+
   private write(records: readonly KeptRecord[], point?: Point): void {
     for (const { kind, number, content } of records) checked(RECORD_SCHEMAS[kind], `${kind} ${number}`, content);
-    this.media.write(({ ledger }) => {
+    this.chain.write(this.sealsOf(records, point), ({ ledger }) => {
       if (point) ledger.addPoint(point);
       for (const record of records) ledger.put(record);
     });

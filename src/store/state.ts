@@ -1,7 +1,9 @@
 // What the daemon remembers between runs, beside the record itself. The keys are part of the store's format.
 import type { ClockMemory } from '../pipeline/acquisition/clock.js';
 import type { Findings } from '../record/finding.js';
+import type { Head, Link, SealedKind } from '../record/link.js';
 import type { Tare } from '../record/settings.js';
+import type { Overload } from '../record/standard.js';
 
 /** A gas chosen while running holds until the config names another gas than it did then. */
 export interface GasChoice {
@@ -125,6 +127,13 @@ export type StoreState = {
   'last point': number;
   'last sweep': number;
   'last job': number;
+  chain: Head;
+  /** How far the records from before the chain have been sealed. */
+  unsealed: { readonly kind: SealedKind; readonly after: number; readonly found: NonNullable<Link['found']> };
+  /** By the gauge's serial number. */
+  overloads: Readonly<Record<string, Overload>>;
+  /** By element: what is said of a failed check that no good one has followed. */
+  'failed checks': Readonly<Record<string, string>>;
   /** By connector: the device that last answered there, as the bench's note would name it. */
   connected: Readonly<Record<string, object>>;
   /** By element: the newest measurements of its tubing. */

@@ -3,8 +3,11 @@ import { lookAt } from '../common/file-identity.js';
 import { sum } from '../physics/fitting/statistics.js';
 import type { MeterEvent } from '../record/event.js';
 import type { Entry } from '../record/sample.js';
+import { Chain } from './chain/chain.js';
+import { sealOfText } from './chain/digests.js';
 import { Disk, type Repair } from './disk/disk.js';
 import { Media } from './disk/media.js';
+import { NumbersFile, numbersPath } from './disk/numbers-file.js';
 import { markPath, SeqMark } from './disk/seq-mark.js';
 import { storePath } from './format/file.js';
 import { NO_END, type Tables } from './format/tables.js';
@@ -37,6 +40,8 @@ export interface StoreHealth {
 export class Store implements StateKeeper {
   readonly origin: Origin;
   readonly ledger: Ledger;
+  readonly chain: Chain;
+  readonly numbers: NumbersFile;
   readonly news = new News(() => this.state.save());
   last?: Entry;
   lastSeq = 0;
@@ -55,6 +60,7 @@ export class Store implements StateKeeper {
   constructor(stateDir: string, meter?: string, onMigration?: (message: string) => void) {
     this.path = storePath(stateDir);
     this.mark = new SeqMark(this.path);
+    this.numbers = new NumbersFile(this.path);
     const mark = this.mark.found;
     this.disk = new Disk(this.path, {
       get: this.get,
@@ -69,7 +75,8 @@ export class Store implements StateKeeper {
       repaired: (repair) => this.repaired(repair),
     });
     this.media = new Media(this.disk, this.news);
-    this.ledger = new Ledger(this.media, this.state);
+    this.chain = new Chain(this.media, this.state);
+    this.ledger = new Ledger(this.media, this.state, this.chain);
     const file = tryReading(() => lookAt(this.path));
     try {
       this.load(this.disk.open());
@@ -152,7 +159,8 @@ export class Store implements StateKeeper {
 
   addEvent(event: MeterEvent): void {
     this.lastEventSeq = event.event_seq;
-    this.media.write((tables) => tables.addEvent(event));
+    const seals = event.type === 'amend' ? [sealOfText('amendment', event.event_seq, JSON.stringify(event))] : [];
+    this.chain.write(seals, (tables) => tables.addEvent(event));
     this.disk.recent.addEvent(event);
     this.updateMark();
   }
@@ -201,7 +209,14 @@ export class Store implements StateKeeper {
   ): { first: number; count: number } {
     const count = sum(this.media.everywhere((tables) => tables.count(unpublished.seq, NO_END)));
     const last = { seq: this.lastSeq, event: this.lastEventSeq };
-    const { readings, eventShift } = beginMove(this.media, this.state, { last, used, unpublished }, flagUntil);
+    const { readings, eventShift, pointShift } = beginMove(
+      this.media,
+      this.state,
+      { last, used, unpublished },
+      flagUntil,
+    );
+    this.chain.reseal('point', unpublished.point, pointShift);
+    this.chain.reseal('amendment', unpublished.event, eventShift);
     this.lastSeq += readings.shift;
     this.lastEventSeq += eventShift;
     this.updateMark();
@@ -223,6 +238,8 @@ export class Store implements StateKeeper {
     if (before && !trouble) this.news.tell('store_reachable', "the store's files can be reached again");
     if (tryReading(() => this.mark.restore()))
       this.news.mended(`${markPath(this.path)} was removed, and has been made again`);
+    if (tryReading(() => this.numbers.restore()))
+      this.news.mended(`${numbersPath(this.path)} was removed, and has been made again`);
   }
 
   /** Call every few seconds: does what need not delay a reading, and returns to the disk when it works again. */
@@ -238,7 +255,7 @@ export class Store implements StateKeeper {
     const deadline = performance.now() + CLOSING_MS;
     // Certificates in a file that has no name any more would end with the process.
     const mustGoOn = ({ rows, path }: Partial<Unfilled> = {}): boolean => rows !== undefined && path === undefined;
-    while (this.workOnce() && (performance.now() < deadline || mustGoOn(this.get('unfilled'))));
+    while (this.workOnce('closing') && (performance.now() < deadline || mustGoOn(this.get('unfilled'))));
     if (!this.media.spill) this.state.save();
     clearTimeout(this.catchingUp);
     const unfilled = this.get('unfilled');
@@ -259,7 +276,7 @@ export class Store implements StateKeeper {
   }
 
   /** Does one slice of whatever long work is waiting, and says whether there is more. */
-  private workOnce(): boolean {
+  private workOnce(when?: 'closing'): boolean {
     const { media, disk } = this;
     const renumbering = this.get('renumbering');
     const unaudited = this.get('unaudited');
@@ -271,7 +288,7 @@ export class Store implements StateKeeper {
         if (media.leaveMemory(media.spill, (tables) => this.state.writeTo(tables))) this.updateMark();
       } else if (this.get('unfilled')) return disk.fill();
       else if (unaudited && this.news.isAllTold) this.audit(unaudited);
-      else return disk.tables?.summarise(SUMMARISED_BLOCKS) ?? false;
+      else return (when !== 'closing' && this.chain.catchUp()) || (disk.tables?.summarise(SUMMARISED_BLOCKS) ?? false);
       return true;
     } catch (error) {
       media.handleFailure(error);

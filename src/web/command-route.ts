@@ -6,7 +6,7 @@ import { sendJson } from './send.js';
 
 const LINES = 'application/x-ndjson';
 
-async function readJson(request: IncomingMessage): Promise<unknown> {
+export async function readJson(request: IncomingMessage): Promise<unknown> {
   let body = Buffer.alloc(0);
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     body = Buffer.concat([body, chunk as Buffer]);
@@ -17,6 +17,12 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   } catch {
     throw new HttpError(400, 'the body is not JSON');
   }
+}
+
+function statusOf(reply: Reply): number {
+  if (reply.ok) return 200;
+  if (reply.needs_login) return 401;
+  return reply.kind === 'invalid' ? 400 : 409;
 }
 
 /** A caller that accepts JSON Lines gets lines of progress before the reply. Closing the request cancels the command. */
@@ -30,7 +36,7 @@ export async function answerCommand(
   response.on('close', () => left.abort());
   if (request.headers.accept !== LINES) {
     const reply = await run(args, { signal: left.signal, progress: () => undefined });
-    return sendJson(response, reply.ok ? 200 : reply.kind === 'invalid' ? 400 : 409, reply);
+    return sendJson(response, statusOf(reply), reply);
   }
   response.writeHead(200, { 'content-type': LINES });
   const reply = await run(args, {

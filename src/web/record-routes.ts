@@ -37,10 +37,14 @@ export interface Answers {
   readonly choices: Record<'connectors' | 'devices' | 'controllers' | 'makes', readonly string[]> & {
     readonly plans: readonly SavedPlan[];
   };
+  readonly checks: QueryResult<'checks'>;
   readonly checklist: Checklist;
   readonly draft: Draft;
   readonly history: History;
 }
+
+/** These hold no customer's name. Every other needs a login, once the laboratory has named its people. */
+export const OPEN_ROUTES = ['/api/history', '/api/export.csv', '/api/checklist'];
 
 const TYPES: Record<FileFormat, string> = {
   html: 'text/html; charset=utf-8',
@@ -94,6 +98,7 @@ export function recordRoutes(meter: PageView, worker: RecordWorker, status: () =
       worker.ask('search', { text: parseKeys(line, query.get('text') ?? '', 'text'), page: pageOf(query) }),
     item: (query) => worker.ask('item', query.get('serial') ?? ''),
     issued: (query) => worker.ask('issued', parseKeys(oneLine, query.get('number') ?? undefined, 'number')),
+    checks: () => worker.ask('checks', undefined),
     async choices() {
       const { keys, bench } = meter.config;
       const devices = [...bench.devices.values()];

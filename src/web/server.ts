@@ -3,17 +3,20 @@ import { merge, type Observable } from 'rxjs';
 import { InputError, messageOf, Refusal } from '../common/errors.js';
 import { listen } from '../common/network.js';
 import type { HttpKeys } from '../config/service-schema.js';
+import { LOG_IN } from '../control/access.js';
 import type { Execute } from '../control/contract.js';
+import { NeedsLogin, type People } from '../control/people.js';
 import type { Status } from '../meter/status.js';
 import type { Notice, PageView } from '../meter/views.js';
 import type { RecordWorker } from '../worker/worker.js';
 import { findAsset } from './assets.js';
-import { answerCommand } from './command-route.js';
+import { answerCommand, readJson } from './command-route.js';
 import { type Access, checkCommand, checkRequest, HttpError } from './guard.js';
 import { LiveFeed } from './live.js';
-import { recordRoutes, type Route } from './record-routes.js';
+import { OPEN_ROUTES, recordRoutes, type Route } from './record-routes.js';
 import { sendJson } from './send.js';
-import { type OfPage, snapshotOf } from './snapshot.js';
+import { Sessions } from './sessions.js';
+import { type OfPage, type Snapshot, snapshotOf } from './snapshot.js';
 
 export interface WebOptions extends Access, Pick<HttpKeys, 'listen'> {
   readonly canSimulate: boolean;
@@ -25,6 +28,7 @@ interface Served {
   readonly status: () => Status;
   readonly execute: Execute;
   readonly notices: Observable<Notice>;
+  readonly people: People;
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 8420 };
@@ -37,20 +41,24 @@ const HEADERS = {
 
 function statusFor(error: unknown): number {
   if (error instanceof HttpError) return error.status;
+  if (error instanceof NeedsLogin) return 401;
   return error instanceof InputError ? 400 : error instanceof Refusal ? 503 : 500;
 }
 
 export async function serveWeb(
-  { meter, worker, status, execute, notices }: Served,
+  { meter, worker, status, execute, notices, people }: Served,
   options: WebOptions,
 ): Promise<{ url: string; stop(): void }> {
   let page: OfPage = { needsToken: options.token !== undefined, canSimulate: options.canSimulate };
   notices.subscribe((notice) => (page = { ...page, notice }));
-  const live = new LiveFeed(merge(meter.readings, meter.events), () => snapshotOf(meter, status(), page));
+  const snapshot = (): Snapshot => ({ ...snapshotOf(meter, status(), page), needsLogin: people.areNamed });
+  const live = new LiveFeed(merge(meter.readings, meter.events), snapshot);
+  const sessions = new Sessions(people, (...event) => meter.announce(...event));
+  const ofRecord = recordRoutes(meter, worker, status);
   const routes: Record<string, Route> = {
     '/api/live': (response) => live.add(response),
-    '/api/status': (response) => sendJson(response, 200, snapshotOf(meter, status(), page)),
-    ...recordRoutes(meter, worker, status),
+    '/api/status': (response) => sendJson(response, 200, snapshot()),
+    ...ofRecord,
     '/healthz'(response) {
       const { state, problems, problem_codes: codes } = status();
       const polling = meter.isPolling;
@@ -66,12 +74,19 @@ export async function serveWeb(
     checkRequest(request, options);
     const [path = '', query] = request.url!.split('?', 2);
     const command = /^\/api\/command\/([\w-]+)$/.exec(path)?.[1];
-    const method = command ? 'POST' : 'GET';
+    const method = command !== undefined || path === '/api/login' || path === '/api/logout' ? 'POST' : 'GET';
     if (request.method !== method) throw new HttpError(405, `use ${method}`);
-    if (command) {
-      checkCommand(request, options);
-      return answerCommand(request, response, (args, call) => execute(command, args, call));
+    if (method === 'POST') checkCommand(request, options);
+    const caller = { via: 'page', login: sessions.loginOf(request) } as const;
+    if (command) return answerCommand(request, response, (args, call) => execute(command, args, { ...call, caller }));
+    if (path === '/api/login')
+      return sendJson(response, 200, { ok: true, result: await sessions.logIn(await readJson(request)) });
+    if (path === '/api/logout') {
+      sessions.logOut(request);
+      return sendJson(response, 200, { ok: true, result: {} });
     }
+    const namesCustomers = Object.hasOwn(ofRecord, path) && !OPEN_ROUTES.includes(path);
+    if (namesCustomers && people.areNamed && caller.login === undefined) throw new NeedsLogin(LOG_IN);
     if (Object.hasOwn(routes, path)) return routes[path]!(response, new URLSearchParams(query));
     const asset = await findAsset(path);
     if (!asset) throw new HttpError(404, 'there is no such page');
@@ -83,7 +98,11 @@ export async function serveWeb(
     handle(request, response).catch((error: unknown) => {
       // A download that is cut short must not look complete.
       if (response.headersSent) return void response.destroy();
-      sendJson(response.setHeader('connection', 'close'), statusFor(error), { ok: false, error: messageOf(error) });
+      sendJson(response.setHeader('connection', 'close'), statusFor(error), {
+        ok: false,
+        error: messageOf(error),
+        needs_login: error instanceof NeedsLogin || undefined,
+      });
     });
   });
   server.maxConnections = 100;

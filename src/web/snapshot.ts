@@ -24,12 +24,14 @@ export interface Snapshot {
   /** The newest since the daemon started. */
   readonly notice?: Notice;
   readonly needsToken: boolean;
+  /** The laboratory has named its people. */
+  readonly needsLogin: boolean;
   readonly canSimulate: boolean;
 }
 
 export type OfPage = Pick<Snapshot, 'needsToken' | 'canSimulate' | 'notice'>;
 
-export function snapshotOf(meter: PageView, status: Status, page: OfPage): Snapshot {
+export function snapshotOf(meter: PageView, status: Status, page: OfPage): Omit<Snapshot, 'needsLogin'> {
   const { entry, reading } = meter.live ?? {};
   const flowCase = entry && applyModel(entry).flowCase;
   const { standard, gas, uncertainty } = entry?.settings ?? meter.settings;

@@ -4,6 +4,7 @@ import { fromPortable, type PortableConfig } from '../config/portable.js';
 import { type Draft, draftCertificate } from '../lab/certificate/draft.js';
 import { fileOf } from '../lab/certificate/forms/file.js';
 import { renderForms } from '../lab/certificate/forms/forms.js';
+import { imagesOf } from '../lab/certificate/forms/images.js';
 import { type Authorisation, type Issue, prepareIssue } from '../lab/certificate/issue.js';
 import type { FileFormat } from '../record/certificate.js';
 import type { Tables } from '../store/format/tables.js';
@@ -26,7 +27,7 @@ export function file(
   format: FileFormat,
 ): Promise<string | Uint8Array> {
   const { certificate } = draft(tables, config, request);
-  return fileOf(certificate, renderForms(certificate), format);
+  return fileOf(certificate, renderForms(certificate, imagesOf(configOf(config))), format);
 }
 
 export const issue = (tables: Tables, config: PortableConfig, authorisation: Authorisation): Issue =>

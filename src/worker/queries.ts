@@ -4,7 +4,17 @@ import type { PortableConfig } from '../config/portable.js';
 import type { Draft } from '../lab/certificate/draft.js';
 import type { Authorisation, Issue } from '../lab/certificate/issue.js';
 import { fileOf } from '../lab/certificate/forms/file.js';
-import { findIssued, formsOf, isOutdated, listCertificates, type Listed, listed } from '../lab/certificate/issued.js';
+import {
+  endOf,
+  findIssued,
+  findOriginal,
+  formsOf,
+  isOutdated,
+  listCertificates,
+  type Listed,
+  listed,
+} from '../lab/certificate/issued.js';
+import { type Checks, checksOf } from '../lab/checks/charts.js';
 import type { ItemHistory } from '../lab/jobs/items.js';
 import { type Arrival, lastVisit } from '../lab/jobs/last-visit.js';
 import type { Visit } from '../lab/jobs/offer.js';
@@ -54,6 +64,7 @@ export interface CertificateFile {
 
 const LISTED = 100;
 const RUNS_OF_AN_ITEM = 20;
+const CHECKS_SHOWN = 500;
 const BUCKETS = 900;
 
 /** It takes as long to load as all the rest, and a plot or a list need not wait for it. */
@@ -103,7 +114,7 @@ export const QUERIES = {
     content: await (await drafting()).file(context.tables, context.config, request, format),
   }),
   issued: ({ tables }: Context, number: string): ShownCertificate => {
-    const certificate = findIssued(tables, number);
+    const certificate = findOriginal(tables, number);
     const job = tables.ledger.jobOf(tables.ledger.storedPoint(pointsOn(certificate)[0] ?? 0)?.sweep ?? 0)?.job;
     return { ...listed(tables, certificate), certificate, job, is_outdated: isOutdated(tables, certificate) };
   },
@@ -111,9 +122,20 @@ export const QUERIES = {
     { tables }: Context,
     { number, format }: { number: string; format: FileFormat },
   ): Promise<CertificateFile> => {
-    const issued = findIssued(tables, number);
-    return { number: issued.number, content: await fileOf(issued, formsOf(tables, issued), format) };
+    const issued = findOriginal(tables, number);
+    return {
+      number: issued.number,
+      content: await fileOf(issued, formsOf(tables, issued), format, listed(tables, issued)),
+    };
   },
+  /** One that has been changed can be withdrawn too. */
+  inForce: ({ tables }: Context, number: string): { place: number; listed: Listed } => {
+    const issued = findIssued(tables, number);
+    const end = endOf(tables, issued);
+    if (end) throw new Refusal(end);
+    return { place: issued.place, listed: listed(tables, issued) };
+  },
+  checks: ({ tables }: Context): Checks => checksOf(tables, CHECKS_SHOWN),
   issue: async (context: Context, authorisation: Authorisation): Promise<Issue> =>
     (await drafting()).issue(context.tables, context.config, authorisation),
   seqRange: ({ tables }: Context, { from, to }: Period): [number, number] | undefined => tables.seqRange(from, to),

@@ -85,7 +85,11 @@ describe.concurrent('on the page', () => {
     await expectSound(page, 'run');
 
     await press('Review');
-    await shows(page, '#draft', /As found: FAIL.*As left: PASS.*Still to fill in: “Conditions”/);
+    await shows(
+      page,
+      '#draft',
+      /As found: FAIL.*As left: PASS.*Still to fill in: “Room's temperature” or “Conditions”/,
+    );
     expect(await page.getByRole('button', { name: 'Issue the certificate' }).isDisabled()).toBe(true);
     expect(readFileSync(await download('HTML'), 'utf8')).toMatch(/DRAFT[^]*MISSING: conditions/);
     await page.click('text=More details');

@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { RecordWorker } from '../../dist/src/worker/worker.js';
 import { loadConfig } from '../../src/config/load.js';
 import { toPortable } from '../../src/config/portable.js';
-import { ELEMENT, freePort, parseCsv, ROOT, test } from '../support/basics.js';
+import { ELEMENT, freePort, parseCsv, ROOT, test, until } from '../support/basics.js';
 import { DETAILS, LABORATORY, PLAN, withLargeStore } from '../support/large-store.js';
 
 const AMENDMENT = { request: { amend: 'C-2', reason: 'a test', reprocess: false }, by: 'The head' };
@@ -33,6 +33,8 @@ async function withPage(scene, sweeps) {
 
 test("the meter's thread reads no more of a large record than it is asked for", async ({ scene }) => {
   const it = await withPage(scene, 110);
+  // Once after an upgrade it seals the whole record, a slice between two polls.
+  await until(() => !it.daemon.meter.store.get('unsealed'));
   const { sql } = it.daemon.meter.store.withDisk((tables) => tables);
   const read = vi.spyOn(sql, 'column');
   const { sweeps, points, certificates } = await it.get('records');
@@ -70,7 +72,7 @@ test("the meter's thread reads no more of a large record than it is asked for", 
   expect(plans.length).toBeGreaterThan(20);
   expect(
     plans.filter((plan) =>
-      /^SCAN (?!json_tree)|^SEARCH records .*\(kind=\?\)|^SEARCH events .*\(rowid<\?\)/.test(plan),
+      /^SCAN (?!json_tree|each VIRTUAL)|^SEARCH records .*\(kind=\?\)|^SEARCH events .*\(rowid<\?\)/.test(plan),
     ),
   ).toEqual([]);
 });

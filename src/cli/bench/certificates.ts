@@ -8,8 +8,8 @@ import { readConfig } from '../config.js';
 import type { Common } from '../options.js';
 import { mapEach, printList, progressLine, type Row, table } from '../output.js';
 
-const HEADER = ['certificate', 'issued', 'customer', 'serial number'];
-const rowOf = ({ number, issued, customer = '', serial_number: serial = '' }: Listed): Row => [
+export const HEADER = ['certificate', 'issued', 'customer', 'serial number'];
+export const rowOf = ({ number, issued, customer = '', serial_number: serial = '' }: Listed): Row => [
   number,
   issued.slice(0, 10),
   customer,
@@ -45,7 +45,14 @@ function list(tables: Tables, options: Common): Promise<void> {
     key: 'certificates',
     pages: mapEach(tables.ledger.pages('certificate'), (places) => listCertificates(tables, places)),
     paragraphs: (page) => [
-      table([header, ...page.map((one) => [...rowOf(one), one.authorised_by, one.replaced_by ?? ''])]),
+      table([
+        header,
+        ...page.map((one) => [
+          ...rowOf(one),
+          one.authorised_by,
+          one.replaced_by ?? (one.withdrawn ? '(withdrawn)' : ''),
+        ]),
+      ]),
     ],
     end: (count) => ({ text: !count && 'No certificates have been issued.' }),
   });

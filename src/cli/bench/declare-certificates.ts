@@ -4,7 +4,7 @@ import { lazily, withConfig, withCorrections, withJson } from '../options.js';
 
 export function declareCertificateCommands(qcfm: Command): void {
   const certificate = withJson(withConfig(qcfm.command('certificate')))
-    .description('draft, issue or amend a calibration certificate, or write an issued one again')
+    .description('draft, issue, amend or withdraw a calibration certificate, or write an issued one again')
     .argument('[number]', 'a certificate that has been issued')
     .option('-o, --output <file>', 'where to write it (default: certificate.html, .pdf, .csv or .xml)')
     .addOption(new Option('--format <format>', "(default: by the file's name, else html)").choices(FILE_FORMATS))
@@ -14,7 +14,9 @@ export function declareCertificateCommands(qcfm: Command): void {
     .option('--as-left <sweep>', 'the sweep after an adjustment; the other is then "as found"')
     .option('--authorise <name>', 'issue it in this name, and keep it in the store')
     .option('--amend <number>', 'replace this certificate, taking over whatever is not given')
-    .option('--reason <text>', 'why it is amended')
+    .option('--withdraw <number>', 'take this certificate out of force, with no other in its place')
+    .option('--reason <text>', 'why it is amended or withdrawn')
+    .option('--accept <text>', 'why the signatory accepts its reservations, such as an overdue standard')
     .addOption(
       new Option('--reprocess', "compute the points again, with the config's calibration").conflicts('asRecorded'),
     )
@@ -26,7 +28,12 @@ export function declareCertificateCommands(qcfm: Command): void {
     .option('--customer <text>', 'required')
     .option('--customer-address <text>', 'required')
     .option('--item <text>', 'required: what it is')
-    .option('--conditions <text>', "required: the room, and the item's supply pressure and mounting")
+    .option('--conditions <text>', 'required without --room-temperature: whatever mattered, such as the mounting')
+    .option('--room-temperature <range>', 'as in "23 C" or "22.5 to 23.5 C"')
+    .option('--room-humidity <range>', 'relative, as in "45 %"')
+    .option('--room-pressure <range>', 'as in "98.7 kPa"')
+    .option('--supply-pressure <range>', "absolute, at the item's inlet")
+    .option('--adjustment <text>', 'what was adjusted between as found and as left')
     .option('--serial-number <text>', 'required, unless the device told it')
     .option('--resolution <flow>', 'required, unless the sweep has it: a flow, or a percentage of the full scale')
     .option('--number <text>', "the certificate's (default: from the meter's id and the time)")
@@ -48,6 +55,15 @@ export function declareCertificateCommands(qcfm: Command): void {
     .description('list the certificates that have been issued')
     .option('--affected', 'only those that this config, or a point amended since, would change, and by how much')
     .action(lazily(() => import('./certificates.js')));
+  withJson(withConfig(qcfm.command('checks')))
+    .description('list the checks of the bench, and the certificates that a failed one puts in doubt')
+    .action(lazily(() => import('./checks.js')));
+  withConfig(qcfm.command('person'))
+    .description('name an operator or a signatory in the config, or give one a new password')
+    .argument('<login>', 'the short name that they log in with')
+    .option('--name <name>', 'their name, as it is printed')
+    .addOption(new Option('--role <role>', 'only a signatory issues certificates').choices(['operator', 'signatory']))
+    .action(lazily(() => import('./person.js')));
   withJson(withConfig(qcfm.command('items')))
     .description("list the items by serial number, or show one item's errors from visit to visit")
     .argument('[serial]', 'its serial number')

@@ -36,6 +36,7 @@ export async function ask<Name extends CommandName>(
   options: Common,
   command: Name,
   args: InputOf<Name>,
+  password?: string,
 ): Promise<ResultOf<Name>> {
   const stateDir = await stateDirFor(options, command);
   const line = progressLine(options.json ? undefined : 'also off a terminal');
@@ -52,7 +53,7 @@ export async function ask<Name extends CommandName>(
     if (!progress.question) line.show({ ...progress, text: withTimeLeft(progress) });
   };
   try {
-    const result = await callDaemon(stateDir, command, args, show);
+    const result = await callDaemon(stateDir, command, args, show, password);
     if (result.warning) warn(result.warning);
     return result;
   } catch (error) {

@@ -46,6 +46,8 @@ export async function run(options: Common): Promise<void> {
   const rows = [
     [status.id, status.state],
     ...status.problems.map((problem) => ['', problem]),
+    ...status.warnings.map((warning) => ['warning', warning]),
+    ...(status.is_simulated ? [['', "the instruments are the simulator's"]] : []),
     ...(procedure ? [[procedure.name, procedure.question?.text ?? withTimeLeft(procedure)]] : []),
     ...(status.bench === 'emptying' ? [['bench', 'stopped; the tubing is still emptying']] : []),
     ...(status.guard_stop

@@ -34,6 +34,7 @@ export function declareRecordCommands(qcfm: Command): void {
     .description("check the store's integrity and numbering, and compute each reading again")
     .argument('[file]', "a backup to check, in place of the config's store")
     .option('-c, --config <file>', 'the config file')
+    .option('--head <head>', "a head of the chain that your historian has kept, from an event's chain")
     .action(lazily(() => import('./verify.js')));
   withConfig(qcfm.command('settings'))
     .description('print, as JSON, the settings that a settings_id stands for')

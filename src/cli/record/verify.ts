@@ -1,7 +1,9 @@
 import { InputError } from '../../common/errors.js';
 import { loadConfig, stateDirOf } from '../../config/load.js';
+import { headIn } from '../../record/link.js';
 import { withStoreAt } from '../../store/archive/archive.js';
 import { verify } from '../../store/archive/verify.js';
+import type { ChainReport } from '../../store/chain/audit.js';
 import { readMark } from '../../store/disk/seq-mark.js';
 import { storePath } from '../../store/format/file.js';
 import type { SeqRange } from '../../store/recovery/holes.js';
@@ -19,14 +21,28 @@ function section(title: string, lines: readonly string[], otherwise: string): Ro
   return (shown.length ? shown : [otherwise]).map((line, i) => [i ? '' : title, line]);
 }
 
-export async function run(file: string | undefined, options: Partial<Common>): Promise<void> {
+function describeChain(chain: ChainReport | undefined, hasWitness: boolean): string {
+  if (!chain?.head) return 'none: the daemon seals the record when it next runs on it';
+  const parts = [
+    chain.faults.length ? 'BROKEN' : `whole up to ${chain.head}`,
+    chain.sealed_as_found > 0 && `${chain.sealed_as_found} records were sealed as they were found`,
+    chain.unsealed > 0 && `${chain.unsealed} from before the chain still wait for their seals`,
+    !hasWitness && 'not compared with a published head (--head)',
+  ];
+  return parts.filter(Boolean).join('; ');
+}
+
+export async function run(file: string | undefined, options: Partial<Common> & { head?: string }): Promise<void> {
   const path = file ?? (options.config === undefined ? undefined : storePath(stateDirOf(loadConfig(options.config))));
   if (path === undefined) throw new InputError('give --config, or the file to verify');
+  const witnessed = headIn(options.head);
+  if (options.head !== undefined && !witnessed)
+    throw new InputError("--head must be as in an event's chain: a number, a colon and 64 hexadecimal digits");
   // It is read first, since it is written after the reading that it names.
   const reached = readMark(path)?.last;
   const progress = progressLine('off a terminal too, if it takes long');
   const result = await withStoreAt(path, (tables) =>
-    verify(tables, reached, (text, fraction) => progress.show({ text, fraction })),
+    verify(tables, reached, (text, fraction) => progress.show({ text, fraction }), witnessed),
   ).finally(progress.clear);
 
   const { readings, first_seq: from = 0, last_seq: to = 0 } = result;
@@ -42,6 +58,7 @@ export async function run(file: string | undefined, options: Partial<Common>): P
       result.damage.map((fault) => `DAMAGED: ${fault}`),
       'ok',
     ),
+    ['chain', describeChain(result.chain, witnessed !== undefined)],
     ...section('holes', holes, 'none'),
     ...section('recomputed', mismatches, 'all the same, bit for bit'),
   ];

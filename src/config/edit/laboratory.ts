@@ -1,7 +1,7 @@
 // The laboratory's own details, between the config and the page's form.
 import { keysOf, pathOf } from '../../record/job-fields.js';
 import { filledIn, LABORATORY_FIELDS } from '../../record/laboratory.js';
-import { laboratoryKeys } from '../certificate-schema.js';
+import { laboratoryKeys } from '../laboratory/schema.js';
 import { parseFields } from '../job-keys.js';
 import type { Config } from '../load.js';
 import type { Edit } from './proposal.js';
@@ -10,8 +10,8 @@ import type { Edit } from './proposal.js';
 export type LaboratoryFields = Readonly<Partial<Record<keyof typeof LABORATORY_FIELDS, string>>>;
 
 export function laboratoryFieldsOf({ keys, element }: Config): LaboratoryFields {
-  const { traceability, ...own } = keys.laboratory ?? {};
-  const all = { ...own, ...traceability, element: element.keys.traceability };
+  const { name, address, country, traceability } = keys.laboratory ?? {};
+  const all = { name, address, country, ...traceability, element: element.keys.traceability };
   return Object.fromEntries(Object.entries(all).filter(([, text]) => filledIn(text) !== undefined));
 }
 

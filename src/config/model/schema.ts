@@ -12,6 +12,7 @@ const temperature = quantity('temperature', '-20 C', '100 C');
 const elementName = identifier.transform((name) => name.toLowerCase());
 
 const elementKeys = {
+  serial_number: text.optional(),
   former_names: z.array(elementName, { error: 'must be a list, as in [default]' }).optional(),
   radius: quantity('length', '1 um', '10 mm'),
   length: quantity('length', '1 cm', '1000 m'),

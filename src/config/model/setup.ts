@@ -10,6 +10,7 @@ import { DEFAULT_SCALE } from '../../physics/gas/gases.js';
 import { FIRST_ELEMENT, type Model, RULES } from '../../record/settings.js';
 import { at, type Complain, within } from '../complain.js';
 import { identifier } from '../fields.js';
+import { driftOf } from '../laboratory/standards.js';
 import type { ConfigKeys } from '../schema.js';
 import { buildElement } from './element.js';
 import { buildShelf, type GasShelf } from './gases.js';
@@ -76,7 +77,13 @@ function buildPlumbing(
   };
 }
 
-function uncertaintiesOf(keys: ConfigKeys, { keys: own }: Described): Pick<Model, 'uncertainty' | 'uReference'> {
+function uncertaintiesOf(
+  keys: ConfigKeys,
+  element: Described,
+  complain: Complain,
+): Pick<Model, 'uncertainty' | 'uReference'> {
+  const { keys: own } = element;
+  const drift = driftOf(keys, element, complain);
   const ofNoElement = { geometry: undefined, coil_radius: undefined, straight_length: undefined };
   const all = { ...keys.uncertainty, ...ofNoElement, ...own.uncertainty };
   const { reference_flow: uReference = DEFAULT_REFERENCE_UNCERTAINTY, ...ofTheFlow } = all;
@@ -84,7 +91,7 @@ function uncertaintiesOf(keys: ConfigKeys, { keys: own }: Described): Pick<Model
   const stated = Object.entries(ofTheFlow).flatMap(([key, u]) => (u === undefined ? [] : [[camel(key), u] as const]));
   const hasUnstatedLeads = own.coil_radius !== undefined && own.straight_length === undefined;
   const usual = { ...DEFAULT_UNCERTAINTY, ...(hasUnstatedLeads && { straightLength: UNSTATED_LEADS }) };
-  return { uncertainty: { ...usual, ...Object.fromEntries(stated) }, uReference };
+  return { uncertainty: { ...usual, ...Object.fromEntries(stated), ...(drift && { drift }) }, uReference };
 }
 
 const pathOf = ({ name, isFurther }: Described): string[] => (isFurther ? ['elements', name] : ['element']);
@@ -124,7 +131,7 @@ export function buildSetup(keys: ConfigKeys, element: Described, sensors: Model[
       bathTolerance: keys.bath.tolerance,
       unsteady: keys.limits.unsteady,
     },
-    ...uncertaintiesOf(keys, element),
+    ...uncertaintiesOf(keys, element, complain),
     standard,
   };
   return { element, model, gases };

@@ -1,11 +1,11 @@
 // Whom to tell: the issued certificates that a corrected config, or a point amended since, would change.
-import { InputError } from '../../common/errors.js';
+import { InputError, Refusal } from '../../common/errors.js';
 import type { Config } from '../../config/load.js';
 import type { IssuedCertificate } from '../../record/certificate.js';
 import type { Tables } from '../../store/format/tables.js';
 import { type Change, changeBetween, describeChange, isChanged } from './change.js';
 import { draftCertificate } from './draft.js';
-import { listed, type Listed, successorOf } from './issued.js';
+import { isInForce, listed, type Listed } from './issued.js';
 
 export interface Affected extends Listed {
   /** Left out where it cannot be computed again, which `message` then explains. */
@@ -27,19 +27,23 @@ function effectOn(
       };
     const otherGas =
       certificate.gas === issued.gas ? '' : ` The config takes its gas for ${certificate.gas}, and not ${issued.gas}.`;
-    return isChanged(change) ? { change, message: describeChange(change) + otherGas } : undefined;
+    // One from before there were reservations has none to compare.
+    const known = issued.assurance?.reservations;
+    const fresh = certificate.assurance?.reservations.filter((one) => known?.includes(one) === false) ?? [];
+    const message = [describeChange(change) + otherGas, ...fresh].join(' ');
+    return isChanged(change) || fresh.length > 0 ? { change, message } : undefined;
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof InputError || error instanceof Refusal)) throw error;
     return { message: `NOT KNOWN: ${error.message}.` };
   }
 }
 
-/** Goes through the certificates in force. One that has been replaced is passed over. */
+/** Goes through the certificates in force. One that has been replaced or withdrawn is passed over. */
 export function* checkCertificates(tables: Tables, config: Config): Generator<{ place: number; affected?: Affected }> {
   for (const places of tables.ledger.pages('certificate')) {
     for (const place of places) {
       const issued = tables.ledger.record('certificate', place);
-      if (!issued || successorOf(tables, issued)) continue;
+      if (!issued || !isInForce(tables, issued)) continue;
       const effect = effectOn(tables, config, issued);
       yield { place, affected: effect && { ...listed(tables, issued), ...effect } };
     }

@@ -70,7 +70,7 @@ export function describeChange(change: Change): string {
 
 type Statements = Pick<
   Certificate,
-  'laboratory' | 'details' | 'gas' | 'mixture' | 'model' | 'scale' | 'runs' | 'equipment' | 'corrections'
+  'laboratory' | 'details' | 'gas' | 'mixture' | 'model' | 'scale' | 'runs' | 'equipment' | 'corrections' | 'assurance'
 >;
 
 /** Names whatever else differs. The old values are not repeated, since they may be another customer's. */
@@ -85,9 +85,10 @@ export function describeOtherChanges(before: Statements, after: Statements): str
     runs,
     equipment,
     corrections,
+    assurance,
   }: Statements): Record<string, unknown> => ({
     laboratory,
-    ...Object.fromEntries(DETAILS.map((key) => [key.replace('_', ' '), details[key]])),
+    ...Object.fromEntries(DETAILS.map((key) => [key.replaceAll('_', ' '), details[key]])),
     gas,
     mixture,
     'flow model': model,
@@ -99,6 +100,8 @@ export function describeOtherChanges(before: Statements, after: Statements): str
     'correction table': corrections?.has_table ?? false,
     polynomial: corrections?.polynomial?.coefficients,
     standard: equipment.map(({ description }) => description),
+    reservations: assurance?.reservations ?? [],
+    'what was checked': before.assurance && [assurance?.checked, assurance?.unchecked],
     traceability: equipment.map(({ traceability }) => traceability),
   });
   const then = partsOf(before);

@@ -4,12 +4,14 @@ import { duration, plusMinus } from '../../common/format.js';
 import type { Config } from '../../config/load.js';
 import { presentName } from '../../config/model/choose-element.js';
 import { ZERO_CELSIUS } from '../../physics/constants.js';
+import { mean } from '../../physics/fitting/statistics.js';
 import type { AmendedPoint } from '../../record/amendments.js';
-import type { Equipment, Run, Scale } from '../../record/certificate.js';
+import type { Certificate, Equipment, Run, Scale } from '../../record/certificate.js';
 import type { Settings } from '../../record/settings.js';
 import type { Sweep } from '../../record/sweep.js';
 import { settingsFacts } from '../../report/facts.js';
 import { leakVerdict } from '../../report/sweep-rows.js';
+import type { SettledPoint } from './points.js';
 
 const once = (texts: readonly string[]): string[] => [...new Set(texts)];
 
@@ -66,9 +68,7 @@ export function conditionsOf(
   ];
 }
 
-/** `chosen` still holds the points that are left out. */
 export function departuresOf(
-  chosen: readonly AmendedPoint[],
   used: readonly AmendedPoint[],
   sweeps: readonly Sweep[],
   tare: number | undefined,
@@ -96,9 +96,6 @@ export function departuresOf(
     ...(tare === undefined
       ? []
       : [`The recorded tare of the standard's gauges is replaced by ${tare} Pa, entered by hand.`]),
-    ...chosen.flatMap((point) =>
-      point.void === undefined ? [] : `Point ${point.point} is void, and left out: ${point.void}.`,
-    ),
   ];
 }
 
@@ -118,6 +115,28 @@ export function elementDepartures(recorded: readonly AmendedPoint[], element: st
   return once(names)
     .filter((name) => name !== element)
     .map((name) => `The standard's element was recorded as ${name}, and is corrected to ${element}.`);
+}
+
+/** Only stated plumbing says on which side the item is. The temperature is the tubing's, where the laboratory has stated it. */
+export function atItemOf(
+  runs: readonly Run[],
+  settled: readonly SettledPoint[],
+  config: Config,
+): Certificate['at_item'] {
+  const [plumbing, ...others] = settled.map(({ settings }) => settings.plumbing);
+  if (!plumbing || others.some((one) => one?.side !== plumbing.side)) return undefined;
+  const isUpstream = plumbing.side === 'upstream';
+  const pressures = new Map(settled.map(({ point }) => [point.point, isUpstream ? point.p1_pa : point.p2_pa]));
+  const isStated =
+    config.keys.plumbing?.temperature === plumbing.temperature &&
+    others.every((one) => one?.temperature === plumbing.temperature);
+  return {
+    side: isUpstream ? 'outlet' : 'inlet',
+    pressures_pa: runs.map(({ results }) =>
+      results.map(({ points }) => mean(points.map((point) => pressures.get(point) ?? NaN))),
+    ),
+    temperature_k: isStated ? plumbing.temperature : undefined,
+  };
 }
 
 type Traceability = Partial<Record<'element' | 'gauges' | 'thermometers', string>>;

@@ -1,5 +1,4 @@
 // What the laboratory should know before it authorises a certificate.
-import { significant } from '../../common/format.js';
 import { ifKnown } from '../../common/known.js';
 import { findFlowUnit } from '../../common/units/flow-units.js';
 import { splitQuantity } from '../../common/units/quantity.js';
@@ -7,13 +6,11 @@ import type { Config } from '../../config/load.js';
 import { findElement, ifRenamed } from '../../config/model/choose-element.js';
 import { wasTakenForIdeal } from '../../metrology/point/conversion.js';
 import { type Certificate, pointsOn } from '../../record/certificate.js';
-import { inUnitOf } from '../../record/derived.js';
 import { describeStandard } from '../../record/flow-unit.js';
 import type { Point } from '../../record/point.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import type { Tables } from '../../store/format/tables.js';
 import { lackingScript } from './forms/scripts.js';
-import { inForceWith } from './issued.js';
 
 const SAME = 1e-4;
 
@@ -52,11 +49,8 @@ export function lackingDoubt(element: string, gas: string, config: Config): stri
   return config.gases.has(gas) ? undefined : `The config has no gas ${gas}, so what was recorded of it is used.`;
 }
 
-export function doubtsOn(tables: Tables, certificate: Certificate, { device_identity: device }: Point): string[] {
-  const { amends, scale, runs } = certificate;
-  const others = amends ? inForceWith(tables, certificate).filter(({ number }) => number !== amends.number) : [];
-  const ownStep = device ? inUnitOf(device, device.resolution_mol_s ?? 0) : 0;
-  const isFiner = (scale.resolution ?? Infinity) < ownStep * (1 - SAME);
+export function doubtsOn(tables: Tables, certificate: Certificate): string[] {
+  const { runs } = certificate;
   const lossy = tables.saved('records lost');
   const mayLack = lossy && pointsOn(certificate).some((point) => point <= lossy.point);
   const unprintable = lackingScript(JSON.stringify(certificate));
@@ -67,14 +61,8 @@ export function doubtsOn(tables: Tables, certificate: Certificate, { device_iden
           `The repair of ${lossy.time} lost part of the record. Check that these points were not amended, made void or certified before it.`,
         ]
       : []),
-    ...others.map(
-      ({ number }) => `Certificate ${number} holds some of these points too, and may need the same amendment.`,
-    ),
     ...(new Set(runs.map(({ specification }) => canonical([specification]))).size > 1
       ? ['As found and as left have different tolerances or decision rules.']
-      : []),
-    ...(isFiner
-      ? [`The resolution that was given is finer than the sweep's own ${significant(ownStep)}, which makes U smaller.`]
       : []),
   ];
 }

@@ -3,37 +3,36 @@ import { createHash } from 'node:crypto';
 import { FLOW_DRIVER_NAMES } from '../../../drivers/flow/registry.js';
 import { InputError } from '../../common/errors.js';
 import { ifKnown } from '../../common/known.js';
-import { type CertificateRequest, requestSchema } from '../../config/certificate-schema.js';
+import { requestSchema } from '../../config/certificate-schema.js';
 import { parseKeys } from '../../config/fields.js';
 import type { Config } from '../../config/load.js';
 import { findElement, presentName } from '../../config/model/choose-element.js';
 import { fullNameOf } from '../../config/model/composition.js';
 import { DEFAULT_MODEL } from '../../physics/flow/element.js';
 import { isUncalibrated } from '../../physics/flow/uncertainty.js';
-import type { AmendedPoint } from '../../record/amendments.js';
-import {
-  type Certificate,
-  DETAILS,
-  type Details,
-  type IssuedCertificate,
-  type Run,
-  type Scale,
-  type Specification,
-} from '../../record/certificate.js';
-import { USUAL_RULE } from '../../record/conformity.js';
+import { isValid } from '../../record/amendments.js';
+import type { Certificate } from '../../record/certificate.js';
 import { filledIn } from '../../record/laboratory.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
-import { clashWithJobs, editsSince, jobsOf, sweepsLeftOut, withJob } from '../jobs/request.js';
+import { clashWithJobs, editsSince, jobsOf, withJob } from '../jobs/request.js';
+import { assuranceOf, reservationObstacle, sealObstacle } from './assurance.js';
 import { changeBetween, describeChange, describeOtherChanges } from './change.js';
-import { conditionsOf, departuresOf, elementDepartures, equipmentOf, warningsOf } from './circumstances.js';
+import { atItemOf, equipmentOf } from './circumstances.js';
 import { correctionsOf } from './corrections.js';
+import { detailsOf, missingFrom, withOriginal } from './details.js';
 import { deviceDoubt, doubtsOn, idealGasDoubt, lackingDoubt } from './doubts.js';
-import { clashes, findIssued } from './issued.js';
-import { choose, reprocesses, settle } from './points.js';
-import { characteristicsOf, resultsOf } from './results.js';
-import { common, inScale, scaleOf } from './scale.js';
+import { imagesOf } from './forms/images.js';
+import { findOriginal } from './issued.js';
+import { choose, inRanges, reprocesses, settle } from './points.js';
+import { runsOf } from './runs.js';
+import { common, scaleOf } from './scale.js';
+import { successionOf } from './succession.js';
+import { trace } from './traceability.js';
+
+/** The sample config's, which is no country's. */
+const NO_COUNTRY = 'ZZ';
 
 export interface Draft {
   readonly certificate: Certificate;
@@ -49,73 +48,10 @@ export interface Draft {
   readonly job?: number;
 }
 
-function specificationOf(
-  points: readonly AmendedPoint[],
-  scale: Scale,
-  request: CertificateRequest,
-): Specification | undefined {
-  const tolerance = request.tolerance ?? common(points, 'tolerance', (point) => point.tolerance);
-  if (!tolerance && request.decision_rule) throw new InputError('a decision rule needs a tolerance');
-  if (!tolerance) return undefined;
-  if (tolerance.full_scale > 0 && scale.full_scale === undefined)
-    throw new InputError('this tolerance needs the full scale');
-  return {
-    tolerance,
-    rule: request.decision_rule ?? common(points, 'decision rule', (point) => point.decision_rule) ?? USUAL_RULE,
-  };
-}
-
-function detailsOf([point]: readonly AmendedPoint[], request: CertificateRequest): Details {
-  const { model, serial_number: serial } = point?.device_identity ?? {};
-  if (serial && (request.serial_number ?? serial) !== serial)
-    throw new InputError(`the device's serial number is recorded as ${serial}, and not ${request.serial_number}`);
-  if (point && (request.received ?? '') > new Date(Date.parse(point.time) + 86_400_000).toISOString().slice(0, 10))
-    throw new InputError(`the item cannot have been received on ${request.received}, after it was calibrated`);
-  const typed: Details = Object.fromEntries(DETAILS.map((key) => [key, request[key]]));
-  return { ...typed, model: typed.model ?? model, serial_number: typed.serial_number ?? serial };
-}
-
-function missingFrom(
-  { laboratory, details, equipment, scale, amends }: Omit<Certificate, 'missing' | 'obstacles'>,
-  hasLine: boolean,
-  keyOfElement: string,
-): string[] {
-  const [element, gauges, thermometers] = equipment.map(({ traceability }) => traceability);
-  const required = {
-    'laboratory.name': laboratory.name,
-    'laboratory.address': laboratory.address,
-    'laboratory.country': laboratory.country,
-    [keyOfElement]: element,
-    'laboratory.traceability.gauges': gauges,
-    'laboratory.traceability.thermometers': thermometers,
-    customer: details.customer,
-    customer_address: details.customer_address,
-    item: details.item,
-    serial_number: details.serial_number,
-    conditions: details.conditions,
-    // A device that sends floating-point numbers has no step to speak of.
-    ...(!hasLine && { resolution: scale.resolution }),
-    ...(amends && { reason: amends.reason }),
-  };
-  return Object.entries(required).flatMap(([key, value]) => (value === undefined ? key : []));
-}
-
-/** An amendment takes over whatever it is not told. A null takes something away. */
-function withOriginal(written: object, original: IssuedCertificate | undefined): Record<string, unknown> {
-  const given = JSON.parse(JSON.stringify(written)) as Record<string, unknown>;
-  const withoutNulls = (keys: object): Record<string, unknown> =>
-    Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== null));
-  if (!original) return withoutNulls(given);
-  const isChosenAnew = 'sweep' in given || 'points' in given;
-  const own = ['number', 'reason', 'reprocess', ...(isChosenAnew ? ['sweep', 'points', 'as_left'] : [])];
-  const kept = Object.entries(original.request).filter(([key]) => !own.includes(key));
-  return withoutNulls({ ...Object.fromEntries(kept), ...given });
-}
-
 export function draftCertificate(tables: Tables, config: Config, asked: object): Draft {
   const written = withJob(tables, asked);
   const original = ifKnown(parseKeys(requestSchema, withOriginal(written, undefined)).amend, (number) =>
-    findIssued(tables, number),
+    findOriginal(tables, number),
   );
   const whole = withOriginal(written, original);
   const request = parseKeys(requestSchema, whole);
@@ -135,36 +71,11 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
   const sweeps = tables.ledger.records('sweep', [...new Set(points.flatMap(({ sweep }) => sweep ?? []))]);
   const jobs = jobsOf(tables, sweeps);
 
-  const runs = chosen.map((members, i): Run => {
-    const numbers = new Set(members.map(({ point }) => point));
-    const own = settled.filter(({ point }) => numbers.has(point.point));
-    const used = own.map(({ point }) => point);
-    const ownSweeps = sweeps.filter(({ sweep }) => used.some((point) => point.sweep === sweep));
-    const specification = specificationOf(used, scale, request);
-    const results = resultsOf(
-      used.map((point) => inScale(point, scale)),
-      scale,
-      specification,
-    );
-    return {
-      stage: chosen.length > 1 ? (i ? 'as left' : 'as found') : undefined,
-      results,
-      characteristics: characteristicsOf(results),
-      specification,
-      conditions: conditionsOf(
-        used,
-        own.map((one) => one.settings),
-        ownSweeps,
-        scale,
-      ),
-      departures: [
-        ...departuresOf(members, used, ownSweeps, request.tare),
-        ...elementDepartures(members, elementName, config),
-        ...(i === 0 ? sweepsLeftOut(tables, jobs, sweeps) : []),
-      ],
-      warnings: warningsOf(used),
-    };
-  });
+  const relatedSweeps = [...new Set([...sweeps, ...jobs.flatMap((job) => job.sweeps)].map(({ sweep }) => sweep))];
+  const loose = chosen.flat().filter(({ sweep }) => sweep === undefined || !relatedSweeps.includes(sweep));
+  const related = [...loose, ...relatedSweeps.flatMap((sweep) => tables.ledger.pointsOf(sweep))];
+  const basis = { tables, config, request, settled, scale, element: elementName };
+  const runs = runsOf({ ...basis, sweeps, jobs, related }, chosen);
 
   const { name, address, country } = config.keys.laboratory ?? {};
   const times = points.map(({ time }) => time).sort();
@@ -174,9 +85,16 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
   const element = settings.some((one) => one.element.name) ? elementName : undefined;
   const underOneName = settings.map((one) => ({ ...one, element: { ...one.element, name: element } }));
   const correcting = correctionsOf(runs.at(-1)!.results, points, request);
+  const texts = { ...config.keys.laboratory?.traceability, element: described?.keys.traceability };
+  const traced = trace(basis, equipmentOf(underOneName, texts), kept);
+  const assurance = assuranceOf({ ...basis, runs, traced });
   const facts = {
     number: request.number,
-    laboratory: { name: filledIn(name), address: filledIn(address), country },
+    laboratory: {
+      name: filledIn(name),
+      address: filledIn(address),
+      country: country === NO_COUNTRY && !assurance.is_simulated ? undefined : country,
+    },
     details: detailsOf(points, request),
     scale,
     gas,
@@ -187,13 +105,9 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     ended: times.at(-1)!,
     runs,
     corrections: correcting.corrections,
-    equipment: equipmentOf(underOneName, {
-      ...config.keys.laboratory?.traceability,
-      element: described?.keys.traceability,
-    }).map((one, i) => ({
-      ...one,
-      traceability: kept?.[i]?.traceability ?? filledIn(one.traceability),
-    })),
+    equipment: traced.equipment,
+    assurance,
+    at_item: atItemOf(runs, settled, config),
     record: [
       `meter ${distinct(settings.map(({ meter }) => meter))}`,
       ...jobs.map(({ job }) => `job ${job}`),
@@ -209,7 +123,11 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
       .filter(Boolean)
       .join(' '),
   };
-  const content = { ...facts, amends };
+  const voided = related
+    .filter((one) => !isValid(one) && sweeps.some(({ sweep }) => sweep === one.sweep))
+    .map(({ point }) => point);
+  const { obstacles: clashes, ...succession } = successionOf(tables, facts, voided, original);
+  const content = { ...facts, amends, ...succession };
   const obstacles = [
     settings.some(({ element, uncertainty }) => isUncalibrated(element, uncertainty)) &&
       'The element is not calibrated.',
@@ -217,7 +135,14 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     obstacle,
     correcting.obstacle,
     !original && clashWithJobs(tables, jobs, facts.details.customer),
-    ...clashes(tables, content, original),
+    ...clashes,
+    sealObstacle(
+      tables,
+      related.map(({ point }) => point),
+      relatedSweeps,
+    ),
+    reservationObstacle(assurance, request),
+    imagesOf(config).fault,
   ].flatMap((one) => (one ? [one] : []));
   const hasLine = FLOW_DRIVER_NAMES.some((driver) => driver === points[0]!.device_identity?.driver);
   const keyOfElement =
@@ -235,8 +160,9 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     digest,
     warnings: [
       ...warnings,
+      ...traced.warnings,
       ...(original ? [] : editsSince(jobs, sweeps)),
-      ...doubtsOn(tables, certificate, points[0]!),
+      ...doubtsOn(tables, certificate),
       ...[ofDevice, lacking, idealGasDoubt(points[0]!, settings[0]!, config)].flatMap((doubt) => doubt ?? []),
     ],
     job: jobs[0]?.job,
@@ -244,12 +170,4 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
       ? (ofDevice ?? lacking)
       : 'The config differs, and the raw readings are no longer in the store.',
   };
-}
-
-/** As in "3-9, 12". */
-function inRanges(numbers: readonly number[]): string {
-  const has = new Set(numbers);
-  const firsts = numbers.filter((number) => !has.has(number - 1));
-  const lasts = numbers.filter((number) => !has.has(number + 1));
-  return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(', ');
 }

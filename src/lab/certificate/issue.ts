@@ -5,6 +5,8 @@ import type { Forms, IssuedCertificate } from '../../record/certificate.js';
 import type { Tables } from '../../store/format/tables.js';
 import { draftCertificate } from './draft.js';
 import { renderForms } from './forms/forms.js';
+import { imagesOf } from './forms/images.js';
+import { signed, type SigningKey } from './forms/signature.js';
 import { type Listed, listed, numberFor } from './issued.js';
 
 export interface Authorisation {
@@ -14,6 +16,7 @@ export interface Authorisation {
   readonly digest?: string;
   readonly time: string;
   readonly meterId: string;
+  readonly signing?: SigningKey;
 }
 
 export interface Issue {
@@ -26,7 +29,7 @@ export interface Issue {
 export function prepareIssue(
   tables: Tables,
   config: Config,
-  { request, by, digest, time, meterId }: Authorisation,
+  { request, by, digest, time, meterId, signing }: Authorisation,
 ): Issue {
   const draft = draftCertificate(tables, config, request);
   const { certificate } = draft;
@@ -47,5 +50,7 @@ export function prepareIssue(
     place: tables.ledger.lastPlace() + 1,
     request: draft.request,
   };
-  return { issued, forms: renderForms(issued), listed: listed(tables, issued), job: draft.job };
+  const forms = renderForms(issued, imagesOf(config), signing !== undefined);
+  const dcc = signing ? signed(forms.dcc, signing, time) : forms.dcc;
+  return { issued, forms: { ...forms, dcc }, listed: listed(tables, issued), job: draft.job };
 }

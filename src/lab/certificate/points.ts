@@ -1,6 +1,7 @@
 // The points of a certificate: which they are, and how they are computed.
 import { InputError } from '../../common/errors.js';
 import type { CertificateRequest } from '../../config/certificate-schema.js';
+import { allowancesFor } from '../../config/laboratory/capability.js';
 import type { Config } from '../../config/load.js';
 import { type Corrections, hasCorrections } from '../../config/model/revise.js';
 import type { AmendedPoint } from '../../record/amendments.js';
@@ -32,12 +33,34 @@ export function choose(tables: Tables, { sweep, points, as_left: asLeft }: Certi
   return runs;
 }
 
+export interface SettledPoint {
+  readonly point: AmendedPoint;
+  readonly settings: Settings;
+}
+
 interface Settled {
   readonly warnings: readonly string[];
   /** Every point has been computed as was asked. */
   readonly isAsAsked: boolean;
-  readonly settled: readonly { readonly point: AmendedPoint; readonly settings: Settings }[];
+  readonly settled: readonly SettledPoint[];
   readonly obstacle?: string;
+}
+
+/** The capability is that of the day of issue. A point from before there was an allowance for a leak gets one, unless it is taken as recorded. */
+function withAllowances(
+  point: AmendedPoint,
+  settings: Settings,
+  config: Config,
+  request: CertificateRequest,
+): AmendedPoint {
+  const now = allowancesFor(config, point, settings);
+  const keepsLeak =
+    !reprocesses(request) && (request.reprocess === false || point.u_unchecked_leak_mol_s !== undefined);
+  return {
+    ...point,
+    least_expanded: config.keys.laboratory?.capability ? now.least_expanded : point.least_expanded,
+    u_unchecked_leak_mol_s: (keepsLeak ? point : now).u_unchecked_leak_mol_s,
+  };
 }
 
 /** Where the config and the record differ, only a person can say which of them holds for these points. */
@@ -56,7 +79,9 @@ export function settle(
   const found = isReprocessed
     ? reprocessedPoints(tables, valid, config, corrections, say)
     : recordedPoints(tables, valid, config, () => undefined);
-  const settled = found.flatMap(({ point, settings }) => (settings ? { point, settings } : []));
+  const settled = found.flatMap(({ point, settings }) =>
+    settings ? { point: withAllowances(point, settings, config, request), settings } : [],
+  );
   if (settled.length < valid.length)
     throw new InputError([...warnings, 'not every point can be computed, or has its settings in the store'].join('; '));
 
@@ -79,3 +104,12 @@ const correctionsOf = ({ gas, real_element: realElement, tare }: CertificateRequ
 
 export const reprocesses = (request: CertificateRequest): boolean =>
   request.reprocess ?? hasCorrections(correctionsOf(request));
+
+/** As in "3-9, 12". */
+export function inRanges(numbers: readonly number[]): string {
+  const has = new Set(numbers);
+  const rising = [...has].sort((a, b) => a - b);
+  const firsts = rising.filter((number) => !has.has(number - 1));
+  const lasts = rising.filter((number) => !has.has(number + 1));
+  return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(', ');
+}

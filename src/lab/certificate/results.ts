@@ -23,7 +23,10 @@ function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
 function resultOf(group: readonly Certified[], scale: Scale, specification: Specification | undefined): Result {
   const { setPoint, direction } = group[0]!;
   const terms = { setPoint, resolution: scale.resolution, fullScale: scale.full_scale, specification };
-  const { standard, indication, error, u, k, spread, isZero, tolerance, verdict } = compareWithMeter(group, terms);
+  const { standard, indication, error, expanded, least, k, spread, isZero, tolerance, verdict } = compareWithMeter(
+    group,
+    terms,
+  );
   return {
     points: group.map(({ point }) => point),
     set_point: setPoint,
@@ -31,7 +34,8 @@ function resultOf(group: readonly Certified[], scale: Scale, specification: Spec
     standard,
     indication,
     error,
-    expanded: k * u,
+    expanded,
+    least,
     k,
     spread,
     is_zero: isZero,

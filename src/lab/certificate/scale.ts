@@ -59,7 +59,8 @@ export function scaleOf(
     unit: labelOf(unit),
     mol_s: size,
     full_scale: fullScale,
-    resolution: ifKnown(request.resolution, stepOf) ?? ownStep,
+    // What is typed may be coarser than the device's own step, but not finer.
+    resolution: ifKnown(request.resolution, (typed) => Math.max(stepOf(typed), ownStep ?? 0)) ?? ownStep,
     device_gas: common(points, 'gas that the device is set to', (point) => point.device_identity?.gas),
     gas_factor: factor,
     u_gas_factor: uFactor,

@@ -7,7 +7,7 @@ import { USUAL_RULE } from '../../record/conformity.js';
 import { inUnitOf } from '../../record/derived.js';
 import type { Stage } from '../../record/job.js';
 import type { Tables } from '../../store/format/tables.js';
-import { successorOf } from '../certificate/issued.js';
+import { isInForce } from '../certificate/issued.js';
 import { resultsOf } from '../certificate/results.js';
 import { inScale } from '../certificate/scale.js';
 import { keyOfItem } from './find.js';
@@ -134,7 +134,7 @@ export function historyOf(tables: Tables, serial: string, most: number): ItemHis
   const { ledger } = tables;
   const item = itemOf(tables, serial, most);
   const places = ledger.lookUp('certificates of item', keyOfItem(serial));
-  const inForce = ledger.records('certificate', places.slice(-most)).filter((one) => !successorOf(tables, one));
+  const inForce = ledger.records('certificate', places.slice(-most)).filter((one) => isInForce(tables, one));
   const certified = inForce.flatMap((one) => certifiedRuns(tables, one));
   // A sweep as found may be on two certificates, alone and with the one as left. The newer counts.
   const bySweep = new Map(certified.map((run) => [run.sweep ?? run.time, run]));

@@ -1,8 +1,9 @@
 // The customer and the plan of an item that has been here before.
 import type { IssuedCertificate } from '../../record/certificate.js';
+import { isCheck } from '../../record/job.js';
 import { DESCRIPTION_FIELDS, fieldsOfPlan, namesOf, pick } from '../../record/job-fields.js';
 import type { Tables } from '../../store/format/tables.js';
-import { successorOf } from '../certificate/issued.js';
+import { isInForce } from '../certificate/issued.js';
 import { keyOfItem } from './find.js';
 import type { Visit } from './offer.js';
 
@@ -37,7 +38,7 @@ export function lastVisit(tables: Tables, { serial, driver, model, job: own }: A
       Boolean(number !== own && first && isOfThisItem(first.sweep) && isSameModel(fields.model)),
     );
   const isUsable = (one: IssuedCertificate): boolean =>
-    isSameModel(one.details.model) && isOfThisItem(Number(one.request.sweep)) && !successorOf(tables, one);
+    isSameModel(one.details.model) && isOfThisItem(Number(one.request.sweep)) && isInForce(tables, one);
   const certificate = ledger
     .records('certificate', newest('certificates'))
     .filter(isUsable)
@@ -52,6 +53,7 @@ export function lastVisit(tables: Tables, { serial, driver, model, job: own }: A
     ...pick(details ?? {}, CARRIED_OVER),
     ...pick(job?.fields ?? {}, namesOf(DESCRIPTION_FIELDS)),
     ...fieldsOfPlan(sweep?.plan),
+    ...(job && isCheck(job) && { purpose: 'check' }),
   };
   return { day: time.slice(0, 10), fields };
 }

@@ -25,6 +25,7 @@ const CUSTOMER: readonly FieldName[] = ['customer', 'customer_address'];
 /** Each group is filled in as a whole, or not at all: half of one customer's details must not join half of another's. */
 const GROUPS: readonly (readonly FieldName[])[] = [
   CUSTOMER,
+  ['purpose'],
   ['item'],
   ['manufacturer'],
   ['model'],

@@ -1,9 +1,10 @@
 // Jobs as the page shows them: one with all that belongs to it, or those that a search finds.
 import type { AmendedPoint } from '../../record/amendments.js';
-import { type Job, type Stage, STAGES } from '../../record/job.js';
+import { isCheck, type Job, type Stage, STAGES } from '../../record/job.js';
 import type { Sweep } from '../../record/sweep.js';
 import type { Tables } from '../../store/format/tables.js';
-import { findIssued, type Listed, listCertificates, listed } from '../certificate/issued.js';
+import { findIssued, lastOn, type Listed, listCertificates, listed, withdrawalOf } from '../certificate/issued.js';
+import { type ShownCheck, shownCheck } from '../checks/charts.js';
 import { findJob, sweepFor } from './find.js';
 
 export interface ShownSweep {
@@ -12,13 +13,15 @@ export interface ShownSweep {
   readonly job?: number;
 }
 
-export type JobState = 'new' | 'connected' | 'running' | 'to review' | 'issued';
+export type JobState = 'new' | 'connected' | 'running' | 'to review' | 'issued' | 'checked';
 
 export interface JobView {
   readonly job: Job;
   readonly state: JobState;
   readonly sweeps: readonly (ShownSweep & { readonly stage: Stage; readonly is_reported: boolean })[];
   readonly certificates: readonly Listed[];
+  /** Of a job that checks the bench. */
+  readonly checks: readonly ShownCheck[];
 }
 
 export interface ListedJob extends Pick<Job, 'job' | 'opened' | 'certificates'> {
@@ -59,7 +62,8 @@ function stateOf(tables: Tables, job: Job): JobState {
   if (job.sweeps.some(({ sweep }) => running.includes(sweep))) return 'running';
   const reported = reportedSweeps(tables, job);
   const isCertified = (sweep: number): boolean =>
-    ledger.lookUp('points of sweep', sweep).some((point) => ledger.lookUp('certificates of point', point).length > 0);
+    lastOn(tables, ledger.lookUp('points of sweep', sweep)).some((one) => !withdrawalOf(tables, one));
+  if (reported.length && isCheck(job)) return 'checked';
   if (reported.length) return reported.every(isCertified) ? 'issued' : 'to review';
   return job.device ? 'connected' : 'new';
 }
@@ -76,6 +80,12 @@ export function viewOfJob(tables: Tables, number: number): JobView {
     state: stateOf(tables, job),
     sweeps,
     certificates: job.certificates.map((one) => listed(tables, findIssued(tables, one))),
+    checks: tables.ledger
+      .records(
+        'check',
+        job.sweeps.map(({ sweep }) => sweep),
+      )
+      .map(shownCheck),
   };
 }
 

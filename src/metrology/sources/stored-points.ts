@@ -7,7 +7,7 @@ import { presentName } from '../../config/model/choose-element.js';
 import { type Corrections, differences } from '../../config/model/revise.js';
 import { evaluate } from '../../pipeline/evaluate.js';
 import type { AmendedPoint } from '../../record/amendments.js';
-import { judged, unstatedLeak } from '../../record/comparison.js';
+import { judged, statesLeak, unstatedLeak } from '../../record/comparison.js';
 import { explainFlags, flagNames } from '../../record/flags.js';
 import { labelOf } from '../../record/flow-unit.js';
 import { type Point, SOURCES } from '../../record/point.js';
@@ -151,8 +151,15 @@ export function reprocessedPoints(
       return [];
     }
     const leak = point.leak_check && { u_leak_mol_s: unstatedLeak(point.leak_check, settings) };
+    const stated = statesLeak(settings) && { u_unchecked_leak_mol_s: undefined };
     checkUnitsAreKnown(point, recorded, settings, say);
-    const again = { ...point, ...reconverted(point, recorded, settings, config), ...summarise(entries), ...leak };
+    const again = {
+      ...point,
+      ...reconverted(point, recorded, settings, config),
+      ...summarise(entries),
+      ...leak,
+      ...stated,
+    };
     return [{ point: judged(again), settings }];
   });
   if (uncorrected.length) {

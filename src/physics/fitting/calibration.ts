@@ -61,7 +61,7 @@ export interface Calibration<Point extends ReferencePoint = ReferencePoint> {
 type Values = Record<Parameter, number>;
 
 /** Inputs that the fitted radius replaces or absorbs. */
-const ABSORBED = ['geometry', 'viscosity', 'mixture', 'bore_shape'];
+const ABSORBED = ['geometry', 'viscosity', 'mixture', 'bore_shape', 'element_drift'];
 
 function instance({ gas, element }: CalibrationProblem, values: Values): { gas: Gas; element: Element } {
   const { radius, k_slip: kSlip, coil_radius: coilRadius, straight_length: straightLength } = values;

@@ -34,6 +34,18 @@ export interface UncertaintyInputs {
   readonly boreShapeCoiled: number;
   /** Of the model itself, relative. By default it follows De and the virial term. */
   readonly model?: number;
+  /** Of the standards between their calibrations. Left out where the laboratory has stated none. */
+  readonly drift?: Drift;
+}
+
+/** A gauge's drift is an offset in Pa, and a relative change of its slope. */
+export interface Drift {
+  /** Of the flow, relative. */
+  readonly element?: number;
+  readonly p1?: { readonly offset: number; readonly slope: number };
+  readonly p2?: { readonly offset: number; readonly slope: number };
+  /** Of the mean of the thermometers, K. */
+  readonly temperature?: number;
 }
 
 export const DEFAULT_UNCERTAINTY: UncertaintyInputs = {
@@ -86,6 +98,8 @@ export const BUDGET_INPUTS = [
   'gauge_span_p2',
   'viscosity_slope',
   'mixture',
+  'element_drift',
+  'instrument_drift',
 ] as const;
 export type BudgetInput = (typeof BUDGET_INPUTS)[number];
 
@@ -209,6 +223,32 @@ function modelUncertainty({ element, solution: { dean, virial } }: FlowCase): nu
   return Math.sqrt((centrifugalError * centrifugalError + virialError * virialError) / 3);
 }
 
+/** In mol/s. A tare makes P1 agree with P2 at its pressure, so there P2's error is that of both, and P1's is gone. */
+function instrumentDrift(
+  { conditions, solution }: FlowCase,
+  c: Sensitivities,
+  drift: Drift,
+  tarePressure: number | undefined,
+): number {
+  const none = { offset: 0, slope: 0 };
+  const { p1 = none, p2 = none, temperature = 0 } = drift;
+  const ofTemperature = solution.flow * c.temperature * temperature;
+  if (tarePressure === undefined)
+    return Math.hypot(
+      ofTemperature,
+      c.p1 * p1.offset,
+      c.p1 * conditions.p1 * p1.slope,
+      c.p2 * p2.offset,
+      c.p2 * conditions.p2 * p2.slope,
+    );
+  return Math.hypot(
+    ofTemperature,
+    c.p1 * (conditions.p1 - tarePressure) * p1.slope,
+    (c.p1 + c.p2) * p2.offset,
+    (c.p1 * tarePressure + c.p2 * conditions.p2) * p2.slope,
+  );
+}
+
 /** The change in flow, mol/s, for one standard uncertainty of each of BUDGET_INPUTS, with its sign. */
 export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, measured: MeasurementState): number[] {
   const { gas, element, conditions, solution } = flowCase;
@@ -244,6 +284,8 @@ export function flowContributions(flowCase: FlowCase, u: UncertaintyInputs, meas
     tared ? c.p2 * (conditions.p2 - tarePressure) * u.gaugeSpan : 0,
     flow * c.viscosity * (gas.uViscositySlope ?? 0) * (conditions.temperature - REFERENCE_TEMPERATURE),
     flow * mixtureTerm(flowCase, c),
+    (flow * c.radius * (u.drift?.element ?? 0)) / 4,
+    u.drift ? Math.sign(flow) * instrumentDrift(flowCase, c, u.drift, tared ? tarePressure : undefined) : 0,
   ];
 }
 

@@ -46,8 +46,11 @@ export class Runner {
       const running = `a ${this.running.name}${job ? ` of job ${job}` : ''} is already running`;
       throw new Refusal(`${running}, and only one procedure can. Wait for it to end; qcfm cancel stops it`);
     }
+    this.meter.procedureActor = caller.actor;
     const run = new Run(this.meter, this.bench, procedure, caller);
-    const result = run.toItsEnd(this.operator).finally(() => (this.running = this.meter.procedure = undefined));
+    const result = run
+      .toItsEnd(this.operator)
+      .finally(() => (this.running = this.meter.procedure = this.meter.procedureActor = undefined));
     const { name, drives } = procedure;
     this.running = { name, drives, done: Promise.allSettled([result]), stop: (reason) => run.stop(reason) };
     return result;
@@ -56,6 +59,7 @@ export class Runner {
   /** Stops the procedure that is running at once, and gives its name after its teardown. */
   async cancel(reason = 'cancelled by the operator'): Promise<ProcedureName | undefined> {
     const { running } = this;
+    if (running) this.meter.procedureActor = this.meter.actor;
     running?.stop(new Cancelled(reason));
     await running?.done;
     return running?.name;

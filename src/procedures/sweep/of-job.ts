@@ -4,7 +4,7 @@ import type { DeviceSpec } from '../../config/devices.js';
 import { deviceOfJob } from '../../config/job-keys.js';
 import type { MeterView } from '../../meter/views.js';
 import { isValid } from '../../record/amendments.js';
-import { type Job, reportedSweep, type Stage } from '../../record/job.js';
+import { isCheck, type Job, reportedSweep, type Stage } from '../../record/job.js';
 
 const MOST_SWEEPS = 50;
 
@@ -24,13 +24,16 @@ const hasPoints = ({ ledger }: MeterView, sweep: number): boolean => ledger.poin
 export function checkStage(meter: MeterView, job: Job, stage: Stage): void {
   const found = reportedSweep(job, 'as found', (sweep) => hasPoints(meter, sweep));
   if (job.sweeps.length >= MOST_SWEEPS) throw new Refusal(`a job may have ${MOST_SWEEPS} sweeps; start a new one`);
+  if (stage === 'as left' && isCheck(job)) throw new Refusal('a check has no sweep as left; run the check again');
   if (stage === 'as left' && found === undefined) throw new Refusal('sweep the item as found first');
   if (stage === 'as found' && job.sweeps.some((one) => one.stage === 'as left'))
     throw new Refusal('a sweep as left has been begun, so the item may no longer be as it was found');
 }
 
 /** The item may have been adjusted for a later sweep, and a point from after that does not belong among these. */
-export function checkIsNewest(meter: MeterView, { sweeps }: Job, number: number): void {
+export function checkIsNewest(meter: MeterView, job: Job, number: number): void {
+  const { sweeps } = job;
+  if (isCheck(job)) throw new Refusal('a check is judged once, when its sweep ends; run the check again');
   const own = sweeps.find(({ sweep }) => sweep === number);
   const later = sweeps.find(({ sweep, stage }) => sweep > number && (stage !== own?.stage || hasPoints(meter, sweep)));
   if (later)

@@ -3,11 +3,12 @@ import type { Rig } from '../../bench/rig.js';
 import { Unrecoverable } from '../../bench/call.js';
 import { letPass } from '../../bench/watch.js';
 import { plusMinus } from '../../common/format.js';
+import { allowancesFor } from '../../config/laboratory/capability.js';
+import type { MeterView } from '../../meter/views.js';
 import { judged, unstatedLeak } from '../../record/comparison.js';
 import { USUAL_RULE } from '../../record/conformity.js';
 import { flowAtDevice } from '../../record/derived.js';
 import type { Unnumbered } from '../../record/point.js';
-import type { Settings } from '../../record/settings.js';
 import type { Preparation, Step } from '../../record/sweep.js';
 import { tareOnBench } from '../bench-tare.js';
 import { checkLeak } from '../leak-check.js';
@@ -47,7 +48,7 @@ export async function carryOutSweep(doStep: DoStep, rig: Rig, prepared: Prepared
     const measured = await doStep(log.beginStep(step), (attempt) => measureStep(meter, rig, prepared, step, attempt));
     if (wasTared && measured.summary.flags.includes('untared'))
       throw new Unrecoverable('a gauge was changed or adjusted, so the tare no longer holds');
-    log.addPoint(pointOf(step, measured, prepared, log, meter.settings), measured.replies);
+    log.addPoint(pointOf(step, measured, prepared, log, meter), measured.replies);
   }
 
   await doStep(log.begin('finishing'), () => rig.askForFlow(0));
@@ -77,7 +78,7 @@ function pointOf(
   { summary, notes, attempts, reservations, uHidden }: Measured,
   { plan, device }: Prepared,
   { sweep, warnings }: SweepLog,
-  settings: Settings,
+  { settings, config, standards, procedureActor }: MeterView,
 ): Unnumbered {
   const last = sweep.leak_checks.at(-1);
   const check = last && {
@@ -91,8 +92,10 @@ function pointOf(
   const { flow } = flowAtDevice(summary);
   const allowed = FAR_OFF.reading * Math.abs(flow) + FAR_OFF.fullScale * device.identity.full_scale_mol_s;
   const isFarOff = uHidden === undefined && Math.abs((summary.device_flow_mol_s ?? flow) - flow) > allowed;
-  return judged({
+  const point: Unnumbered = {
     label: plan.label ?? '',
+    by: procedureActor?.by,
+    standards,
     ...summary,
     sweep: sweep.sweep,
     ...step,
@@ -113,5 +116,6 @@ function pointOf(
       ...(isFarOff ? [FAR_OFF_REMARK] : []),
       ...notes,
     ],
-  });
+  };
+  return judged({ ...point, ...allowancesFor(config, point, settings) });
 }

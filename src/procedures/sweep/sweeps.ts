@@ -116,6 +116,7 @@ export class Sweeps {
         warnings,
         warm_up_s: plan.warm_up,
         dwell_s: plan.dwell,
+        standards: meter.standards,
       };
       meter.ledger.putSweep(sweep, withSweep(sweep.sweep));
       return sweep;
@@ -228,6 +229,7 @@ export class Sweeps {
       }
       const call: Call = {
         signal: left.signal,
+        actor: caller.actor,
         progress: (progress) => (log ? this.progress.next(progress) : caller.progress(progress)),
       };
       const done: Promise<unknown> = this.runner

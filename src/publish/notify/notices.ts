@@ -24,6 +24,7 @@ function outcomeOf({ ledger }: Watched, sweep: number): { job?: number; verdicts
 
 function ofEvent(meter: Watched, event: MeterEvent): Content | undefined {
   if (event.code === 'bench_unsafe') return { event: 'bench_unsafe', text: event.message };
+  if (event.code === 'check_failed') return { event: 'check_failed', text: asSentence(event.message), state: 'failed' };
   if (event.code !== 'sweep_ended') return undefined;
   const { sweep, state, reason } = event as MeterEvent & { sweep: number; state: string; reason?: string };
   const { job, verdicts } = outcomeOf(meter, sweep);

@@ -14,7 +14,7 @@ export interface Backup {
   readonly last_seq: number;
 }
 
-const DAEMONS_OWN = /^(qcfm\.db(-wal|-shm|-journal|\.seq)?|lock|control\.sock)$/;
+const DAEMONS_OWN = /^(qcfm\.db(-wal|-shm|-journal|\.seq|\.numbers)?|lock|undo\.json|control\.sock)$/;
 
 function checkDestination(stateDir: string, file: string, replace: boolean): void {
   const folder = dirname(file);

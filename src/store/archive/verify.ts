@@ -2,8 +2,11 @@
 import { messageOf } from '../../common/errors.js';
 import { evaluate } from '../../pipeline/evaluate.js';
 import { integrate } from '../../pipeline/total.js';
+import type { Head } from '../../record/link.js';
 import type { Entry } from '../../record/sample.js';
 import { sealSettings, type Settings } from '../../record/settings.js';
+import { auditChain, type ChainReport } from '../chain/audit.js';
+import { readNumbers } from '../disk/numbers-file.js';
 import { BLOCK_SIZE } from '../format/extremes.js';
 import { sameResults } from '../format/results.js';
 import { NO_END, type Tables } from '../format/tables.js';
@@ -22,6 +25,7 @@ export interface Verification {
   readonly last_seq?: number;
   /** What is wrong with the file itself, or with its settings, events and points. */
   readonly damage: readonly string[];
+  readonly chain?: ChainReport;
   readonly holes: readonly Hole[];
   /** Readings that are not what their raw values give. */
   readonly mismatches: readonly SeqRange[];
@@ -49,6 +53,7 @@ export function verify(
   tables: Tables,
   reached: number | undefined,
   progress: (text: string, fraction?: number) => void,
+  witnessed?: Head,
 ): Verification {
   const damage: string[] = [];
   const attempt = <T>(what: string, read: () => T): T | undefined => {
@@ -59,7 +64,17 @@ export function verify(
       return undefined;
     }
   };
-  for (const kind of ['point', 'sweep', 'replies', 'certificate', 'forms', 'job', 'plan'] as const) {
+  for (const kind of [
+    'point',
+    'sweep',
+    'replies',
+    'certificate',
+    'forms',
+    'withdrawal',
+    'check',
+    'job',
+    'plan',
+  ] as const) {
     attempt(`the list of each ${kind}`, () => {
       const [newest = 1] = tables.ledger.newest(kind, 1);
       for (const numbers of tables.ledger.pages(kind)) {
@@ -133,6 +148,15 @@ export function verify(
 
   damage.push(...(attempt('the index', () => tables.ledger.lost(MOST_RANGES)) ?? []).map((what) => `${what} is lost`));
 
+  const chain = attempt('the chain of hashes', () =>
+    auditChain(tables, witnessed, (fraction) => progress('following the chain of hashes', fraction)),
+  );
+  damage.push(...(chain?.faults ?? []));
+  const unknown = attempt('the list of numbers', () => lostNumbers(tables)) ?? [];
+  damage.push(
+    ...unknown.slice(0, MOST_RANGES).map((number) => `certificate ${number} was issued, and is not in this store`),
+  );
+
   // Read last, since a running daemon may announce a loss, or remove its oldest readings, in the meantime.
   const losses = attempt('the losses', () => announcedLosses(tables)) ?? [];
   const oldest = tryReading(() => tables.firstSeq()) ?? first;
@@ -140,5 +164,10 @@ export function verify(
     .filter((gap) => gap.to_seq >= oldest)
     .map((gap) => ({ ...gap, announced: unannounced(gap, losses).length === 0 }));
   const ok = damage.length === 0 && mismatches.length === 0 && holes.every(({ announced }) => announced);
-  return { ok, readings, ...(readings > 0 && { first_seq: first, last_seq: last }), damage, holes, mismatches };
+  return { ok, readings, ...(readings > 0 && { first_seq: first, last_seq: last }), damage, chain, holes, mismatches };
+}
+
+/** Those that were issued from this state folder, and that its store does not have. */
+export function lostNumbers({ path, ledger }: Tables): string[] {
+  return readNumbers(path).filter((number) => !ledger.lookUp('certificate by number', number.toLowerCase()).length);
 }

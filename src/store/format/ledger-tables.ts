@@ -70,6 +70,11 @@ export class LedgerTables {
     return this.sql.column(query, name, key);
   }
 
+  /** The highest of those. */
+  lastOf(name: Lookup, key: string | number): number | undefined {
+    return this.sql.value(`SELECT max(number) FROM ${this.tableOf(name)} WHERE name = ? AND key = ?`, name, key);
+  }
+
   /** Each key once, in their order. */
   keysOf(name: Lookup): string[] {
     return this.sql.column<string>(`SELECT DISTINCT key FROM ${this.tableOf(name)} WHERE name = ? ORDER BY key`, name);

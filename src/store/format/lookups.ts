@@ -30,7 +30,19 @@ const OF_FORMAT_3 = {
   ],
 } as const;
 
+const sealed = (path: string): string => ofRecords('link', `${field('kind')} || ' ' || ${field(path)}`);
+
 const OF_FORMAT_4 = {
+  'links of record': ['link', sealed('number')],
+  'links that moved a record': ['link', sealed('was')],
+  'links of amendments to point': ['link', ofRecords('link', field('point'))],
+  'links of certificate number': ['link', ofRecords('link', `lower_case(${field('name')})`)],
+  'checks of chart': ['check', ofRecords('check', field('chart'))],
+  'checks of element': ['check', ofRecords('check', field('element'))],
+  'superseder of certificate': [
+    'certificate',
+    `SELECT each.value AS key, number FROM (${ofRecords('certificate', field('supersedes'))}) AS one, json_each(one.key) AS each`,
+  ],
   'job of sweep': [
     'job',
     `SELECT json_extract(each.value, '$.sweep') AS key, number FROM (${ofRecords('job', field('sweeps'))}) AS one, json_each(one.key) AS each`,

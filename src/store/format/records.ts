@@ -1,7 +1,9 @@
 // What the table `records` holds, and the check of each point, sweep and certificate on its way in or out.
 import type * as z from 'zod';
 import { Refusal } from '../../common/errors.js';
-import { formsSchema, issuedSchema } from '../../record/certificate.js';
+import { formsSchema, issuedSchema, withdrawalSchema } from '../../record/certificate.js';
+import { checkSchema } from '../../record/check.js';
+import { linkSchema } from '../../record/link.js';
 import { jobSchema, savedPlanSchema } from '../../record/job.js';
 import type { DataOf } from '../../record/schema.js';
 import { repliesSchema, sweepSchema } from '../../record/sweep.js';
@@ -15,6 +17,11 @@ export const RECORD_SCHEMAS = {
   /** Both by the order in which they were issued. Neither is ever replaced. */
   certificate: issuedSchema,
   forms: formsSchema,
+  /** By its certificate's place. */
+  withdrawal: withdrawalSchema,
+  /** By its sweep's number. */
+  check: checkSchema,
+  link: linkSchema,
   /** Both are replaced whenever they are edited. */
   job: jobSchema,
   plan: savedPlanSchema,

@@ -55,6 +55,10 @@ export class Tables {
     this.ledger = new LedgerTables(this.sql, (id) => this.settingsById(id));
   }
 
+  get path(): string {
+    return this.db.name;
+  }
+
   close(): void {
     this.db.close();
   }

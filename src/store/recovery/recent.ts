@@ -1,4 +1,5 @@
 import type { MeterEvent } from '../../record/event.js';
+import type { Link } from '../../record/link.js';
 import type { Point } from '../../record/point.js';
 import type { Entry } from '../../record/sample.js';
 import type { KeptRecord } from '../format/records.js';
@@ -20,6 +21,11 @@ export class Recent {
   private events: MeterEvent[] = [];
   private points: Point[] = [];
   private records: KeptRecord[] = [];
+  private links: Link[] = [];
+
+  addLink(link: Link): void {
+    keep(this.links, link, 2 * KEPT);
+  }
 
   addEntry(entry: Entry): void {
     keep(this.entries, entry);
@@ -40,6 +46,7 @@ export class Recent {
 
   clear(): void {
     this.records = [];
+    this.links = [];
     this.entries = [];
     this.events = [];
     this.points = [];
@@ -55,5 +62,6 @@ export class Recent {
     for (const event of this.events) tables.addEvent(event);
     for (const point of this.points) tables.ledger.addPoint(point);
     for (const record of this.records) tables.ledger.put(record);
+    for (const link of this.links) tables.ledger.put({ kind: 'link', number: link.link, content: link });
   }
 }

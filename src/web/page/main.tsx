@@ -6,7 +6,9 @@ import { JobPage } from './job/job-page.js';
 import { LiveView } from './live/live-view.js';
 import { BenchBar } from './parts/bench-bar.js';
 import { TextField } from './parts/fields.js';
+import { LoggedIn, Login, useSession } from './parts/login.js';
 import { CertificatePage } from './records/certificate-page.js';
+import { ChecksPage } from './records/checks.js';
 import { ItemPage } from './records/item-page.js';
 import { Search } from './records/search.js';
 import { SweepPage } from './records/sweep-page.js';
@@ -19,11 +21,13 @@ import { useKept } from './state/shared.js';
 const TABS = [
   ['live', 'Live view'],
   ['jobs', 'Jobs'],
+  ['checks', 'Checks'],
   ['commissioning', 'Commissioning'],
 ] as const;
 
 function screenAt([kind, name, step]: readonly string[], storeId: string): { title: string; screen: VNode } {
   if (kind === 'commissioning') return { title: 'Commissioning', screen: <Commissioning /> };
+  if (kind === 'checks') return { title: 'Checks', screen: <ChecksPage /> };
   if (kind === 'jobs' && name)
     return { title: `Job ${name}`, screen: <JobPage key={name} number={name} step={step} storeId={storeId} /> };
   if (kind === 'items' && name) return { title: `Item ${name}`, screen: <ItemPage key={name} serial={name} /> };
@@ -43,7 +47,9 @@ function Page(): VNode {
   const { snapshot, last, isGone } = daemon;
   const path = useRoute();
   const { title, screen } = screenAt(path, last?.status.store_id ?? '');
-  const tab = title === '' ? 'live' : path[0] === 'commissioning' ? 'commissioning' : 'jobs';
+  const tab = title === '' ? 'live' : (TABS.find(([name]) => name === path[0])?.[0] ?? 'jobs');
+  const session = useSession();
+  const mustLogIn = last?.needsLogin === true && !session;
   const main = useRef<HTMLElement>(null);
   useAttention(daemon, title);
   // A keyboard or a screen reader would otherwise be left on a link that is gone.
@@ -64,13 +70,20 @@ function Page(): VNode {
           ))}
         </nav>
         {last?.needsToken && <Token />}
+        {last?.needsLogin && session && <LoggedIn {...session} />}
       </header>
       <main ref={main} tabIndex={-1}>
         <p id="gone" class="banner bad" role="alert" hidden={!isGone}>
           ✕ No contact with the daemon. Nothing on this page is live. Trying again…
         </p>
+        {last?.status.is_simulated && (
+          <p id="simulated" class="soft">
+            SIMULATED: these instruments are the simulator's.
+          </p>
+        )}
         {snapshot && <BenchBar snapshot={snapshot} isLiveView={tab === 'live'} />}
-        {(last ?? tab === 'live') && screen}
+        {mustLogIn && <Login />}
+        {(tab === 'live' || (last && !mustLogIn)) && screen}
       </main>
     </Daemon.Provider>
   );

@@ -103,7 +103,10 @@ describe('a job', () => {
     const found = await it.draft('--job', 1);
     expect(verdictsOf(found)).toEqual(['fail,fail']);
     expect(found.warnings).toEqual([expect.stringContaining('tolerance or decision rule was changed after sweep 2')]);
-    expect(found.runs[0].departures).toEqual([expect.stringContaining('also swept as found in sweep 1')]);
+    expect(found.runs[0].departures).toEqual([
+      expect.stringContaining('also swept as found in sweep 1'),
+      'Valid points that are not reported here: 1-2. Of those, these had failed: 1-2.',
+    ]);
 
     await it.edit(1, QUICK);
     await it.flip('mfc set GAIN=0');

@@ -2,11 +2,12 @@
 import { csvCell } from '../../../common/csv.js';
 import { significant } from '../../../common/format.js';
 import type { Certificate, Result, Run } from '../../../record/certificate.js';
-import { dayOf, rounded } from './wording.js';
+import { SIMULATED } from '../../../record/standard.js';
+import { dayOf, pressureAt, reservationsOf, rounded } from './wording.js';
 
 /** Numbers keep their trailing zeros, so they come as text, but must not get the apostrophe that guards text. */
 function cellsOf(certificate: Certificate, run: Run, result: Result): Record<string, string> {
-  const { details, scale, authorisation } = certificate;
+  const { details, scale, authorisation, at_item: atItem } = certificate;
   const { standard, indication, error, ofReading, ofScale, tolerance } = rounded(result, scale);
   const words = (texts: Record<string, string | undefined>): Record<string, string> =>
     Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, csvCell(text)]));
@@ -41,6 +42,8 @@ function cellsOf(certificate: Certificate, run: Run, result: Result): Record<str
       decision_rule: run.specification?.rule,
       verdict: result.verdict,
       notes: [
+        ...(certificate.assurance?.is_simulated ? [`${SIMULATED}.`] : []),
+        ...reservationsOf(certificate),
         ...result.notes,
         ...run.departures,
         ...(run.warnings ?? []),
@@ -48,7 +51,9 @@ function cellsOf(certificate: Certificate, run: Run, result: Result): Record<str
       ].join(' '),
       points: result.points.join(' '),
       ...(certificate.element && { element: certificate.element }),
+      ...(certificate.supersedes && { supersedes: certificate.supersedes.join(' ') }),
     }),
+    ...(atItem && { [`item_${atItem.side}_pa`]: pressureAt(certificate, result)?.toFixed(0) ?? '' }),
   };
 }
 

@@ -1,57 +1,59 @@
 // A certificate as a Digital Calibration Certificate of the PTB, version 3.3.0. The schema fixes the order of the elements.
 import { significant } from '../../../common/format.js';
 import { VERSION } from '../../../common/version.js';
-import type { Certificate, Result, Run, Scale } from '../../../record/certificate.js';
-import { Markup, markup } from '../../../report/markup.js';
-import { dsiUnitOf, MOL_PER_SECOND, PERCENT, real, realList } from './dsi.js';
+import { type Measure, MEASURES, parseMeasure } from '../../../config/laboratory/measures.js';
+import type { Certificate, Equipment, Run } from '../../../record/certificate.js';
+import { DETAIL_FIELDS } from '../../../record/job-fields.js';
+import { nameOfRole, SIMULATED } from '../../../record/standard.js';
+import { type Markup, markup } from '../../../report/markup.js';
+import { resultLists } from './dcc-results.js';
 import {
+  type Child,
+  condition,
+  CONFORMITY,
+  contact,
+  described,
+  identification,
+  named,
+  tag,
+  words,
+} from './dcc-tags.js';
+import { real } from './dsi.js';
+import {
+  adjustmentOf,
   amendmentOf,
   characteristicsOf,
+  conditionsOf,
   conformityOf,
   dayOf,
   DRAFT,
   headingOf,
+  mayClaimAccreditation,
   methodOf,
   ONLY_THIS_ITEM,
   required,
-  rounded,
-  type Rounded,
+  reservationsOf,
+  successionOf,
+  traceabilityStatement,
   uncertaintyStatement,
   unitStatement,
 } from './wording.js';
 
-type Child = Markup | string | false | undefined | readonly Child[];
-
-const CONFORMITY = {
-  pass: 'pass',
-  fail: 'fail',
-  'conditional-pass': 'conditionalPass',
-  'conditional-fail': 'conditionalFail',
-};
 /** ISO 3166 leaves this code to its users, and it is commonly taken as unknown. */
 const UNKNOWN_COUNTRY = 'ZZ';
 const NOT_IN_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+const WORST_FIRST = ['fail', 'conditional-fail', 'conditional-pass', 'pass'] as const;
+/** Each one's unit, and its refType where PTB's good practice has one. */
+const MEASURES_IN_DCC: Record<Measure, readonly [unit: string, refType?: string]> = {
+  room_temperature: ['\\kelvin', 'basic_temperature'],
+  room_humidity: ['\\one', 'basic_humidityRelative'],
+  room_pressure: ['\\pascal'],
+  supply_pressure: ['\\pascal'],
+};
 
-/** `name` may be followed by attributes, and is never a user's text. */
-function tag(name: string, ...children: Child[]): Markup {
-  return markup`<dcc:${new Markup(name)}>${children}</dcc:${name.split(' ')[0]}>\n`;
-}
-
-const words = (name: string, ...texts: (string | undefined)[]): Markup =>
-  tag(
-    name,
-    texts.map((text) => text && markup`<dcc:content lang="en">${text}</dcc:content>`),
-  );
-const named = (text: string): Markup => words('name', text);
-const contact = (name: string, address: string, country?: string): Child => [
-  named(name),
-  tag('location', country && tag('countryCode', country), words('further', address)),
-];
-const condition = (name: string, data: Markup): Markup => tag('influenceCondition', named(name), tag('data', data));
-const described = ([name, text]: readonly [string, string]): Markup => condition(name, words('text', text));
-
-function administrativeData(certificate: Certificate): Markup {
-  const { laboratory, details, authorisation, amends, scale } = certificate;
+function administrativeData(certificate: Certificate, isSealed: boolean): Markup {
+  const { laboratory, details, authorisation, amends, supersedes, scale, assurance } = certificate;
+  const replaced = amends?.number ?? supersedes?.[0];
   const statement = (name: string, text: string | false | undefined): Child =>
     text && tag('statement', named(name), words('declaration', text));
   const inUnit = (name: string, flow: number | undefined): string | undefined =>
@@ -70,12 +72,8 @@ function administrativeData(certificate: Certificate): Markup {
       tag('endPerformanceDate', dayOf(certificate.ended)),
       tag('performanceLocation', details.location ? 'other' : 'laboratory'),
       authorisation && tag('issueDate', dayOf(authorisation.time)),
-      amends &&
-        tag(
-          'reportAmendedSubstituted',
-          tag('typeOfChange', 'substituted'),
-          tag('replacedUniqueIdentifier', amends.number),
-        ),
+      replaced &&
+        tag('reportAmendedSubstituted', tag('typeOfChange', 'substituted'), tag('replacedUniqueIdentifier', replaced)),
     ),
     tag(
       'items',
@@ -93,12 +91,7 @@ function administrativeData(certificate: Certificate): Markup {
         details.model && tag('model', details.model),
         tag(
           'identifications',
-          tag(
-            'identification',
-            tag('issuer', 'manufacturer'),
-            tag('value', required(details.serial_number, 'serial number')),
-            named('Serial number'),
-          ),
+          identification('manufacturer', 'Serial number', required(details.serial_number, 'serial number')),
         ),
       ),
     ),
@@ -108,6 +101,7 @@ function administrativeData(certificate: Certificate): Markup {
         'contact',
         contact(required(laboratory.name, 'laboratory'), required(laboratory.address, 'address'), laboratory.country),
       ),
+      isSealed && tag('cryptElectronicSeal', 'true'),
     ),
     tag(
       'respPersons',
@@ -116,6 +110,7 @@ function administrativeData(certificate: Certificate): Markup {
         tag('person', named(required(authorisation?.by, 'authorisation'))),
         authorisation && tag('mainSigner', 'true'),
       ),
+      assurance?.operators.map((name) => tag('respPerson', tag('person', named(name)), tag('role', 'operator'))),
     ),
     tag(
       'customer',
@@ -123,9 +118,17 @@ function administrativeData(certificate: Certificate): Markup {
     ),
     tag(
       'statements',
+      statement('Simulated', assurance?.is_simulated && `${SIMULATED}.`),
       statement('Draft', !authorisation && [`${DRAFT}.`, ...certificate.obstacles].join(' ')),
       statement('Missing', certificate.missing.join(', ')),
       statement('Amendment', amendmentOf(certificate)),
+      statement('Replacement', successionOf(certificate)),
+      statement('Reservations', reservationsOf(certificate).join(' ')),
+      overallConformity(certificate),
+      statement('Traceability to the SI', traceabilityStatement(certificate)),
+      statement('Accreditation', mayClaimAccreditation(certificate) && assurance?.accreditation),
+      statement('Checked', assurance?.checked.join(' ')),
+      statement('Not checked', assurance?.unchecked.join(' ')),
       statement('Scope', ONLY_THIS_ITEM),
       statement('Place', details.location),
       statement('Remarks', details.remarks),
@@ -134,110 +137,71 @@ function administrativeData(certificate: Certificate): Markup {
   );
 }
 
-/** The rows are alike: all at zero flow or none, and all with a verdict or none. */
-function resultList(name: string, results: readonly Result[], scale: Scale): Child {
-  if (!results.length) return undefined;
-  const own = dsiUnitOf(scale.flow_unit);
-  const factors = results.map(({ k }) => k);
-  const listOf = (
-    size: number,
-    unit: string,
-    pick: (numbers: Rounded) => string | readonly [string, string] | undefined,
-  ): Markup | undefined => {
-    const cells = results.map((result) => pick(rounded(result, scale, size)));
-    if (cells.includes(undefined)) return undefined;
-    if (typeof cells[0] === 'string') return realList(cells.map(String), unit);
-    return realList(
-      cells.map((pair) => pair![0]),
-      unit,
-      { values: cells.map((pair) => pair![1]), factors },
-    );
-  };
-  const hybrid = (inSi: Markup | undefined, inOwn: Markup | undefined | ''): Markup | undefined =>
-    inSi && inOwn && own !== MOL_PER_SECOND ? markup`<si:hybrid>\n${inSi}${inOwn}</si:hybrid>` : inSi;
-  const flows = (pick: Parameters<typeof listOf>[2]): Markup | undefined =>
-    hybrid(listOf(scale.mol_s, MOL_PER_SECOND, pick), own && listOf(1, own, pick));
-  const quantity = (title: string, refType: string | undefined, values: Markup | undefined, ...more: Child[]): Child =>
-    values && tag(refType ? `quantity refType="${refType}"` : 'quantity', named(title), values, more);
-
-  const setPoints = (size: number, unit: string): Markup | undefined =>
-    results[0]?.set_point === undefined
-      ? undefined
-      : realList(
-          results.map(({ set_point: flow = 0 }) => significant(flow * size)),
-          unit,
-        );
-  const directions = results.flatMap(({ direction }) => direction ?? []).join(' ');
-  const verdicts = results.flatMap(({ verdict }) => (verdict ? CONFORMITY[verdict] : [])).join(' ');
-  const notes = results.flatMap((result, i) => result.notes.map((note) => `Row ${i + 1}: ${note}`));
+/** The verdict on the item as it is handed back. It is left out unless every row that has a tolerance is judged. */
+function overallConformity({ runs, laboratory }: Certificate): Child {
+  const run = runs.at(-1)!;
+  const verdicts = run.results.filter(({ tolerance }) => tolerance !== undefined).map(({ verdict }) => verdict);
+  const worst = WORST_FIRST.find((verdict) => verdicts.includes(verdict));
+  if (!worst || (worst !== 'fail' && verdicts.includes(undefined))) return undefined;
   return tag(
-    'list',
-    named(name),
-    notes.length > 0 && words('description', ...notes),
-    quantity(
-      'Set point',
-      'basic_nominalValue',
-      hybrid(setPoints(scale.mol_s, MOL_PER_SECOND), own && setPoints(1, own)),
+    'statement refType="basic_conformity"',
+    named(`Conformity${run.stage ? ` ${run.stage}` : ''}`),
+    tag('norm', 'ILAC-G8:09/2019'),
+    words('declaration', conformityOf(run)),
+    tag(
+      'respAuthority',
+      contact(required(laboratory.name, 'laboratory'), required(laboratory.address, 'address'), laboratory.country),
     ),
-    directions && quantity('Direction', undefined, tag('charsXMLList', directions)),
-    quantity(
-      'Repeats',
-      undefined,
-      realList(
-        results.map(({ points }) => String(points.length)),
-        '\\one',
-      ),
-    ),
-    quantity(
-      'Flow of the standard',
-      'basic_referenceValue',
-      flows(({ standard }) => standard),
-    ),
-    quantity(
-      'Indication',
-      'basic_measuredValue',
-      flows(({ indication }) => indication),
-    ),
-    quantity(
-      'Error',
-      'basic_measurementError',
-      flows(({ error }) => error),
-      verdicts &&
-        tag('measurementMetaData', tag('metaData refType="basic_conformity"', tag('conformityXMLList', verdicts))),
-    ),
-    quantity(
-      'Error, of reading',
-      undefined,
-      listOf(1, PERCENT, ({ ofReading }) => ofReading),
-    ),
-    quantity(
-      'Error, of full scale',
-      undefined,
-      listOf(1, PERCENT, ({ ofScale }) => ofScale),
-    ),
-    quantity(
-      'Tolerance',
-      undefined,
-      flows(({ tolerance }) => tolerance),
-    ),
+    tag('conformity', CONFORMITY[worst]),
   );
 }
 
-/** A list has a verdict for each of its rows or for none. */
-function resultLists(name: string, results: readonly Result[], scale: Scale): Child {
-  const judged = results.filter(({ verdict }) => verdict);
-  const others = results.filter(({ verdict }) => !verdict);
-  return [resultList(name, judged, scale), resultList(judged.length ? `${name}, not judged` : name, others, scale)];
+function measuredConditions({ details, at_item: atItem }: Certificate): Child {
+  const typed = MEASURES.map((name) => {
+    const text = details[name];
+    if (text === undefined) return undefined;
+    const [unit, refType] = MEASURES_IN_DCC[name];
+    const typedAs = (element: string, suffix: string): string =>
+      refType ? `${element} refType="${refType}${suffix}"` : element;
+    const ends = parseMeasure(name, text).map((value, i) =>
+      tag(typedAs('quantity', i ? 'Max' : 'Min'), named(i ? 'Highest' : 'Lowest'), real(significant(value, 8), unit)),
+    );
+    return tag(typedAs('influenceCondition', ''), named(DETAIL_FIELDS[name].label), tag('data', ends));
+  });
+  const temperature = atItem?.temperature_k;
+  return [
+    typed,
+    temperature !== undefined &&
+      condition(
+        'Temperature at the item, as stated for the tubing',
+        tag('quantity', real(significant(temperature, 8), '\\kelvin')),
+      ),
+  ];
+}
+
+function measuringEquipment({ name, description, traceability, standards = [] }: Equipment): Markup {
+  const identifications = standards.flatMap(({ role, serial_number: serial, certificate }) => [
+    identification('manufacturer', `Serial number of the ${nameOfRole(role)}`, serial),
+    identification('other', `Calibration certificate of the ${nameOfRole(role)}`, certificate),
+  ]);
+  return tag(
+    'measuringEquipment refType="basic_normalUsed"',
+    named(name),
+    words('description', description, required(traceability, 'traceability')),
+    identifications.length > 0 && tag('identifications', identifications),
+  );
 }
 
 function measurementResult(run: Run, certificate: Certificate): Markup {
-  const { scale, details } = certificate;
+  const { scale } = certificate;
+  const adjustment = adjustmentOf(certificate);
+  const conditions = conditionsOf(certificate);
   const standard = scale.flow_unit.conditions;
   const stated = (name: string, text: string): Markup => tag('metaData', named(name), words('declaration', text));
   return tag(
     'measurementResult',
     named(headingOf(run)),
-    words('description', unitStatement(certificate), uncertaintyStatement(certificate)),
+    words('description', unitStatement(certificate)),
     tag(
       'usedMethods',
       tag(
@@ -245,52 +209,52 @@ function measurementResult(run: Run, certificate: Certificate): Markup {
         named('Comparison with a quartz capillary flow meter'),
         words('description', methodOf(certificate)),
       ),
-    ),
-    tag(
-      'measuringEquipments',
-      certificate.equipment.map(({ name, description, traceability }) =>
-        tag(
-          'measuringEquipment',
-          named(name),
-          words('description', description, required(traceability, 'traceability')),
-        ),
+      tag(
+        'usedMethod refType="basic_uncertainty"',
+        named('Expanded uncertainty'),
+        words('description', uncertaintyStatement(certificate)),
+        tag('norm', 'GUM'),
       ),
     ),
+    tag('measuringEquipments', certificate.equipment.map(measuringEquipment)),
     tag(
       'influenceConditions',
-      run.stage &&
+      adjustment &&
         tag(
-          'influenceCondition',
+          'influenceCondition refType="basic_adjustment"',
           named('Adjustment'),
-          tag('status', run.stage === 'as found' ? 'beforeAdjustment' : 'afterAdjustment'),
-          tag('data', words('text', run.stage)),
+          run.stage && tag('status', run.stage === 'as found' ? 'beforeAdjustment' : 'afterAdjustment'),
+          tag('data', words('text', run.stage, adjustment)),
         ),
       standard && [
         condition('Standard temperature', tag('quantity', real(significant(standard.temperature, 8), '\\kelvin'))),
         condition('Standard pressure', tag('quantity', real(significant(standard.pressure, 8), '\\pascal'))),
       ],
+      measuredConditions(certificate),
       [
         ['Gas', certificate.gas] as const,
-        ['Conditions', required(details.conditions, 'conditions')] as const,
+        ...(conditions ? [['Conditions', conditions] as const] : []),
         ...run.conditions,
       ].map(described),
     ),
     tag(
       'results',
       tag(
-        'result',
+        'result refType="gp_measuringResult1"',
         named('Error of the indication'),
         tag(
           'data',
           resultLists(
             'With flow',
             run.results.filter(({ is_zero: isZero }) => !isZero),
-            scale,
+            run,
+            certificate,
           ),
           resultLists(
             'At zero flow',
             run.results.filter(({ is_zero: isZero }) => isZero),
-            scale,
+            run,
+            certificate,
           ),
         ),
       ),
@@ -305,10 +269,10 @@ function measurementResult(run: Run, certificate: Certificate): Markup {
   );
 }
 
-export function certificateDcc(certificate: Certificate): string {
+export function certificateDcc(certificate: Certificate, isSealed = false): string {
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <dcc:digitalCalibrationCertificate xmlns:dcc="https://ptb.de/dcc" xmlns:si="https://ptb.de/si" schemaVersion="3.3.0">
-${administrativeData(certificate)}${tag(
+${administrativeData(certificate, isSealed)}${tag(
     'measurementResults',
     certificate.runs.map((run) => measurementResult(run, certificate)),
   )}</dcc:digitalCalibrationCertificate>

@@ -1,25 +1,36 @@
 // A certificate as one HTML file, for print on A4 or Letter.
 import { significant } from '../../../common/format.js';
+import { ifKnown } from '../../../common/known.js';
 import { VERSION } from '../../../common/version.js';
 import type { Certificate, Result, Run, Scale } from '../../../record/certificate.js';
+import { SIMULATED } from '../../../record/standard.js';
 import { type ErrorPlot, errorPlot } from '../../../report/error-plot.js';
 import { Markup, markup } from '../../../report/markup.js';
 import { correctionSections } from './corrections-html.js';
+import type { Images } from './images.js';
 import {
+  adjustmentOf,
   amendmentOf,
   characteristicsOf,
+  conditionsOf,
   conformityOf,
   dayOf,
   DRAFT,
   headingOf,
+  mayClaimAccreditation,
+  measuresOf,
   methodOf,
   numberOf,
   ONLY_THIS_ITEM,
   outcomeOf,
+  pressureAt,
   required,
+  reservationsOf,
   rounded,
   type Rounded,
+  successionOf,
   TITLE,
+  traceabilityStatement,
   uncertaintyStatement,
   unitStatement,
   verdictText,
@@ -34,6 +45,7 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 .results { font-size: 0.86em; margin: 0.4em 0; overflow-wrap: normal; } .results :is(th, td) { text-align: right; padding: 0.15em 0 0.15em 0.6em; }
 .results td { border-bottom: 1px solid #ccc; white-space: nowrap; } .results td.words { white-space: normal; } .results th { border-bottom: 1px solid #000; vertical-align: bottom; } .results small { font-weight: normal; display: block; }
 .short { break-inside: avoid; } svg { display: block; width: 100%; max-height: 70mm; } .small { font-size: 0.86em; } ul { margin: 0.3em 0; padding-left: 1.4em; }
+.images { display: flex; justify-content: space-between; margin-bottom: 0.6em; } .images img { max-height: 18mm; max-width: 60mm; object-fit: contain; }
 .notice { border: 2px solid #000; padding: 0.4em 0.8em; margin: 0.6em 0; } mark { background: #ffe36e; font-weight: 600; }
 .sign { margin-top: 1.4em; border-top: 1px solid #000; padding-top: 0.4em; } .end { text-align: center; font-weight: 600; margin-top: 1.2em; break-before: avoid; }
 @page { margin: 13mm 15mm 17mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 8.5pt system-ui, sans-serif; } }
@@ -59,7 +71,7 @@ function facts(list: readonly (readonly [string, string | undefined])[]): Markup
 }
 
 const list = (items: readonly string[]): Markup | false =>
-  items.length > 0 && markup`<ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`;
+  items.length > 0 && markup`<ul>${items.map((item) => markup`<li>${marked(item)}</li>`)}</ul>`;
 
 interface Column {
   readonly name: string;
@@ -69,7 +81,8 @@ interface Column {
 }
 
 /** A column that is empty in every row is left out. */
-function resultTable({ results }: Run, scale: Scale, notes: readonly string[]): Markup {
+function resultTable({ results }: Run, certificate: Certificate, notes: readonly string[]): Markup {
+  const { scale, at_item: atItem } = certificate;
   const unit = scale.flow_unit.name;
   const isRepeated = results.some(({ points }) => points.length > 1);
   const hasFactors = results.some(({ k }) => k !== 2);
@@ -77,6 +90,11 @@ function resultTable({ results }: Run, scale: Scale, notes: readonly string[]): 
     { name: 'Set point', unit, cell: ({ set_point: flow }) => (flow === undefined ? undefined : significant(flow)) },
     { name: '', cell: ({ direction }) => direction },
     { name: 'n', cell: ({ points }) => (isRepeated ? String(points.length) : undefined) },
+    {
+      name: `Item's ${atItem?.side}`,
+      unit: 'kPa abs.',
+      cell: (result) => ifKnown(pressureAt(certificate, result), (pressure) => (pressure / 1000).toFixed(1)),
+    },
     { name: 'Standard', unit, cell: (_, { standard }) => standard },
     { name: 'Indication', unit, cell: (_, { indication }) => indication },
     { name: 'Error', unit, cell: (_, { error }) => error[0] },
@@ -117,20 +135,34 @@ function runSection(run: Run, certificate: Certificate): Markup {
   const figure = errorPlot(plotOf(run, scale), others);
   return markup`<section${run.results.length <= ROWS_ON_A_PAGE && markup` class="short"`}><h2>${headingOf(run)}</h2>
 <p>${unitStatement(certificate)}</p>
-${resultTable(run, scale, notes)}
+${resultTable(run, certificate, notes)}
 ${notes.map((note, i) => markup`<p class="small"><strong>Note ${i + 1}.</strong> ${note}</p>`)}
-${run.departures.length > 0 && markup`<div class="notice"><strong>Departures from the method</strong>${list(run.departures)}</div>`}
+${notice('Departures from the method', run.departures)}
 ${run.warnings && markup`<div class="small"><strong>Warnings of the sweep</strong>${list(run.warnings)}</div>\n`}<p><strong>Conformity.</strong> ${conformityOf(run)}</p>
 ${figure}<p class="small">The bars are U${run.specification && ', and the shaded band is the tolerance'}.</p>
 <div class="small">${facts([...characteristicsOf(run, scale), ...run.conditions])}</div></section>`;
 }
 
-export function certificateHtml(certificate: Certificate): string {
-  const { laboratory, details, scale, authorisation, runs } = certificate;
+function imageRow(certificate: Certificate, { logo, mark }: Images): Markup | false {
+  const images = [
+    ...(logo ? [markup`<img src="${logo}" alt="The laboratory's logo">`] : []),
+    ...(mark && mayClaimAccreditation(certificate) ? [markup`<img src="${mark}" alt="Accreditation mark">`] : []),
+  ];
+  return images.length > 0 && markup`<div class="images">${images}</div>\n`;
+}
+
+const notice = (title: string, items: readonly string[]): Markup | false =>
+  items.length > 0 && markup`<div class="notice"><strong>${title}</strong>${list(items)}</div>`;
+
+export function certificateHtml(certificate: Certificate, images: Images = {}): string {
+  const { laboratory, details, scale, authorisation, runs, assurance } = certificate;
   const number = numberOf(certificate);
   const inUnit = (flow: number | undefined): string | undefined =>
     flow === undefined ? undefined : `${significant(flow)} ${scale.flow_unit.name}`;
   const amendment = amendmentOf(certificate);
+  const succession = successionOf(certificate);
+  const isSimulated = assurance?.is_simulated === true;
+  const accreditation = mayClaimAccreditation(certificate) && assurance?.accreditation;
   const footer = authorisation ? `${TITLE} ${number}` : DRAFT;
   const isDoubtful = runs.some(
     (run) =>
@@ -138,14 +170,17 @@ export function certificateHtml(certificate: Certificate): string {
   );
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>${authorisation ? footer : `Draft ${TITLE.toLowerCase()}`}</title><style>${STYLE}
-@page { @bottom-left { content: ${cssText(footer)}; font: 8.5pt system-ui, sans-serif; } }</style></head><body>
-<header><strong>${marked(required(laboratory.name, 'laboratory'))}</strong>
-${marked(required(laboratory.address, 'address'))}, ${marked(required(laboratory.country, 'country'))}</header>
+@page { @bottom-left { content: ${cssText(footer)}; font: 8.5pt system-ui, sans-serif; }${isSimulated && markup` @top-center { content: ${cssText(SIMULATED)}; font: bold 8.5pt system-ui, sans-serif; }`} }</style></head><body${isSimulated && markup` class="simulated"`}>
+${imageRow(certificate, images)}<header><strong>${marked(required(laboratory.name, 'laboratory'))}</strong>
+${marked(required(laboratory.address, 'address'))}, ${marked(required(laboratory.country, 'country'))}${accreditation && `\n${accreditation}`}</header>
 <h1>${TITLE}</h1>
-${!authorisation && markup`<div class="notice"><strong>${DRAFT}</strong>${list(certificate.obstacles)}</div>`}
+${isSimulated && markup`<p class="notice"><strong>${SIMULATED}.</strong></p>`}
+${!authorisation && markup`<div class="notice"><strong>${DRAFT}</strong>${list([...certificate.obstacles, ...(assurance?.assumptions ? [assurance.assumptions] : [])])}</div>`}
 ${amendment && markup`<p class="notice">${marked(amendment)}</p>`}
+${succession && markup`<p class="notice">${succession}</p>`}
+${notice('Reservations', reservationsOf(certificate))}
 ${facts([
   ['Certificate number', number],
   [
@@ -169,23 +204,28 @@ ${facts([
   ['Place', details.location ?? 'The laboratory, at the address above'],
   ['Gas', certificate.gas],
   ["The item's gas setting", scale.device_gas],
-  ['Conditions', required(details.conditions, 'conditions')],
+  ...measuresOf(certificate),
+  ['Conditions', conditionsOf(certificate)],
+  ['Adjustment made', adjustmentOf(certificate)],
   ...runs.map((run) => [headingOf(run), outcomeOf(run)] as const),
   ['Remarks', details.remarks],
 ])}
 ${isDoubtful && markup`<p><strong>Notes or departures from the method stand beside the results.</strong></p>`}
 <h2>Method</h2><p>${methodOf(certificate)}</p>
 <h2>Uncertainty</h2><p>${uncertaintyStatement(certificate)}</p>
-<h2>Traceability</h2>
+<h2>Traceability</h2><p>${traceabilityStatement(certificate)}</p>
 <div class="small">${facts([
     ...certificate.equipment.map(
       ({ name, description, traceability }) =>
         [name, `${description}\n${required(traceability, 'traceability')}`] as const,
     ),
+    ['Checked', assurance?.checked.join('\n')],
+    ['Not checked', assurance?.unchecked.join('\n')],
     ['Raw data', `${certificate.record}; qcfm ${VERSION}`],
   ])}</div>
 <div class="sign"><p>${ONLY_THIS_ITEM}</p>
 ${facts([
+  ['Measured by', assurance?.operators.join(', ')],
   ['Authorised by', authorisation?.by ?? 'Nobody yet: this is a draft'],
   ['Date of issue', authorisation && `${dayOf(authorisation.time)} (UTC)`],
 ])}</div>

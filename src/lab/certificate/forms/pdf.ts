@@ -5,6 +5,7 @@ import { DomUtils, parseDocument } from 'htmlparser2';
 import pdfmake from 'pdfmake';
 import type { Content, CustomTableLayout, TableCell, TDocumentDefinitions } from 'pdfmake/interfaces.js';
 import { Refusal } from '../../../common/errors.js';
+import { SIMULATED } from '../../../record/standard.js';
 import { lackingScript } from './scripts.js';
 import { DRAFT } from './wording.js';
 
@@ -15,6 +16,7 @@ type Tag = ReturnType<typeof DomUtils.getElementsByTagName>[number];
 const PAGE = { width: 595.28, side: 44, top: 40, bottom: 56 };
 const WIDTH = PAGE.width - 2 * PAGE.side;
 const SIZE = { text: 8.5, small: 7.5, table: 7.2 };
+const IMAGE: [number, number] = [170, 50];
 const LABEL_WIDTH = 145;
 const COLUMN_GAP = 4;
 /** A section with more rows than this cannot be kept on one page, nor can one with more text. */
@@ -141,6 +143,13 @@ function block(node: Node, svgs: string[]): Content {
     case 'svg':
       return { svg: svgs.shift() ?? '', width: 0.74 * WIDTH, alignment: 'center', font: 'DejaVu' };
     default:
+      if (has(node, 'images'))
+        return {
+          columns: all('img', node).map(({ attribs }, i) => ({
+            stack: [{ image: attribs.src ?? '', fit: IMAGE, alignment: i ? 'right' : 'left' }],
+          })),
+          margin: [0, 0, 0, 6],
+        };
       if (has(node, 'notice')) return boxed(inside());
       if (has(node, 'sign')) return { stack: [rule(0.5), ...inside()], unbreakable: true, margin: [0, 6, 0, 0] };
       return { stack: inside(), unbreakable: node.name === 'section' && isShort(node), ...small };
@@ -148,7 +157,7 @@ function block(node: Node, svgs: string[]): Content {
 }
 
 /** `issued` is the time of issue, and is left out for a draft. The same HTML gives the same bytes. */
-export async function pdfOf(html: string, issued: string | undefined): Promise<Uint8Array> {
+export async function pdfOf(html: string, issued: string | undefined, stamp?: string): Promise<Uint8Array> {
   const document = parseDocument(html);
   const [body] = all('body', document.children);
   const title = DomUtils.textContent(all('title', all('head', document.children))).normalize('NFC');
@@ -165,6 +174,11 @@ export async function pdfOf(html: string, issued: string | undefined): Promise<U
     language: 'en',
     defaultStyle: { font: 'DejaVu', fontSize: SIZE.text, lineHeight: 1.05 },
     content: body?.children.map((child) => block(child, svgs)) ?? [],
+    watermark: stamp && { text: stamp, color: '#c00000', opacity: 0.2, bold: true },
+    header:
+      body && has(body, 'simulated')
+        ? { text: SIMULATED, bold: true, alignment: 'center', margin: [PAGE.side, 18, PAGE.side, 0] }
+        : undefined,
     footer: (page, pages) => ({
       columns: [
         { text: issued === undefined ? DRAFT : title, width: '*' },

@@ -1,7 +1,10 @@
 // What every form of a certificate says, and how its numbers are rounded.
 import { roundTogether, significant } from '../../../common/format.js';
+import { describeMeasure, MEASURES } from '../../../config/laboratory/measures.js';
+import { ZERO_CELSIUS } from '../../../physics/constants.js';
 import type { Certificate, Characteristic, Result, Run, Scale, Specification } from '../../../record/certificate.js';
 import { describeStandard } from '../../../record/flow-unit.js';
+import { DETAIL_FIELDS } from '../../../record/job-fields.js';
 import type { Facts } from '../../../report/document.js';
 
 export const TITLE = 'Calibration certificate';
@@ -36,6 +39,72 @@ export function amendmentOf({ amends }: Certificate): string | undefined {
     amends &&
     `This is an amendment to certificate ${amends.number}, and replaces it. Reason: ${required(amends.reason, 'reason').replace(/\.$/, '')}. ${amends.change}`
   );
+}
+
+/** Which other certificates it takes the place of. */
+export function successionOf({ supersedes, follows_withdrawn: withdrawn }: Certificate): string | undefined {
+  const sentences = [
+    supersedes &&
+      `This certificate replaces ${supersedes.join(' and ')}, which ${supersedes.length > 1 ? 'are' : 'is'} no longer valid.`,
+    withdrawn && `It holds measurements of the withdrawn certificate ${withdrawn.join(' and ')}.`,
+  ];
+  return sentences.filter(Boolean).join(' ') || undefined;
+}
+
+export function reservationsOf({ assurance }: Certificate): string[] {
+  if (!assurance?.reservations.length) return [];
+  return [
+    ...assurance.reservations,
+    `Accepted by the signatory, for this reason: ${required(assurance.accepted, 'reason').replace(/\.$/, '')}.`,
+  ];
+}
+
+/** It claims no more than the record shows. */
+export function traceabilityStatement({ assurance }: Certificate): string {
+  if (assurance?.is_simulated)
+    return 'Results of the simulator are not traceable to the International System of Units (SI).';
+  const claim =
+    'traceable to the International System of Units (SI) through the calibrations of the standards that are listed here';
+  const reserved = assurance?.reservations.length ? ', subject to the reservations above' : '';
+  return assurance?.is_every_standard_recorded
+    ? `The results are ${claim}${reserved}.`
+    : `The laboratory states that the results are ${claim}${reserved}.`;
+}
+
+/** The accreditation does not reach a certificate that has no result within its scope. */
+export const mayClaimAccreditation = ({ assurance }: Certificate): boolean => assurance?.has_results_in_scope !== false;
+
+export function measuresOf({ details, at_item: atItem }: Certificate): Facts {
+  const temperature = atItem?.temperature_k;
+  return [
+    ...MEASURES.flatMap((name) => {
+      const typed = details[name];
+      return typed === undefined ? [] : [[DETAIL_FIELDS[name].label, describeMeasure(name, typed)] as const];
+    }),
+    ...(temperature === undefined
+      ? []
+      : [
+          [
+            'Temperature at the item',
+            `${significant(temperature - ZERO_CELSIUS, 4)} °C, as stated for the tubing`,
+          ] as const,
+        ]),
+  ];
+}
+
+export const conditionsOf = ({ details }: Certificate): string | undefined =>
+  details.room_temperature === undefined ? required(details.conditions, 'conditions') : details.conditions;
+
+export function adjustmentOf({ details, runs }: Certificate): string | undefined {
+  return (
+    details.adjustment ?? (runs.length > 1 ? 'Not described. The results before and after it are given.' : undefined)
+  );
+}
+
+/** The absolute pressure at the item in that row, in Pa, where it is known. */
+export function pressureAt({ runs, at_item: atItem }: Certificate, result: Result): number | undefined {
+  const run = runs.findIndex(({ results }) => results.includes(result));
+  return atItem?.pressures_pa[run]?.[runs[run]?.results.indexOf(result) ?? -1];
 }
 
 function factorUncertainty({ u_gas_factor: u, is_u_gas_factor_assumed: isAssumed }: Scale): string {
@@ -76,7 +145,7 @@ const RULES = {
     'non-binary with the guard band U: pass if |error| ≤ T − U, conditional pass up to T, conditional fail up to T + U, and fail beyond',
 };
 
-function toleranceOf({ tolerance: { reading, full_scale: ofScale, combine } }: Specification): string {
+export function toleranceOf({ tolerance: { reading, full_scale: ofScale, combine } }: Specification): string {
   const parts = [
     reading > 0 && `${significant(reading * 100)} % of reading`,
     ofScale > 0 && `${significant(ofScale * 100)} % of full scale`,
@@ -129,16 +198,23 @@ export interface Rounded {
   readonly tolerance?: string;
 }
 
+/** To two digits, so that rounding cannot take U below the capability. */
+function roundedUp(value: number): number {
+  const step = 10 ** (Math.floor(Math.log10(value)) - 1);
+  return Math.ceil(value / step - 1e-9) * step;
+}
+
 /** `size` converts from the item's unit. */
 export function rounded(result: Result, { full_scale: fullScale }: Scale, size = 1): Rounded {
-  const { standard, indication, error, expanded, tolerance } = result;
-  const flow = (value: number): string => roundTogether(value * size, expanded * size)[0];
+  const { standard, indication, error, expanded, least, tolerance } = result;
+  const stated = (factor: number): number => Math.max(expanded * factor, least ? roundedUp(least * factor) : 0);
+  const flow = (value: number): string => roundTogether(value * size, stated(size))[0];
   const partOf = (whole: number): [string, string] =>
-    roundTogether((100 * error) / whole, (100 * expanded) / Math.abs(whole));
+    roundTogether((100 * error) / whole, stated(100 / Math.abs(whole)));
   return {
     standard: flow(standard),
     indication: flow(indication),
-    error: roundTogether(error * size, expanded * size),
+    error: roundTogether(error * size, stated(size)),
     ofReading: result.is_zero ? undefined : partOf(standard),
     ofScale: fullScale ? partOf(fullScale) : undefined,
     tolerance: tolerance === undefined ? undefined : flow(tolerance),

@@ -51,9 +51,14 @@ export function Offered({ view }: Pick<StepProps, 'view'>): VNode | null {
   );
 }
 
-/** A serial number that a sweep has recorded cannot change. */
+/** Once there is a sweep, the job's purpose and a serial number that was recorded cannot change. */
 export const lockedIn = ({ view }: JobEditor): FieldName[] =>
-  view?.sweeps[0]?.sweep.device_identity.serial_number === undefined ? [] : ['serial_number'];
+  view?.sweeps[0]
+    ? [
+        'purpose',
+        ...(view.sweeps[0].sweep.device_identity.serial_number === undefined ? [] : (['serial_number'] as const)),
+      ]
+    : [];
 
 export function Connect({ editor, view }: StepProps): VNode {
   const { fields, device, change } = editor;
@@ -115,8 +120,8 @@ export function Connect({ editor, view }: StepProps): VNode {
         <FieldGrid
           {...grid}
           names={[
-            'customer',
-            'customer_address',
+            'purpose',
+            ...(fields.purpose ? [] : (['customer', 'customer_address'] as const)),
             ...ITEM_DETAILS,
             ...(device && !device.serial_number ? (['serial_number'] as const) : []),
           ]}

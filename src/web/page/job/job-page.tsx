@@ -2,6 +2,7 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { JobState } from '../../../lab/jobs/view.js';
+import { isCheck } from '../../../record/job.js';
 import { Button, Message, Note } from '../parts/blocks.js';
 import { StateBadge } from '../records/lists.js';
 import { useRecordVersion } from '../state/live.js';
@@ -27,6 +28,7 @@ const STEP_OF: Record<JobState, Step> = {
   running: 'run',
   'to review': 'review',
   issued: 'review',
+  checked: 'review',
 };
 
 function Unsaved({ editor }: { readonly editor: JobEditor }): VNode | null {
@@ -54,7 +56,7 @@ function Heading({ editor, view, step }: StepProps & { readonly step: string }):
         </span>
       </div>
       <p id="job-of" class="lead">
-        {customer ?? 'No customer yet'}
+        {isCheck(view.job) ? 'Check of the bench' : (customer ?? 'No customer yet')}
         {model && ` · ${model}`}
         {serial && (
           <>
@@ -87,6 +89,8 @@ export function JobPage({ number, step = '', storeId }: Props): VNode {
   const isStep = Object.hasOwn(STEPS, step);
   useChanges();
   useEffect(() => void editor.refresh(), [editor, version]);
+  // What was typed as a session ended is saved after the next login.
+  useEffect(() => void editor.flush().catch(() => undefined), [editor]);
   // The job's own address leads to the step that it has reached.
   useEffect(() => {
     if (isStep) return undefined;

@@ -1,7 +1,9 @@
 import type { VNode } from 'preact';
 import { percent } from '../../../common/format.js';
+import { isCheck } from '../../../record/job.js';
 import { Button, Form, Note, OutcomeOf, Panel } from '../parts/blocks.js';
 import { TextField } from '../parts/fields.js';
+import { CheckOutcome } from '../records/checks.js';
 import { command } from '../state/daemon.js';
 import { useContact } from '../state/live.js';
 import { addressOf, go } from '../state/route.js';
@@ -56,7 +58,10 @@ export function Run({ editor, view }: StepProps): VNode {
             </Button>
             {editor.device && <StartButtons editor={editor} view={view} action={action} />}
           </div>
-          <p class="soft">
+          {view.checks.slice(-1).map((check) => (
+            <CheckOutcome check={check} />
+          ))}
+          <p class="soft" hidden={isCheck(view.job)}>
             If you adjust the item, sweep it as left afterwards. The certificate then shows both sweeps.
           </p>
           <OutcomeOf action={action} />

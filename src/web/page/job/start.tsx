@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Stage } from '../../../record/job.js';
+import { isCheck, type Stage } from '../../../record/job.js';
 import { Button } from '../parts/blocks.js';
 import { askToNotify } from '../state/attention.js';
 import { command } from '../state/daemon.js';
@@ -9,7 +9,8 @@ import type { Action } from '../state/work.js';
 import type { StepProps } from './editor.js';
 
 /** The stages at which the job's next sweep can be. */
-export function stagesOpen({ sweeps }: StepProps['view']): Stage[] {
+export function stagesOpen({ job, sweeps }: StepProps['view']): Stage[] {
+  if (isCheck(job)) return ['as found'];
   if (sweeps.some(({ stage }) => stage === 'as left')) return ['as left'];
   return sweeps.some((one) => one.is_reported) ? ['as left', 'as found'] : ['as found'];
 }

@@ -86,7 +86,7 @@ async function stopTheGas(): Promise<string | Outcome> {
     : 'The flow is stopped, and the tubing is still emptying.';
 }
 
-/** The live view shows the flow and the problems itself, so there it appears only when something is going on. */
+/** The live view shows the flow and the problems itself, so there it appears only when something is going on, or where its button needs no login. */
 export function BenchBar({
   snapshot,
   isLiveView,
@@ -95,12 +95,21 @@ export function BenchBar({
   readonly isLiveView: boolean;
 }): VNode | null {
   const action = useAction('bench');
-  const { procedure, problems, problem_codes: codes } = snapshot.status;
+  const { procedure, problems, problem_codes: codes, warnings } = snapshot.status;
   const isUnsafe = codes.includes('bench_unsafe');
   const isInDoubt = isUnsafe || codes.includes('device_changed');
   // What was said of one procedure is not true of the next.
   useLayoutEffect(() => void (procedure && action.forget()), [procedure?.name, procedure?.sweep]);
-  if (isLiveView && !procedure && !isInDoubt && !action.outcome && !action.isBusy) return null;
+  if (
+    isLiveView &&
+    !snapshot.needsLogin &&
+    !warnings.length &&
+    !procedure &&
+    !isInDoubt &&
+    !action.outcome &&
+    !action.isBusy
+  )
+    return null;
   const vouch = (): void => action.run(async () => done('Confirmed.', await command('confirm', { safe: true })));
   return (
     <section id="bench" class="panel" aria-label="Bench">
@@ -119,6 +128,9 @@ export function BenchBar({
           ),
         )}
       </div>
+      {warnings.map((warning) => (
+        <Message tone="doubtful" text={warning} />
+      ))}
       {isInDoubt && (
         <div class="row">
           <span>Have you shut the gas off?</span>

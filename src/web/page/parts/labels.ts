@@ -29,6 +29,8 @@ const PHRASES: readonly (readonly [RegExp, string])[] = [
     /(the item: found serial number .*, but expected [^ ]*)$/gi,
     "$1. Attach this job's item, or start a new job for the other",
   ],
+  [/ \(--accept\)/g, ''],
+  [/qcfm checks lists them/g, 'they are listed under Checks'],
   [/run qcfm cancel/g, 'press Cancel'],
   [/run qcfm confirm --safe/g, 'press “Confirm safe”'],
   [/run qcfm reload/g, 'press “Reload config” on the live view'],
@@ -58,6 +60,7 @@ export function inLabels(message: string): string {
 
 /** For one of the facts that a draft lacks. */
 export function labelOfMissing(key: string): string {
+  if (key === 'conditions') return `${quoted(JOB_FIELDS.room_temperature)} or ${quoted(JOB_FIELDS.conditions)}`;
   const last = key.startsWith('elements.') ? 'element' : (key.split('.').at(-1) ?? '');
   const field = key.includes('.') ? (LABORATORY_FIELDS as FieldTable)[last] : FIELDS[key];
   if (!field) return key === 'reason' ? '“Reason for the amendment”' : key;

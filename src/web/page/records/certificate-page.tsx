@@ -1,13 +1,15 @@
-// An issued certificate of any age, and its amendment.
+// An issued certificate of any age, its amendment and its withdrawal.
 import type { VNode } from 'preact';
 import type { IssuedCertificate } from '../../../record/certificate.js';
 import { CERTIFICATE_FIELDS, DETAIL_FIELDS, type Fields, fieldsOf } from '../../../record/job-fields.js';
 import { MAIN_DETAILS, MORE_DETAILS, REQUIRED } from '../job/review.js';
-import { Button, Panel } from '../parts/blocks.js';
-import { FieldGrid, MoreFields } from '../parts/fields.js';
+import { Button, Form, OutcomeOf, Panel } from '../parts/blocks.js';
+import { FieldGrid, MoreFields, TextField } from '../parts/fields.js';
+import { useSignatory } from '../parts/login.js';
+import { command } from '../state/daemon.js';
 import { go } from '../state/route.js';
 import { useKept } from '../state/shared.js';
-import { useRead } from '../state/work.js';
+import { useAction, useRead } from '../state/work.js';
 import { DraftPanel } from './draft.js';
 import { IssuedPanel } from './issued.js';
 
@@ -57,12 +59,47 @@ function Amendment({ original }: { readonly original: IssuedCertificate }): VNod
   );
 }
 
+function Withdrawal({ number }: { readonly number: string }): VNode {
+  const [reason, setReason] = useKept<string | null>(`withdrawal of ${number}`, null);
+  const signatory = useSignatory(`withdrawal of ${number}`);
+  const action = useAction(`withdraw ${number}`);
+  if (reason === null)
+    return (
+      <div class="panel buttons">
+        <Button onClick={() => setReason('')}>Withdraw it</Button>
+        <span class="soft">A withdrawn certificate stays in the store, and is no longer in force.</span>
+      </div>
+    );
+  const withdraw = (): void =>
+    action.run(async () => {
+      await command('withdraw', { number, reason, by: signatory.by() });
+      setReason(null);
+    });
+  return (
+    <Panel id="withdrawal" title="Withdrawal" aside={<Button onClick={() => setReason(null)}>Keep it</Button>}>
+      <Form onSubmit={withdraw}>
+        <TextField label="Reason for the withdrawal" kind="lines" isRequired value={reason} onChange={setReason} />
+        {signatory.field}
+        <Button kind="danger" disabled={!signatory.maySign || action.isBusy}>
+          Withdraw for good
+        </Button>
+      </Form>
+      <OutcomeOf action={action} />
+    </Panel>
+  );
+}
+
 export function CertificatePage({ number }: { readonly number: string }): VNode {
   const { value: found } = useRead('issued', { number });
   return (
     <div class="stack">
       <IssuedPanel number={number} isAtHome />
-      {found && !found.replaced_by && <Amendment original={found.certificate} />}
+      {found && !found.replaced_by && !found.withdrawn && (
+        <>
+          <Amendment original={found.certificate} />
+          <Withdrawal number={found.number} />
+        </>
+      )}
     </div>
   );
 }

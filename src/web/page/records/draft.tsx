@@ -1,9 +1,11 @@
 // The verdict and every doubt, beside the button that issues. What is issued is the draft that stands here.
 import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
 import type { Listed } from '../../../lab/certificate/issued.js';
 import { Button, Form, Message, Note, OutcomeOf, Panel } from '../parts/blocks.js';
 import { TextField } from '../parts/fields.js';
 import { labelOfMissing } from '../parts/labels.js';
+import { useSignatory } from '../parts/login.js';
 import { command } from '../state/daemon.js';
 import { useKept } from '../state/shared.js';
 import { useAction, useRead } from '../state/work.js';
@@ -18,10 +20,24 @@ interface Props {
   readonly onIssued: (certificate: Listed) => unknown;
 }
 
-export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
+/** A reason holds only for the reservations that stood there when it was typed. */
+interface Acceptance {
+  readonly reason: string;
+  readonly of: string;
+}
+
+const NO_ACCEPTANCE: Acceptance = { reason: '', of: '' };
+
+export function DraftPanel({ name, request: asked, typed, onIssued }: Props): VNode {
+  const [acceptance, setAcceptance] = useKept<Acceptance>(`acceptance of ${name}`, NO_ACCEPTANCE);
+  const request = acceptance.reason.trim() ? { ...asked, accept: acceptance.reason } : asked;
   const query = { request: JSON.stringify(request) };
   const { value: draft, error, isFresh } = useRead('draft', query, typed);
-  const [signatory, setSignatory] = useKept(`signatory of ${name}`, '');
+  const signatory = useSignatory(name);
+  const reservations = draft?.certificate.assurance?.reservations.join(' ');
+  useEffect(() => {
+    if (reservations !== undefined && acceptance.reason && reservations !== acceptance.of) setAcceptance(NO_ACCEPTANCE);
+  }, [reservations]);
   const action = useAction(`issue ${name}`);
   if (!draft)
     return (
@@ -31,14 +47,14 @@ export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
     );
 
   const { certificate, digest, warnings } = draft;
-  const { missing, obstacles, details, amends } = certificate;
+  const { missing, obstacles, details, amends, supersedes, assurance } = certificate;
   const doubts = [...doubtsIn(certificate), ...warnings];
-  const canIssue = isFresh && typed !== undefined && !missing.length && !obstacles.length;
+  const canIssue = signatory.maySign && isFresh && typed !== undefined && !missing.length && !obstacles.length;
   const issue = (): void =>
     action.run(async () => {
-      if (!signatory.trim()) throw new Error('“Signatory” is missing');
-      const issued = await command('authorise', { request, by: signatory, digest });
-      setSignatory('');
+      const issued = await command('authorise', { request, by: signatory.by(), digest });
+      signatory.forget();
+      setAcceptance(NO_ACCEPTANCE);
       await onIssued(issued);
     });
   return (
@@ -51,6 +67,9 @@ export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
           It replaces {amends.number}. {amends.change}
         </Note>
       )}
+      {supersedes && (
+        <Note tone="doubtful">It replaces {supersedes.join(' and ')}, which holds some of the same points.</Note>
+      )}
       <Verdicts certificate={certificate} />
       <div id="doubts">
         {doubts.map((doubt) => (
@@ -62,9 +81,24 @@ export function DraftPanel({ name, request, typed, onIssued }: Props): VNode {
         ))}
         {missing.length > 0 && <Note tone="bad">Still to fill in: {missing.map(labelOfMissing).join(', ')}.</Note>}
       </div>
+      {assurance && (
+        <details id="unchecked">
+          <summary>What was not checked, and what is assumed</summary>
+          {[...assurance.unchecked, assurance.assumptions].map((text) => text && <p>{text}</p>)}
+        </details>
+      )}
+      {reservations && (
+        <TextField
+          label="Reason for accepting the reservations"
+          kind="lines"
+          isRequired
+          value={acceptance.reason}
+          onChange={(reason) => setAcceptance({ reason, of: reservations })}
+        />
+      )}
       <Downloads query={query} digest={digest} />
       <Form onSubmit={issue}>
-        <TextField label="Signatory" isRequired value={signatory} onChange={setSignatory} />
+        {signatory.field}
         <Button kind="main" disabled={!canIssue || action.isBusy}>
           {amends ? 'Issue the amendment' : 'Issue the certificate'}
         </Button>

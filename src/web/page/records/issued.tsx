@@ -15,7 +15,7 @@ interface Props {
 export function IssuedPanel({ number, isAtHome }: Props): VNode {
   const { value: found, error } = useRead('issued', { number });
   if (!found) return <Message tone={error ? 'bad' : 'plain'} text={error ?? 'Loading…'} />;
-  const { certificate, replaced_by: successor, amends, job } = found;
+  const { certificate, replaced_by: successor, amends, supersedes = [], withdrawn, job } = found;
   const rows = [
     ['Customer', found.customer],
     [
@@ -25,17 +25,22 @@ export function IssuedPanel({ number, isAtHome }: Props): VNode {
       </>,
     ],
     ['Issued', `${found.issued.slice(0, 10)} by ${found.authorised_by}`],
-    ...(amends ? [['Replaces', <CertificateLink number={amends} />]] : []),
+    ...[...(amends ? [amends] : []), ...supersedes].map((one) => ['Replaces', <CertificateLink number={one} />]),
     ...(job && isAtHome ? [['Job', <a href={addressOf('jobs', job)}>Job {job}</a>]] : []),
   ];
   return (
-    <Panel class="issued" title={`Certificate ${found.number} is issued`}>
+    <Panel class="issued" title={`Certificate ${found.number} is ${withdrawn ? 'withdrawn' : 'issued'}`}>
       {successor && (
         <Note tone="bad">
           It has been replaced by <CertificateLink number={successor} />.
         </Note>
       )}
-      {found.is_outdated && !successor && (
+      {withdrawn && (
+        <Note tone="bad">
+          It was withdrawn on {withdrawn.time.slice(0, 10)} by {withdrawn.by}: {withdrawn.reason}
+        </Note>
+      )}
+      {found.is_outdated && !withdrawn && !successor && (
         <Note tone="bad">A point has been corrected, made void or taken since it was issued. Amend it.</Note>
       )}
       <Facts rows={rows} />

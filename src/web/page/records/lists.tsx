@@ -46,6 +46,8 @@ export function CertificateList({ certificates }: Pick<Found, 'certificates'>): 
         <>
           replaced by <CertificateLink number={one.replaced_by} />
         </>
+      ) : one.withdrawn ? (
+        'withdrawn'
       ) : (
         'in force'
       ),

@@ -93,7 +93,7 @@ export function Verdicts({ certificate }: { readonly certificate: Certificate })
 }
 
 /** All that the certificate itself says against its results. */
-export function doubtsIn({ runs, scale }: Certificate): string[] {
+export function doubtsIn({ runs, scale, assurance }: Certificate): string[] {
   const doubts = runs.flatMap(({ stage, departures, warnings = [], results }) => {
     const notes = [...new Set(results.flatMap((result) => result.notes))].map((note) => {
       const flows = results
@@ -103,5 +103,7 @@ export function doubtsIn({ runs, scale }: Certificate): string[] {
     });
     return [...departures, ...warnings, ...notes].map((text) => (stage ? `${STAGES[stage]}: ${text}` : text));
   });
-  return [...new Set(doubts)];
+  const accepted =
+    assurance?.accepted === undefined ? [] : [`${assurance.reservations.join(' ')} Accepted: ${assurance.accepted}`];
+  return [...accepted, ...new Set(doubts)];
 }
