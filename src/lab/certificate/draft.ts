@@ -123,10 +123,16 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
       .filter(Boolean)
       .join(' '),
   };
-  const voided = related
-    .filter((one) => !isValid(one) && sweeps.some(({ sweep }) => sweep === one.sweep))
-    .map(({ point }) => point);
-  const { obstacles: clashes, ...succession } = successionOf(tables, facts, voided, original);
+  const isOfWholeJob = 'job' in asked && asked.job !== undefined;
+  const outdone = related.filter(
+    (one) => isOfWholeJob || (!isValid(one) && sweeps.some(({ sweep }) => sweep === one.sweep)),
+  );
+  const { obstacles: clashes, ...succession } = successionOf(
+    tables,
+    facts,
+    outdone.map(({ point }) => point),
+    original,
+  );
   const content = { ...facts, amends, ...succession };
   const obstacles = [
     settings.some(({ element, uncertainty }) => isUncalibrated(element, uncertainty)) &&

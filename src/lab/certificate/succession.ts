@@ -12,15 +12,15 @@ interface Succession extends Pick<Certificate, 'supersedes' | 'follows_withdrawn
 const numbersOf = (found: readonly IssuedCertificate[]): string[] | undefined =>
   found.length ? found.map(({ number }) => number) : undefined;
 
-/** `voided` are the void points of its sweeps: one that was taken again stands for the void one. */
+/** `outdone` are points whose place its own have taken: the void ones of its sweeps, or all others of its job. */
 export function successionOf(
   tables: Tables,
   draft: Pick<Certificate, 'number' | 'runs' | 'details'>,
-  voided: readonly number[],
+  outdone: readonly number[],
   original: IssuedCertificate | undefined,
 ): Succession {
   const own = pointsOn(draft);
-  const others = lastOn(tables, [...own, ...voided]).filter(({ number }) => number !== original?.number);
+  const others = lastOn(tables, [...own, ...outdone]).filter(({ number }) => number !== original?.number);
   const inForce = others.filter((one) => !withdrawalOf(tables, one));
   const holdsAll = (one: IssuedCertificate): boolean => {
     const held = new Set(pointsOn(one));

@@ -179,6 +179,12 @@ describe('one truth', () => {
     expect(runs[0].departures).toEqual([expect.stringMatching(/was 0.1 % of reading .* changed to 5 % of reading/)]);
     expect((await it.json('certificates')).certificates.map((one) => one.replaced_by)).toEqual(['C-2', undefined]);
     await expect(it.issue(undefined, { amend: 'C-1', reason: 'late' })).rejects.toThrow('has been replaced by C-2');
+
+    await it.open({ ...QUICK, ...customer('Acme') });
+    await it.sweep(2);
+    await it.issue(2, { number: 'C-3' });
+    await it.sweep(2);
+    expect((await it.issue(2)).supersedes).toEqual(['C-3']);
   });
 
   test('what was done to a point is stated, however the points are chosen', async ({ scene }) => {
