@@ -77,11 +77,11 @@ function edited({ ledger }: Meter, job: Job, change: Fields): Job {
   const isAnyChanged = namesOf(JOB_FIELDS).some((name) => fields[name] !== job.fields[name]);
   if (!isAnyChanged) return job;
   const device = OF_THE_DEVICE.some(isChanged) ? undefined : job.device;
-  // What is typed while no device is connected is meant for the next one, and no longer belongs to the last one's offer.
-  const isStillOffered = (name: keyof Fields): boolean => device !== undefined || !isChanged(name);
+  // What is typed while no device is connected is meant for the next one, and not for the last.
+  const typed = device ? [] : namesOf(JOB_FIELDS).filter(isChanged);
   const offered = job.offered && {
     ...job.offered,
-    fields: pick(job.offered.fields, namesOf(JOB_FIELDS).filter(isStillOffered)),
+    typed_since: [...new Set([...(job.offered.typed_since ?? []), ...typed])],
   };
   return { ...job, changed: new Date().toISOString(), fields, device, offered };
 }

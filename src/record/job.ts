@@ -18,7 +18,9 @@ export const jobSchema = z.object({
   /** As it answered, or was described, when it was connected. Left out until then, and after a change of its fields. */
   device: deviceSchema.optional(),
   /** What qcfm has filled in for the device with this serial number, and the day of the visit that it is from, if any. */
-  offered: z.object({ serial_number: maybeText, visit: maybeText, fields: fieldsSchema }).optional(),
+  offered: z
+    .object({ serial_number: maybeText, visit: maybeText, typed_since: texts.optional(), fields: fieldsSchema })
+    .optional(),
   /** Oldest first, as are the numbers of its certificates. */
   sweeps: z.array(z.object({ sweep: number, stage: z.enum(STAGES) })),
   certificates: texts,

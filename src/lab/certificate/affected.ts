@@ -2,6 +2,7 @@
 import { InputError, Refusal } from '../../common/errors.js';
 import type { Config } from '../../config/load.js';
 import type { IssuedCertificate } from '../../record/certificate.js';
+import { canonical } from '../../record/settings.js';
 import type { Tables } from '../../store/format/tables.js';
 import { type Change, changeBetween, describeChange, isChanged } from './change.js';
 import { draftCertificate } from './draft.js';
@@ -30,8 +31,12 @@ function effectOn(
     // One from before there were reservations has none to compare.
     const known = issued.assurance?.reservations;
     const fresh = certificate.assurance?.reservations.filter((one) => known?.includes(one) === false) ?? [];
-    const message = [describeChange(change) + otherGas, ...fresh].join(' ');
-    return isChanged(change) || fresh.length > 0 ? { change, message } : undefined;
+    const isCorrected = issued.equipment.some(
+      ({ standards }, i) => standards && canonical([standards]) !== canonical([certificate.equipment[i]?.standards]),
+    );
+    const news = [...fresh, ...(isCorrected ? ['The record of a standard has been corrected.'] : [])];
+    const message = [describeChange(change) + otherGas, ...news].join(' ');
+    return isChanged(change) || news.length > 0 ? { change, message } : undefined;
   } catch (error) {
     if (!(error instanceof InputError || error instanceof Refusal)) throw error;
     return { message: `NOT KNOWN: ${error.message}.` };

@@ -16,7 +16,7 @@ import { filledIn } from '../../record/laboratory.js';
 import { canonical, type Settings } from '../../record/settings.js';
 import { describeMixture } from '../../report/facts.js';
 import type { Tables } from '../../store/format/tables.js';
-import { clashWithJobs, editsSince, jobsOf, withJob } from '../jobs/request.js';
+import { clashWithJobs, editsSince, jobsOf, othersOfJob, withJob } from '../jobs/request.js';
 import { assuranceOf, reservationObstacle, sealObstacle } from './assurance.js';
 import { changeBetween, describeChange, describeOtherChanges } from './change.js';
 import { atItemOf, equipmentOf } from './circumstances.js';
@@ -134,6 +134,11 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     original,
   );
   const content = { ...facts, amends, ...succession };
+  const brokenSeal = sealObstacle(
+    tables,
+    related.map(({ point }) => point),
+    relatedSweeps,
+  );
   const obstacles = [
     settings.some(({ element, uncertainty }) => isUncalibrated(element, uncertainty)) &&
       'The element is not calibrated.',
@@ -142,11 +147,7 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     correcting.obstacle,
     !original && clashWithJobs(tables, jobs, facts.details.customer),
     ...clashes,
-    sealObstacle(
-      tables,
-      related.map(({ point }) => point),
-      relatedSweeps,
-    ),
+    brokenSeal,
     reservationObstacle(assurance, request),
     imagesOf(config).fault,
   ].flatMap((one) => (one ? [one] : []));
@@ -167,13 +168,13 @@ export function draftCertificate(tables: Tables, config: Config, asked: object):
     warnings: [
       ...warnings,
       ...traced.warnings,
-      ...(original ? [] : editsSince(jobs, sweeps)),
+      ...(original ? othersOfJob(tables, jobs, content) : editsSince(jobs, sweeps)),
       ...doubtsOn(tables, certificate),
       ...[ofDevice, lacking, idealGasDoubt(points[0]!, settings[0]!, config)].flatMap((doubt) => doubt ?? []),
     ],
     job: jobs[0]?.job,
-    uncorrected: isAsAsked
-      ? (ofDevice ?? lacking)
-      : 'The config differs, and the raw readings are no longer in the store.',
+    uncorrected:
+      brokenSeal ??
+      (isAsAsked ? (ofDevice ?? lacking) : 'The config differs, and the raw readings are no longer in the store.'),
   };
 }

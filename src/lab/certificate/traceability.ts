@@ -40,24 +40,36 @@ const keyOf = (one: Standard): string => canonical({ ...one, overloaded: undefin
 interface InUse {
   /** The record that the certificate states. */
   readonly stated: Standard;
-  /** Another that must not be overlooked: the config's of today, or the one that was frozen with the point. */
-  readonly other?: Standard;
+  /** The config's, if that is another. */
+  readonly listed?: Standard;
+  /** The one that was frozen with the point. Only a later calibration takes its faults away. */
+  readonly frozen?: Standard;
 }
 
-/** What was frozen with the point is stated, and after reprocessing the config's. Only a later calibration takes a fault away. */
-function standardsOf({ tables, config, request, element }: Question, { point, settings }: SettledPoint): InUse[] {
+/** It states what was frozen with the point; after reprocessing the config's record; and in an amendment its original's. */
+function standardsOf(
+  { tables, config, request, element }: Question,
+  { point, settings }: SettledPoint,
+  kept: readonly Standard[],
+): InUse[] {
   const serials = serialsOf(settings, findElement(config, element)?.element);
-  const listed = standardsAt(config.keys, serials, point.time, tables.saved('overloads'));
+  const inConfig = standardsAt(config.keys, serials, point.time, tables.saved('overloads'));
+  const inOriginal = kept.filter(({ calibrated }) => calibrated <= dayOf(point.time));
   return ROLES.flatMap((role): InUse | [] => {
+    const ofRole = (standards: readonly Standard[] = []): Standard[] => standards.filter((one) => one.role === role);
     const isOtherElement = role === 'element' && request.real_element !== undefined;
-    const frozen = isOtherElement ? undefined : point.standards?.find((one) => one.role === role);
-    const now = listed.find((one) => one.role === role);
-    if (!frozen) return now ? { stated: now } : [];
-    if (!now || keyOf(now) === keyOf(frozen)) return { stated: frozen };
-    if (!reprocesses(request)) return { stated: frozen, other: now };
-    const isStillOverloaded = frozen.overloaded !== undefined && dayOf(frozen.overloaded) >= now.calibrated;
-    const stated = isStillOverloaded ? { ...now, overloaded: frozen.overloaded } : now;
-    return { stated, other: now.calibrated > frozen.calibrated ? undefined : frozen };
+    const [frozen] = isOtherElement ? [] : ofRole(point.standards);
+    const [listed] = ofRole(inConfig);
+    // An original with several records of one standard does not say which was this point's.
+    const original = ofRole(kept).length === 1 ? ofRole(inOriginal)[0] : undefined;
+    const record = (reprocesses(request) ? listed : original) ?? frozen ?? listed;
+    if (!record) return [];
+    const isStillOverloaded = frozen?.overloaded !== undefined && dayOf(frozen.overloaded) >= record.calibrated;
+    return {
+      stated: isStillOverloaded ? { ...record, overloaded: frozen.overloaded } : record,
+      listed: listed && keyOf(listed) !== keyOf(record) ? listed : undefined,
+      frozen: frozen && frozen.calibrated >= record.calibrated ? frozen : undefined,
+    };
   });
 }
 
@@ -90,7 +102,8 @@ export function trace(
   kept: readonly Equipment[] | undefined,
 ): Traced {
   const { settled } = question;
-  const used = settled.map((one) => ({ day: dayOf(one.point.time), inUse: standardsOf(question, one) }));
+  const keptStandards = kept?.flatMap(({ standards = [] }) => standards) ?? [];
+  const used = settled.map((one) => ({ day: dayOf(one.point.time), inUse: standardsOf(question, one, keptStandards) }));
   const all = used.flatMap(({ day, inUse }) => inUse.map((one) => ({ ...one, day })));
   const unrecorded = ROLES.filter((role) =>
     used.some(({ inUse }) => !inUse.some(({ stated }) => stated.role === role)),
@@ -98,16 +111,15 @@ export function trace(
   const distinct = [...new Map(all.map(({ stated }) => [keyOf(stated), stated])).values()];
   const days = used.map(({ day }) => day).sort();
   const lastDay = days.at(-1) ?? '';
-  const faults = all.flatMap(({ stated, other, day }) => [
-    ...faultsOf(stated, day),
-    ...(other ? faultsOf(other, day) : []),
-  ]);
-  const differing = new Set(
-    reprocesses(question.request) ? [] : all.flatMap(({ other }) => (other ? nameOfStandard(other) : [])),
-  );
+  const faults = all.flatMap(({ stated, listed, frozen, day }) => {
+    const known = [...faultsOf(stated, day), ...(frozen ? faultsOf(frozen, day) : [])];
+    const found = listed ? faultsOf(listed, day).filter((fault) => !known.includes(fault)) : [];
+    return [...known, ...found.map((fault) => `by its record as corrected since, ${fault}`)];
+  });
+  const differing = new Set(all.flatMap(({ listed }) => (listed ? nameOfStandard(listed) : [])));
   const warnings = [...differing].map(
     (name) =>
-      `The config's record of ${name} differs from the one that was frozen with the points, which is used. Reprocess to take the config's.`,
+      `The config's record of ${name} differs from the one that this certificate states. Reprocess to take the config's.`,
   );
 
   const equipment = described.map((one, i): Equipment => {

@@ -6,6 +6,7 @@ import {
   DESCRIPTION_FIELDS,
   type FieldName,
   type Fields,
+  JOB_FIELDS,
   namesOf,
   pick,
   PLAN_FIELDS,
@@ -78,15 +79,25 @@ export function usualFields(
 /**
  * `told` is what the device has said of itself. A group that somebody has typed stays as it is. One that came from
  * another item's visit is filled in anew even if it has been edited, so that nothing is left of a device that was
- * connected by mistake.
+ * connected by mistake. What was typed after that device was disconnected stays.
  */
 export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usual: Fields): Job {
   const serial = told.serial_number ?? job.fields.serial_number?.trim();
   const isSameItem = job.offered !== undefined && job.offered.serial_number === serial && serial !== undefined;
   const ownSerial = pick(told, ['serial_number']);
-  if (isSameItem || job.sweeps.length > 0) return { ...job, fields: { ...job.fields, ...ownSerial } };
+  if (isSameItem || job.sweeps.length > 0)
+    return {
+      ...job,
+      fields: { ...job.fields, ...ownSerial },
+      offered: job.offered && { ...job.offered, typed_since: undefined },
+    };
 
   const before = job.offered?.fields ?? {};
+  const typed = pick(
+    job.fields,
+    namesOf(JOB_FIELDS).filter((name) => job.offered?.typed_since?.includes(name)),
+  );
+  const isUntyped = (group: readonly FieldName[]): boolean => group.every((name) => !(name in typed));
   const isOfOtherVisit = (group: readonly FieldName[]): boolean =>
     job.offered?.visit !== undefined && group[0] !== 'serial_number' && group.some((name) => name in before);
   const isOpen = (group: readonly FieldName[]): boolean =>
@@ -95,15 +106,22 @@ export function withOffer(job: Job, told: Fields, visit: Visit | undefined, usua
     group.every((name) => job.fields[name] === undefined);
   // A plan and its tolerance were agreed with the customer of that visit, and with no other.
   const isOtherCustomer =
-    !isOpen(CUSTOMER) && job.fields.customer?.trim().toLowerCase() !== visit?.fields.customer?.toLowerCase();
+    !(isOpen(CUSTOMER) && isUntyped(CUSTOMER)) &&
+    job.fields.customer?.trim().toLowerCase() !== visit?.fields.customer?.toLowerCase();
   const known = withChange(visit?.fields ?? {}, isOtherCustomer ? replacing(namesOf(PLAN_FIELDS), {}) : {});
   const offerFor = (group: readonly FieldName[]): Fields =>
     [told, known, usual].map((some) => pick(some, group)).find((some) => Object.keys(some).length) ?? {};
   const open = GROUPS.filter(isOpen);
-  const offer = { ...open.map(offerFor).reduce((all, some) => ({ ...all, ...some }), {}), ...ownSerial };
+  const offer = {
+    ...open
+      .filter(isUntyped)
+      .map(offerFor)
+      .reduce((all, some) => ({ ...all, ...some }), {}),
+    ...ownSerial,
+  };
   return {
     ...job,
-    fields: withChange(job.fields, { ...replacing(open.flat(), offer), ...ownSerial }),
+    fields: withChange(job.fields, { ...replacing(open.flat(), offer), ...typed, ...ownSerial }),
     offered: { serial_number: serial, visit: visit?.day, fields: offer },
   };
 }

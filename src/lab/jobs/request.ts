@@ -4,6 +4,7 @@ import { requestSchema } from '../../config/certificate-schema.js';
 import { counting, parseKeys } from '../../config/fields.js';
 import { parseFields } from '../../config/job-keys.js';
 import { planSchema } from '../../config/plan.js';
+import type { Certificate } from '../../record/certificate.js';
 import { type Job, STAGES } from '../../record/job.js';
 import { CERTIFICATE_FIELDS, DETAIL_FIELDS, keysOf, PLAN_FIELDS } from '../../record/job-fields.js';
 import { canonical } from '../../record/settings.js';
@@ -48,6 +49,20 @@ export function clashWithJobs(tables: Tables, jobs: readonly Job[], customer: st
   if (foreign) return `Certificate ${foreign.number} of job ${job.job} is for another customer; amend that first.`;
   if (!isOther(job.fields.customer)) return undefined;
   return `These points are of job ${job.job}, which is for another customer. Correct that job, or choose other points.`;
+}
+
+/** For the laboratory. An amendment is not refused for this, since one of the two must be amended first. */
+export function othersOfJob(
+  tables: Tables,
+  jobs: readonly Job[],
+  { amends, details }: Pick<Certificate, 'amends' | 'details'>,
+): string[] {
+  const others = jobs.flatMap((job) => inForceAmong(tables, job.certificates));
+  return others
+    .filter((one) => one.number !== amends?.number && one.details.customer !== details.customer)
+    .map(
+      ({ number }) => `Certificate ${number} of the same job is for another customer, and needs the same amendment.`,
+    );
 }
 
 /** For the certificate: a sweep of the job that has results is never left out without a word. */

@@ -69,6 +69,15 @@ describe('the standards', () => {
       expect.stringContaining('E-99'),
       expect.stringMatching(/reservations.*traceability/),
     ]);
+
+    await it.reloadWith({ standards: standards({ default: { certificate: 'E-99' } }) });
+    expect((await it.json('certificates', '--affected')).affected).toHaveLength(1);
+    await it.issue(undefined, { amend: 'C-1', reason: 'A typing error', reprocess: true });
+    expect((await it.json('certificates', '--affected')).affected).toEqual([]);
+    expect(await it.draft('--amend', 'C-1-A1', '--reason', 'Again')).toMatchObject({
+      warnings: [],
+      amends: { change: 'The results are unchanged.' },
+    });
   });
 
   test('are not trusted after an overload, even after a restart', async ({ scene }) => {
@@ -185,6 +194,10 @@ describe('one truth', () => {
     await it.issue(2, { number: 'C-3' });
     await it.sweep(2);
     expect((await it.issue(2)).supersedes).toEqual(['C-3']);
+    await it.sweep(2);
+    const { number } = await it.issue(undefined, { sweep: 5, item: 'Controller', ...customer('Acme') });
+    const { warnings } = await it.draft('--amend', number, '--reason', 'A slip', '--customer', 'Other');
+    expect(warnings).toEqual([expect.stringContaining('of the same job is for another customer')]);
   });
 
   test('what was done to a point is stated, however the points are chosen', async ({ scene }) => {

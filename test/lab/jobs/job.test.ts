@@ -80,9 +80,10 @@ describe('a job', () => {
     expect([fields.customer, fields.customer_address, fields.cycles]).toEqual(['Typed', undefined, undefined]);
     await it.open();
     await it.edit(3, { connector: 'manual', serial_number: 'R2', full_scale: '1 slm', resolution: '1 %' });
-    await it.edit(3, { ...customer('Omega'), model: 'Rota' });
+    await it.edit(3, { customer: 'Omega', model: 'Rota', tolerance_reading: '5 %' });
     const described = (await it.call('connect', { job: 3 })).fields;
-    expect([described.customer, described.model, described.cycles]).toEqual(['Omega', 'Rota', undefined]);
+    expect(described).toMatchObject({ customer: 'Omega', model: 'Rota', tolerance_reading: '5 %' });
+    expect(['customer_address', 'manufacturer', 'cycles'].filter((name) => name in described)).toEqual([]);
     // A rotameter may have the same serial number as that controller.
     await it.call('job', {
       fields: { connector: 'manual', serial_number: '900100', full_scale: '1 slm', resolution: '1 %' },
