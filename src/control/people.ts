@@ -2,7 +2,7 @@
 import { Refusal } from '../common/errors.js';
 import { duration } from '../common/format.js';
 import { isPasswordOf } from '../config/laboratory/password.js';
-import type { Person } from '../config/laboratory/schema.js';
+import { hasPeople, type Person } from '../config/laboratory/schema.js';
 import type { Config } from '../config/load.js';
 import type { Actor, Announce } from '../record/event.js';
 
@@ -28,7 +28,7 @@ export class People {
 
   /** Until the laboratory has named somebody, nobody logs in. */
   get areNamed(): boolean {
-    return this.all.length > 0;
+    return hasPeople(this.meter.config.keys);
   }
 
   /** By their login name or their full name, in any letter case. */

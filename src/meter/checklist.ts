@@ -8,6 +8,7 @@ import { type LaboratoryFields, laboratoryFieldsOf } from '../config/edit/labora
 import type { Config } from '../config/load.js';
 import { placeOfPort } from '../config/sensors.js';
 import { isUncalibrated } from '../physics/flow/uncertainty.js';
+import { statesLeak } from '../record/comparison.js';
 import type { Finding, Findings } from '../record/finding.js';
 import { LABORATORY_FIELDS } from '../record/laboratory.js';
 import type { Settings } from '../record/settings.js';
@@ -99,7 +100,7 @@ function leak(findings: Findings, settings: Settings, config: Config): Standing 
   const { leak: stated = 0, uLeak = 0 } = settings.plumbing ?? {};
   const { leak: found } = findings;
   const stale = staleness('leak', findings, settings);
-  const isStated = stated !== 0 || uLeak !== 0;
+  const isStated = statesLeak(settings);
   const inConfig = isStated
     ? `The config states ${plusMinus(stated * 1e9, uLeak * 1e9, 'nmol/s')}`
     : 'The config states no leak';
